@@ -1,0 +1,1 @@
+"""Measurements on real elections. Each module runs with `python -m benchmarks.NAME DATA`."""

@@ -1,0 +1,3 @@
+"""Risk-limiting audits of single transferable vote elections."""
+
+__version__ = "1.0.0"

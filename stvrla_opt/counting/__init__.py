@@ -1,0 +1,1 @@
+"""The count, under each jurisdiction's rules."""

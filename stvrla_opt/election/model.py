@@ -1,0 +1,168 @@
+"""The election: what every other part reads."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Integral
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
+from stvrla_opt.errors import InputError
+
+RULE_NAMES = ("weighted", "unweighted", "scottish", "portland", "senate", "nsw", "minneapolis")
+DEFAULT_RULES = "weighted"
+DEFAULT_SEATS = 2
+MAX_CANDIDATES = 500
+MAX_BALLOTS = 1_000_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class CardRecords:
+    """One entry for each card of a file that identifies its cards."""
+
+    ids: Sequence[str]
+    rows: NDArray[np.int64]
+    """Each card's row in `Election.rankings`, or -1 if it is informal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Election:
+    """One contest. Candidates are numbered by their place in `candidates`.
+
+    `rankings` and `counts` are as `merge_rankings` returns them: distinct, sorted, none blank.
+    """
+
+    candidates: tuple[str, ...]
+    rankings: Rankings = field(repr=False)
+    counts: NDArray[np.int64] = field(repr=False)
+    seats: int = DEFAULT_SEATS
+    informal: int = 0
+    rules: str = DEFAULT_RULES
+    name: str = ""
+    reported_winners: tuple[str, ...] | None = None
+    tie_decisions: tuple[tuple[str, ...], ...] = ()
+    """Official decisions by lot, each from the most favoured candidate to the least."""
+    withdrawn: tuple[str, ...] = ()
+    """On the ballot paper but out before the count, so in neither `candidates` nor `rankings`."""
+    write_ins: tuple[str, ...] = ()
+    """Those of `candidates` that stand for undeclared write-ins."""
+    notes: tuple[str, ...] = ()
+    """What the reader assumed or changed, as sentences for the user."""
+    records: CardRecords | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        _check_names(self.candidates)
+        _check_whole("seats", self.seats, least=1)
+        _check_whole("informal", self.informal, least=0)
+        if self.rules not in RULE_NAMES:
+            raise InputError(f"unknown rules {self.rules!r}; choose from {', '.join(RULE_NAMES)}")
+        if self.seats > len(self.candidates):
+            raise InputError(f"{self.seats} seats but only {len(self.candidates)} candidates")
+        if self.valid == 0:
+            raise InputError("there are no valid ballots")
+        if self.cards > MAX_BALLOTS:
+            raise InputError(f"{self.cards:,} ballots is over the limit of {MAX_BALLOTS:,}")
+        for decision in self.tie_decisions:
+            self.numbers(decision, "tie decision")
+        self.numbers(self.write_ins, "write-ins")
+        if self.reported_winners is not None:
+            self.numbers(self.reported_winners, "reported winners")
+
+    @classmethod
+    def from_rankings(
+        cls,
+        candidates: Sequence[str],
+        rankings: Mapping[tuple[str, ...], int],
+        seats: int = DEFAULT_SEATS,
+        informal: int = 0,
+        rules: str = DEFAULT_RULES,
+        *,
+        name: str = "",
+        reported_winners: Sequence[str] | None = None,
+    ) -> Self:
+        """Build an election from rankings of names. The empty ranking counts as informal."""
+        _check_names(candidates)
+        _check_whole("informal", informal, least=0)
+        number_of = {candidate: number for number, candidate in enumerate(candidates)}
+        rows = []
+        for ranking, count in rankings.items():
+            _check_whole(f"the count of ranking {ranking!r}", count, least=0)
+            rows.append(number_names(number_of, ranking, f"ranking {ranking!r}"))
+        counts = np.array(list(rankings.values()), np.int64)
+        matrix, totals, _ = merge_rankings(pad_rankings(rows), counts)
+        return cls(
+            tuple(candidates),
+            matrix,
+            totals,
+            seats=seats,
+            informal=int(informal) + int(counts.sum() - totals.sum()),
+            rules=rules,
+            name=name,
+            reported_winners=None if reported_winners is None else tuple(reported_winners),
+        )
+
+    @cached_property
+    def valid(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def cards(self) -> int:
+        return self.valid + self.informal
+
+    @property
+    def quota(self) -> int:
+        """The Droop quota."""
+        return self.valid // (self.seats + 1) + 1
+
+    @cached_property
+    def sha256(self) -> str:
+        """A hash of the candidates and valid ballots, whatever file they came from."""
+        digest = hashlib.sha256(json.dumps([self.candidates, self.rankings.shape]).encode())
+        digest.update(self.rankings.astype("<i2").tobytes())
+        digest.update(self.counts.astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    def numbers(self, names: Iterable[str], place: str = "candidates") -> tuple[int, ...]:
+        """Turn distinct names into candidate numbers; `place` goes into the error message."""
+        return number_names({name: i for i, name in enumerate(self.candidates)}, names, place)
+
+    def names(self, numbers: Iterable[int]) -> tuple[str, ...]:
+        """Turn candidate numbers, or a row of `rankings`, into names."""
+        return tuple(self.candidates[number] for number in numbers if number != END)
+
+
+def number_names(number_of: Mapping[str, int], names: Iterable[str], place: str) -> tuple[int, ...]:
+    """Look up distinct names, or say which is unknown or repeated."""
+    numbers: dict[int, None] = {}
+    for name in names:
+        if name not in number_of:
+            raise InputError(f"{place}: unknown candidate {name!r}")
+        if number_of[name] in numbers:
+            raise InputError(f"{place}: {name!r} appears twice")
+        numbers[number_of[name]] = None
+    return tuple(numbers)
+
+
+def _check_names(candidates: Sequence[str]) -> None:
+    if len(candidates) > MAX_CANDIDATES:
+        raise InputError(f"{len(candidates):,} candidates is over the limit of {MAX_CANDIDATES}")
+    for name in candidates:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"candidates: {name!r} is not a name")
+    for name, times in Counter(candidates).items():
+        if times > 1:
+            raise InputError(f"candidates: {name!r} appears twice")
+
+
+def _check_whole(what: str, value: object, least: int) -> None:
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (whole and least <= int(str(value)) <= MAX_BALLOTS):
+        raise InputError(
+            f"{what} must be a whole number from {least} to {MAX_BALLOTS:,}, not {value!r}"
+        )
