@@ -54,6 +54,8 @@ class Election:
     """Those of `candidates` that stand for undeclared write-ins."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or changed, as sentences for the user."""
+    informal_given: bool = False
+    """Whether `informal` came from the user and not from the file."""
     records: CardRecords | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
