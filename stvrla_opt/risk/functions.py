@@ -1,0 +1,118 @@
+"""Risk functions for a comparison audit drawn without replacement.
+
+Each card gives a value in [0, upper], and an assertion is false if the values of all cards
+average 1/2 or less. A risk function bets against that, card by card; the risk is one over the
+most that its wealth has been. See Stark, "Sets of Half-Average Nulls Generate Risk-Limiting
+Audits: SHANGRLA" (2020) and "ALPHA: Audit that Learns from Previously Hand-Audited Ballots" (2023).
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+_PADDING = 0.1
+_TWO_VOTE_RATE = 2e-4
+_LEAST_STAKE = 5 / 6
+_ROUNDING = 1e-9
+"""Rounding in a running total must never count as evidence."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a test stands after some draws. Arrays hold many audits of the same length."""
+
+    drawn: int = 0
+    total: float | Floats = 0.0
+    log_wealth: float | Floats = 0.0
+
+
+@dataclass(frozen=True)
+class RiskFunction(ABC):
+    cards: int
+    upper: float
+    """The largest value of a card. One that matches its record has half of it."""
+
+    def values(self, overstatements: Floats) -> Floats:
+        """The values of cards whose records overstate by these shares of the score's range."""
+        return (1 - overstatements) * (self.upper / 2)
+
+    def risks(self, values: Floats) -> Floats:
+        """The risk after each draw."""
+        log_wealth, _ = self.advance(values, Progress())
+        return np.exp(-np.maximum.accumulate(np.maximum(log_wealth, 0), axis=-1))
+
+    def advance(self, values: Floats, start: Progress) -> tuple[Floats, Progress]:
+        """The log wealth after each further draw (the last axis), and where that leaves us."""
+        draws = values.shape[-1]
+        totals = np.cumsum(values, axis=-1) + np.expand_dims(start.total, -1)
+        left = self.cards - start.drawn - np.arange(draws)
+        steps = self.log_factors(values, (self.cards / 2 - totals + values) / left)
+        log_wealth = np.cumsum(steps, axis=-1) + np.expand_dims(start.log_wealth, -1)
+        log_wealth[totals > self.cards * (0.5 + _ROUNDING)] = np.inf
+        return log_wealth, Progress(start.drawn + draws, totals[..., -1], log_wealth[..., -1])
+
+    def log_factors(self, values: Floats | float, null_means: Floats) -> Floats:
+        """What one draw does to the log wealth, given the mean of a tie's undrawn cards."""
+        means = np.maximum(null_means, _ROUNDING)
+        return np.log1p(self._bets(means) * (values - means))
+
+    @abstractmethod
+    def _bets(self, null_means: Floats) -> Floats:
+        """The wealth staked for each unit by which a value exceeds the null mean."""
+
+    @abstractmethod
+    def matching_run(self, left: Floats, needed: Floats) -> tuple[list[Floats], list[Floats]]:
+        """A matching card's factor, as terms above and below a fraction bar.
+
+        `left` cards are undrawn and a tie needs them to total `needed`. Every term falls by 1
+        with each matching card, so a run of them multiplies the wealth by falling factorials.
+        """
+
+
+@dataclass(frozen=True)
+class Alpha(RiskFunction):
+    """ALPHA with SHANGRLA's `optimal_comparison` alternative."""
+
+    two_vote_rate: float
+
+    @property
+    def alternative(self) -> float:
+        return self.upper * (1 - self.two_vote_rate * (1 + 0.5 / (self.upper - 1)))
+
+    def _bets(self, null_means: Floats) -> Floats:
+        # An alternative below the null mean would be a bet that the assertion is false,
+        # which errors would win.
+        alternative = np.clip(self.alternative, null_means, self.upper)
+        room = np.maximum(self.upper - null_means, _ROUNDING)
+        return np.maximum(alternative - null_means, 0) / (null_means * room)
+
+    def matching_run(self, left: Floats, needed: Floats) -> tuple[list[Floats], list[Floats]]:
+        below = needed / (self.upper / 2)
+        above = 2 * left - below
+        share = self.alternative / self.upper
+        return [left, share * above + (1 - share) * below], [below, above]
+
+
+@dataclass(frozen=True)
+class KaplanKolmogorov(RiskFunction):
+    padding: float = _PADDING
+
+    def _bets(self, null_means: Floats) -> Floats:
+        return 1 / (null_means + self.padding)
+
+    def matching_run(self, left: Floats, needed: Floats) -> tuple[list[Floats], list[Floats]]:
+        return [left], [(needed + self.padding * left) / (self.upper / 2 + self.padding)]
+
+
+def risk_function(name: str, margin: float, cards: int) -> RiskFunction:
+    """The test of an assertion with a positive margin, in votes. No draw has a say in it."""
+    upper = 2 / max(2 - margin / cards, _ROUNDING)
+    if name == "kaplan-kolmogorov":
+        return KaplanKolmogorov(cards, upper)
+    # Hedging against a fixed rate of errors would stake nothing on a margin near that rate.
+    affordable = (1 - _LEAST_STAKE) * (upper - 1) / upper
+    return Alpha(cards, upper, min(_TWO_VOTE_RATE, affordable))

@@ -1,0 +1,37 @@
+"""What an audit fixes before its seed is drawn."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+from stvrla_opt.errors import InputError
+
+RISK_FUNCTIONS = ("alpha", "kaplan-kolmogorov")
+
+
+@dataclass(frozen=True)
+class AuditSettings:
+    risk_limit: float = 0.05
+    error_rate: float = 0.002
+    """The share of cards expected to overstate a margin by one vote. It sizes samples only."""
+    risk_function: str = "alpha"
+
+    def __post_init__(self) -> None:
+        if not (_is_number(self.risk_limit) and 0 < self.risk_limit < 1):
+            raise InputError(
+                "the risk limit must be above 0 and below 1 (0.05 means 5%), "
+                f"not {self.risk_limit!r}"
+            )
+        if not (_is_number(self.error_rate) and 0 <= self.error_rate < 1):
+            raise InputError(
+                "the error rate must be at least 0 and below 1 (0.002 means 0.2%), "
+                f"not {self.error_rate!r}"
+            )
+        if self.risk_function not in RISK_FUNCTIONS:
+            raise InputError(
+                f"unknown risk function {self.risk_function!r}; "
+                f"choose from {', '.join(RISK_FUNCTIONS)}"
+            )
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)

@@ -1,0 +1,136 @@
+"""How many cards an audit of one assertion draws.
+
+A hundred audits are simulated, each with its errors at the same draws whatever the margin. The
+wealth only rises between errors, so each run of matching cards is taken in one step.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from stvrla_opt.risk.functions import Floats, Progress, RiskFunction, risk_function
+from stvrla_opt.risk.settings import AuditSettings
+
+_AUDITS = 100
+_ERROR_BLOCKS = (4, 28, 96, 128, *[256] * 63)
+"""Errors simulated at a time. An audit that outlasts them all counts as a full count."""
+_LEAST_SHARE = 1e-12
+"""A margin below this share of the cards is lost in floating point."""
+
+
+@lru_cache(maxsize=1 << 16)
+def asn(margin: float, cards: int, settings: AuditSettings) -> int:
+    """The median sample for a margin in votes. `cards` means a full count."""
+    if not margin > cards * _LEAST_SHARE:
+        return cards
+    test = risk_function(settings.risk_function, float(margin), cards)
+    return sample_size(test, settings.risk_limit, settings.error_rate, 0.5, Progress())
+
+
+@lru_cache(maxsize=1 << 10)
+def margin_for_sample(size: int, cards: int, settings: AuditSettings) -> float:
+    """The least margin, to nine digits, whose ASN is at most `size`; infinite if there is none."""
+    if size >= cards:
+        return 0.0
+    low, high = 0.0, 2.0 * cards
+    if asn(high, cards, settings) > size:
+        return math.inf
+    while high - low > 1e-9 * high:
+        middle = (low + high) / 2
+        low, high = (low, middle) if asn(middle, cards, settings) <= size else (middle, high)
+    return high
+
+
+def sample_size(
+    test: RiskFunction, risk_limit: float, error_rate: float, chance: float, start: Progress
+) -> int:
+    """The whole sample, with that already drawn, by which more than `chance` of audits stop."""
+    rank = int(chance * _AUDITS)
+    goal = -math.log(risk_limit)
+    match = test.upper / 2
+    stops = np.full(_AUDITS, float(test.cards))
+    live = np.arange(_AUDITS)
+    drawn = np.full((_AUDITS, 1), float(start.drawn))
+    total = np.full((_AUDITS, 1), start.total)
+    wealth = np.full((_AUDITS, 1), start.log_wealth)
+    for block in range(len(_ERROR_BLOCKS)):
+        # One column for each run of matching cards and the error that ends it.
+        gaps = np.minimum(_gaps(error_rate, block)[live], test.cards)
+        earlier = np.cumsum(gaps + 1, axis=1) - (gaps + 1)
+        left = test.cards - drawn - earlier
+        needed = test.cards / 2 - total - match * (earlier - np.arange(gaps.shape[1]) / 2)
+        # Once matching cards cannot beat a tie, nothing can: the audit is a full count.
+        hopeful = (left > 0) & (needed < left * match)
+        left, needed = np.where(hopeful, left, 1), np.where(hopeful, needed, 0)
+        runs = np.minimum(gaps, left)
+        gains = _run_gain(test, left, needed, runs)
+        after = np.maximum(left - runs, 1)
+        steps = gains + test.log_factors(match / 2, (needed - runs * match) / after)
+        ends = wealth + np.cumsum(steps, axis=1)
+        starts = np.hstack([wealth, ends[:, :-1]])
+        met = hopeful & (starts + gains >= goal)
+
+        stopped = met.any(axis=1)
+        at = np.flatnonzero(stopped), met.argmax(axis=1)[stopped]
+        draws = _draws_to_gain(test, left[at], needed[at], runs[at], goal - starts[at])
+        stops[live[stopped]] = test.cards - left[at] + draws
+
+        answer = np.partition(stops, rank)[rank]
+        lengths = (gaps + 1).sum(axis=1, keepdims=True)
+        going = ~stopped & hopeful[:, -1] & ((drawn + lengths)[:, 0] < answer)
+        if not going.any():
+            break
+        live, drawn, wealth = live[going], (drawn + lengths)[going], ends[going, -1:]
+        total = (total + match * (lengths - gaps.shape[1] / 2))[going]
+    return int(answer)
+
+
+def _draws_to_gain(
+    test: RiskFunction, left: Floats, needed: Floats, enough: Floats, gain: Floats
+) -> Floats:
+    """The fewest matching cards that add `gain` to the log wealth, by bisection."""
+    # Each card gains more than the last, so the pace of the first bounds the answer from above,
+    # and the mean pace over that many bounds it from below.
+    pace = np.maximum(test.log_factors(test.upper / 2, needed / left), 1e-300)
+    high = np.clip(np.floor(gain / pace) + 2, 0, enough)
+    low = np.floor(high * gain / np.maximum(_run_gain(test, left, needed, high), 1e-300)) - 1
+    low = np.clip(low, -1, high - 1)
+    while (high - low > 1).any():
+        middle = np.ceil((low + high) / 2)
+        reached = _run_gain(test, left, needed, middle) >= gain
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return high
+
+
+def _run_gain(test: RiskFunction, left: Floats, needed: Floats, length: Floats) -> Floats:
+    """What `length` matching cards in a row add to the log wealth."""
+    above, below = test.matching_run(left, needed)
+    logs = _log_rising(np.maximum(np.array(above + below) - length + 1, 1e-9), length)
+    gain = logs[: len(above)].sum(axis=0) - logs[len(above) :].sum(axis=0)
+    return np.where(length * (test.upper / 2) > needed + 1e-9 * test.cards, np.inf, gain)
+
+
+def _log_rising(first: Floats, terms: Floats) -> Floats:
+    """log(first (first + 1) ...) over `terms` terms, by Stirling's series."""
+    # The series is poor near 0, so it starts four terms on and they are put back by hand.
+    ends = np.array([first, first + terms])
+    pairs = ends * (ends + 3)
+    inverse = 1 / (ends + 4)
+    square = inverse * inverse
+    rest = inverse * (1 / 12 - square * (1 / 360 - square / 1260)) - np.log(pairs * (pairs + 2))
+    main = (first + 3.5) * np.log1p(terms * inverse[0]) + terms * (np.log(ends[1] + 4) - 1)
+    return np.asarray(main + rest[1] - rest[0])
+
+
+@lru_cache(maxsize=2 * len(_ERROR_BLOCKS))
+def _gaps(error_rate: float, block: int) -> Floats:
+    """The matching cards before each error of a block, one row an audit."""
+    shape = (_AUDITS, _ERROR_BLOCKS[block])
+    if error_rate < _LEAST_SHARE:
+        return np.full(shape, np.inf)
+    # numpy keeps a bit generator's raw stream the same in every release.
+    order, jitter = np.random.PCG64(block).random_raw((2, *shape))
+    # One audit in each percentile of every gap: a hundred then do the work of many more.
+    quantiles = (order.argsort(axis=0, kind="stable") + ((jitter >> 40) + 0.5) / 2**24) / _AUDITS
+    return np.asarray(np.floor(np.log(quantiles) / math.log1p(-error_rate)))
