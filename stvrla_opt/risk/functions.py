@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _PADDING = 0.1
-_TWO_VOTE_RATE = 2e-4
+_TWO_VOTE_RATE = 3e-4
 _LEAST_STAKE = 5 / 6
 _ROUNDING = 1e-9
 """Rounding in a running total must never count as evidence."""

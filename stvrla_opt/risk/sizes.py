@@ -13,7 +13,7 @@ from stvrla_opt.risk.functions import Floats, Progress, RiskFunction, risk_funct
 from stvrla_opt.risk.settings import AuditSettings
 
 _AUDITS = 100
-_ERROR_BLOCKS = (4, 28, 96, 128, *[256] * 63)
+_ERROR_BLOCKS = (3, 13, 48, 192, 256, 256, 256)
 """Errors simulated at a time. An audit that outlasts them all counts as a full count."""
 _LEAST_SHARE = 1e-12
 """A margin below this share of the cards is lost in floating point."""
@@ -48,6 +48,19 @@ def sample_size(
     """The whole sample, with that already drawn, by which more than `chance` of audits stop."""
     rank = int(chance * _AUDITS)
     goal = -math.log(risk_limit)
+    # Most samples are small enough that the deciding audit meets no error at all.
+    clean = min(np.sort(_gaps(error_rate, 0)[:, 0])[-1 - rank], test.cards - start.drawn, 1000)
+    if clean > 0:
+        log_wealth, _ = test.advance(np.full(int(clean), test.upper / 2), start)
+        if log_wealth[-1] >= goal:
+            return start.drawn + int(np.argmax(log_wealth >= goal)) + 1
+    return _ranked_stop(test, goal, error_rate, rank, start)
+
+
+def _ranked_stop(
+    test: RiskFunction, goal: float, error_rate: float, rank: int, start: Progress
+) -> int:
+    """When the log wealth reaches `goal` in the audit that `rank` others finish before."""
     match = test.upper / 2
     stops = np.full(_AUDITS, float(test.cards))
     live = np.arange(_AUDITS)
