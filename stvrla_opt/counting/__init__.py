@@ -1,1 +1,7 @@
 """The count, under each jurisdiction's rules."""
+
+from stvrla_opt.counting.outcome import check_reported, count, possible_winners
+from stvrla_opt.counting.rules import RULES, Rules
+from stvrla_opt.counting.transcript import Count, Round, Tie
+
+__all__ = ["RULES", "Count", "Round", "Rules", "Tie", "check_reported", "count", "possible_winners"]

@@ -1,0 +1,108 @@
+"""Ties that a rule leaves to lot: official decisions, and following every other draw."""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from stvrla_opt.counting.counter import Counter, State, Turn
+from stvrla_opt.errors import InputError
+from stvrla_opt.wording import listed
+
+Decisions = Sequence[tuple[int, ...]]
+
+WORK_LIMIT = 20_000
+"""Steps of a small count. A step of a larger one weighs more."""
+_ROWS_PER_STEP = 2_000
+_CANDIDATES_PER_STEP = 20
+
+
+@dataclass(frozen=True)
+class Draws:
+    picks: dict[frozenset[int], tuple[int, ...]]
+    """For each set of winners, a pick at each open tie in turn that leads to it."""
+    complete: bool
+
+
+def allowed_picks(counter: Counter, turn: Turn, decisions: Decisions) -> tuple[int, ...]:
+    """Whom a tie may fall on, given the official decisions. The first is the default."""
+    tied = set(turn.candidates)
+    # A decision on exactly these candidates outranks what other decisions imply about them.
+    relevant = [order for order in decisions if set(order) == tied] or decisions
+    step = 1 if turn.action == "surplus" else -1
+    spared = {c for order in relevant for c in [c for c in order[::step] if c in tied][1:]}
+    if spared == tied:
+        names = listed(counter.election.names(turn.candidates))
+        raise InputError(f"the tie decisions contradict each other about {names}")
+    return tuple(c for c in turn.candidates[::step] if c not in spared)
+
+
+def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
+    """Count on from every pick at every open tie, depth first, until done or out of work."""
+    election = counter.election
+    weight = (
+        1 + len(election.counts) / _ROWS_PER_STEP + len(election.candidates) / _CANDIDATES_PER_STEP
+    )
+    found: dict[frozenset[int], tuple[int, ...]] = {}
+    seen: set[Hashable] = set()
+    stack: list[tuple[State, Turn | None, tuple[int, ...]]] = [(counter.start(), None, ())]
+    work = 0.0
+    while stack:
+        if work > WORK_LIMIT and found:
+            return Draws(found, complete=False)
+        state, drawn, picks = stack.pop()
+        if drawn:
+            state = counter.take(state, drawn, picks[-1])
+            work += weight
+        while counter.vacancies(state):
+            turn = counter.turn(state)
+            options = allowed_picks(counter, turn, decisions) if turn.tied else ()
+            if len(options) > 1:
+                if (key := _future(counter, state)) not in seen:
+                    seen.add(key)
+                    if _any_order_will_do(counter, state, turn):
+                        options = options[:1]
+                    stack.extend((state, turn, (*picks, pick)) for pick in reversed(options))
+                break
+            state = counter.take(state, turn, options[0] if options else None)
+            work += weight
+        else:
+            found.setdefault(frozenset(state.winners), picks)
+    return Draws(found, complete=True)
+
+
+def _future(counter: Counter, state: State) -> Hashable:
+    """Equal for two states only if the same counts can follow from both."""
+    papers = state.papers
+    live = (*state.continuing, *(c for group in state.waiting for c in group))
+    history = state.rounds if counter.rules.countback else state.rounds[-1:]
+    standing = sorted(live, key=lambda c: [record.tallies[c] for record in reversed(history)])
+    level = tuple(
+        all(record.tallies[c] == record.tallies[below] for record in history)
+        for below, c in pairwise(standing)
+    )
+    piles = hashlib.sha256(papers.holder.tobytes() + papers.parcel.tobytes()).digest()
+    seats = (frozenset(state.winners), state.waiting)
+    return seats, tuple(standing), level, papers.tallies, papers.values, piles
+
+
+def _any_order_will_do(counter: Counter, state: State, turn: Turn) -> bool:
+    """Whether the tied all go out, to the same effect, whichever of them goes first."""
+    spare = len(state.continuing) - counter.vacancies(state)
+    if turn.action == "surplus" or len(turn.tied) > spare:
+        return False
+    if not np.isin(state.papers.holder, turn.tied).any():
+        return True
+    rules = counter.rules
+    if rules.countback or rules.parcels != "none" or rules.batch_defeat:
+        return False  # here the order leaves a trace
+    # A bottom group that cannot catch the next candidate, nor lift anyone to a quota.
+    rising = sorted(state.papers.tallies[c] for c in state.continuing)
+    total = sum(rising[: len(turn.tied) - 1])
+    for size in range(len(turn.tied), spare + 1):
+        total += rising[size - 1]
+        if total < rising[size]:
+            return total + rising[-1] < counter.election.quota
+    return False

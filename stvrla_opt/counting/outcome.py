@@ -1,0 +1,75 @@
+"""Who wins: one count with its transcript, or the winners under every draw of lots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from stvrla_opt.counting.counter import Counter
+from stvrla_opt.counting.lots import Decisions, allowed_picks, follow_draws
+from stvrla_opt.counting.rules import RULES, Rules
+from stvrla_opt.counting.transcript import Count, Settlement, Tie
+from stvrla_opt.election import Election
+from stvrla_opt.errors import InputError
+from stvrla_opt.wording import listed
+
+
+def count(election: Election, rules: Rules | None = None) -> Count:
+    """Count exactly, under the election's own rule unless `rules` gives a variant.
+
+    A tie that no official decision settles is drawn so as to give the reported winners if any
+    draw does, and otherwise in favour of the candidate listed first.
+    """
+    counter = Counter(election, rules or RULES[election.rules])
+    decisions = [election.numbers(decision) for decision in election.tie_decisions]
+    result = _transcribe(counter, decisions)
+    if not any(tie.is_open for tie in result.ties):
+        return result
+    draws = follow_draws(counter, decisions)
+    reported = frozenset(election.numbers(election.reported_winners or ()))
+    if reported in draws.picks and reported != frozenset(result.winners):
+        result = _transcribe(counter, decisions, draws.picks[reported])
+    others = sorted(draws.picks.keys() - {frozenset(result.winners)}, key=sorted)
+    return replace(result, other_winners=tuple(others), every_draw_tried=draws.complete)
+
+
+def possible_winners(election: Election) -> set[frozenset[int]]:
+    """The winners under every draw of the ties left to lot, whatever was officially decided.
+
+    Raises InputError if there are too many draws to try.
+    """
+    draws = follow_draws(Counter(election, RULES[election.rules]))
+    if not draws.complete:
+        raise InputError("the count has too many ties to try every way of breaking them")
+    return set(draws.picks)
+
+
+def check_reported(election: Election, count: Count) -> None:
+    """Raise InputError if the election has reported winners and they are not the count's."""
+    reported, winners = election.reported_winners, election.names(count.winners)
+    if reported is None or set(reported) == set(winners):
+        return
+    advice = "check --rules and --seats"
+    if election.tie_decisions:
+        advice = "check --rules, --seats and the tie decisions"
+    elif not count.every_draw_tried:
+        advice += ", and give the official tie decisions with --tie, as there are too many to try"
+    raise InputError(
+        f"the reported winners are {listed(reported)}, but the count under the {election.rules} "
+        f"rule elects {listed(winners)}; {advice}"
+    )
+
+
+def _transcribe(counter: Counter, decisions: Decisions, picks: Sequence[int] = ()) -> Count:
+    """One count. `picks` settles the open ties in turn; without it, list order does."""
+    state, ties, remaining = counter.start(), [], iter(picks)
+    while counter.vacancies(state):
+        turn, chosen = counter.turn(state), None
+        if turn.tied:
+            options = allowed_picks(counter, turn, decisions)
+            chosen = options[0]
+            how: Settlement = "countback" if len(turn.candidates) == 1 else "decision"
+            if len(options) > 1:
+                chosen = next(remaining, chosen)
+                how = "list order" if chosen == options[0] else "reported winners"
+            ties.append(Tie(len(state.rounds), turn.action, turn.tied, chosen, how))
+        state = counter.take(state, turn, chosen)
+    return Count(state.winners, state.rounds, tuple(ties))

@@ -1,0 +1,58 @@
+"""A count as data. Candidates are numbers, and every figure is exact."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+Settlement = Literal["countback", "decision", "reported winners", "list order"]
+
+
+@dataclass(frozen=True)
+class Round:
+    """One movement of papers, and how things stood after it.
+
+    Tallies, `exhausted` and `lost` always add up to the valid ballots.
+    """
+
+    action: Literal["first preferences", "surplus", "exclusion"]
+    sources: tuple[int, ...]
+    """Whose surplus moved, or who was excluded."""
+    values: tuple[Fraction, ...]
+    """Each surplus's transfer value, or the value of the one parcel that an exclusion moved."""
+    tallies: tuple[Fraction, ...]
+    exhausted: Fraction
+    """The value so far of papers with no preference left."""
+    lost: Fraction
+    """The value so far lost to rounding."""
+    elected: tuple[int, ...] = ()
+    """Seated in this round, highest tally first. Only the last round seats without a quota."""
+
+
+@dataclass(frozen=True)
+class Tie:
+    """Equal tallies where the rule needed an order."""
+
+    after_round: int
+    """The round, from 1, whose tallies were equal."""
+    action: Literal["surplus", "exclusion"]
+    candidates: tuple[int, ...]
+    chosen: int
+    """Whose surplus moved first, or who went out."""
+    settled_by: Settlement
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the rule leaves it to a lot whose result was not given."""
+        return self.settled_by in ("reported winners", "list order")
+
+
+@dataclass(frozen=True)
+class Count:
+    winners: tuple[int, ...]
+    """In order of election."""
+    rounds: tuple[Round, ...]
+    ties: tuple[Tie, ...]
+    other_winners: tuple[frozenset[int], ...] = ()
+    """Those that other draws of the open ties would elect."""
+    every_draw_tried: bool = True
+    """False if there were too many draws to try, so that `other_winners` may lack some."""
