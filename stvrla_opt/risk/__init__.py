@@ -1,6 +1,13 @@
 """Risk functions and sample sizes."""
 
-from stvrla_opt.risk.functions import Alpha, Floats, Progress, RiskFunction, risk_function
+from stvrla_opt.risk.functions import (
+    Alpha,
+    Floats,
+    KaplanKolmogorov,
+    Progress,
+    RiskFunction,
+    risk_function,
+)
 from stvrla_opt.risk.settings import RISK_FUNCTIONS, AuditSettings
 from stvrla_opt.risk.sizes import asn, margin_for_sample, sample_size
 
@@ -9,6 +16,7 @@ __all__ = [
     "Alpha",
     "AuditSettings",
     "Floats",
+    "KaplanKolmogorov",
     "Progress",
     "RiskFunction",
     "asn",

@@ -86,9 +86,8 @@ class Alpha(RiskFunction):
     def _bets(self, null_means: Floats) -> Floats:
         # An alternative below the null mean would be a bet that the assertion is false,
         # which errors would win.
-        alternative = np.clip(self.alternative, null_means, self.upper)
-        room = np.maximum(self.upper - null_means, _ROUNDING)
-        return np.maximum(alternative - null_means, 0) / (null_means * room)
+        lead = np.maximum(min(self.alternative, self.upper) - null_means, 0)
+        return np.asarray(lead / (null_means * np.maximum(self.upper - null_means, _ROUNDING)))
 
     def matching_run(self, left: Floats, needed: Floats) -> tuple[list[Floats], list[Floats]]:
         below = needed / (self.upper / 2)

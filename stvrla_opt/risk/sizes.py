@@ -106,7 +106,7 @@ def _draws_to_gain(
     # Each card gains more than the last, so the pace of the first bounds the answer from above,
     # and the mean pace over that many bounds it from below.
     pace = np.maximum(test.log_factors(test.upper / 2, needed / left), 1e-300)
-    high = np.clip(np.floor(gain / pace) + 2, 0, enough)
+    high: Floats = np.clip(np.floor(gain / pace) + 2, 0, enough)
     low = np.floor(high * gain / np.maximum(_run_gain(test, left, needed, high), 1e-300)) - 1
     low = np.clip(low, -1, high - 1)
     while (high - low > 1).any():
