@@ -4,18 +4,22 @@ from stvrla_opt.election.model import (
     DEFAULT_RULES,
     DEFAULT_SEATS,
     RULE_NAMES,
-    CardRecords,
     Election,
 )
+from stvrla_opt.election.paper import BallotPaper, Group
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
+from stvrla_opt.election.records import CardLocations, CardRecords
 
 __all__ = [
     "DEFAULT_RULES",
     "DEFAULT_SEATS",
     "END",
     "RULE_NAMES",
+    "BallotPaper",
+    "CardLocations",
     "CardRecords",
     "Election",
+    "Group",
     "Rankings",
     "merge_rankings",
     "pad_rankings",

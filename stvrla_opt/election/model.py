@@ -12,7 +12,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from stvrla_opt.election.paper import BallotPaper
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
+from stvrla_opt.election.records import CardRecords
 from stvrla_opt.errors import InputError
 
 RULE_NAMES = ("weighted", "unweighted", "scottish", "portland", "senate", "nsw", "minneapolis")
@@ -20,15 +22,6 @@ DEFAULT_RULES = "weighted"
 DEFAULT_SEATS = 2
 MAX_CANDIDATES = 500
 MAX_BALLOTS = 1_000_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class CardRecords:
-    """One entry for each card of a file that identifies its cards."""
-
-    ids: Sequence[str]
-    rows: NDArray[np.int64]
-    """Each card's row in `Election.rankings`, or -1 if it is informal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +50,13 @@ class Election:
     informal_given: bool = False
     """Whether `informal` came from the user and not from the file."""
     records: CardRecords | None = field(default=None, repr=False)
+    paper: BallotPaper = field(default=BallotPaper(), repr=False)
 
     def __post_init__(self) -> None:
-        _check_names(self.candidates)
-        _check_whole("seats", self.seats, least=1)
-        _check_whole("informal", self.informal, least=0)
-        if self.rules not in RULE_NAMES:
-            raise InputError(f"unknown rules {self.rules!r}; choose from {', '.join(RULE_NAMES)}")
+        check_names(self.candidates)
+        check_whole("seats", self.seats, least=1)
+        check_whole("informal", self.informal, least=0)
+        check_rules(self.rules)
         if self.seats > len(self.candidates):
             raise InputError(f"{self.seats} seats but only {len(self.candidates)} candidates")
         if self.valid == 0:
@@ -89,12 +82,12 @@ class Election:
         reported_winners: Sequence[str] | None = None,
     ) -> Self:
         """Build an election from rankings of names. The empty ranking counts as informal."""
-        _check_names(candidates)
-        _check_whole("informal", informal, least=0)
+        check_names(candidates)
+        check_whole("informal", informal, least=0)
         number_of = {candidate: number for number, candidate in enumerate(candidates)}
         rows = []
         for ranking, count in rankings.items():
-            _check_whole(f"the count of ranking {ranking!r}", count, least=0)
+            check_whole(f"the count of ranking {ranking!r}", count, least=0)
             rows.append(number_names(number_of, ranking, f"ranking {ranking!r}"))
         counts = np.array(list(rankings.values()), np.int64)
         matrix, totals, _ = merge_rankings(pad_rankings(rows), counts)
@@ -151,7 +144,12 @@ def number_names(number_of: Mapping[str, int], names: Iterable[str], place: str)
     return tuple(numbers)
 
 
-def _check_names(candidates: Sequence[str]) -> None:
+def check_rules(rules: str) -> None:
+    if rules not in RULE_NAMES:
+        raise InputError(f"unknown rules {rules!r}; choose from {', '.join(RULE_NAMES)}")
+
+
+def check_names(candidates: Sequence[str]) -> None:
     if len(candidates) > MAX_CANDIDATES:
         raise InputError(f"{len(candidates):,} candidates is over the limit of {MAX_CANDIDATES}")
     for name in candidates:
@@ -162,7 +160,7 @@ def _check_names(candidates: Sequence[str]) -> None:
             raise InputError(f"candidates: {name!r} appears twice")
 
 
-def _check_whole(what: str, value: object, least: int) -> None:
+def check_whole(what: str, value: object, least: int) -> None:
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     if not (whole and least <= int(str(value)) <= MAX_BALLOTS):
         raise InputError(

@@ -1,6 +1,6 @@
 """Rankings as a numpy matrix: one row a ranking, candidate numbers in order of preference."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -19,6 +19,20 @@ def pad_rankings(rankings: Sequence[Sequence[int]]) -> Rankings:
     filled = np.arange(matrix.shape[1]) < lengths[:, None]
     matrix[filled] = np.fromiter(chain.from_iterable(rankings), np.int16, int(lengths.sum()))
     return matrix
+
+
+def row_blocks(rankings: Rankings) -> Iterator[slice]:
+    """Slices of rows, small enough that working copies cost little memory."""
+    step = max(1, 2**22 // rankings.shape[1])
+    return (slice(start, start + step) for start in range(0, len(rankings), step))
+
+
+def close_up(rankings: Rankings, keep: NDArray[np.bool_]) -> Rankings:
+    """Move the kept cells of each row to its front."""
+    lengths = keep.sum(axis=1)
+    closed = np.full((len(rankings), int(lengths.max(initial=1))), END, np.int16)
+    closed[np.arange(closed.shape[1]) < lengths[:, None]] = rankings[keep]
+    return closed
 
 
 def merge_rankings(

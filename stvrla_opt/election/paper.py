@@ -1,0 +1,26 @@
+"""The ballot paper: what an auditor must know to read a card as the records were read."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Group:
+    """A box above the line."""
+
+    label: str
+    """Its letter on the paper."""
+    name: str
+    """The party, which may be empty."""
+    candidates: tuple[str, ...]
+    """In ballot order, withdrawn candidates included."""
+    tickets: tuple[tuple[str, ...], ...] = ()
+    """Under ticket voting, the whole rankings that a 1 in this box stands for."""
+
+
+@dataclass(frozen=True)
+class BallotPaper:
+    marks: str | None = None
+    """The rule by which the records' marks were read. None leaves it to the counting rule."""
+    groups: tuple[Group, ...] = ()
+    least_below: int = 1
+    """The unbroken preferences that a vote for candidates needs in order to be formal."""

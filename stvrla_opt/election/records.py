@@ -1,0 +1,60 @@
+"""Which card holds which ranking, and where it is stored. Compact enough for millions of cards."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class CardIds(Sequence[str]):
+    """Strings held in one array, at about a quarter of the memory of a list."""
+
+    def __init__(self, ids: NDArray[Any]) -> None:
+        self.array = ids
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.array)
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[str]: ...
+    def __getitem__(self, index: int | slice) -> str | Sequence[str]:
+        found = self.array[index]
+        return found if isinstance(found, str) else CardIds(found)
+
+
+@dataclass(frozen=True, eq=False)
+class CardLocations:
+    """Where each card is stored, in the order of `CardRecords.ids`."""
+
+    batches: tuple[tuple[str, str], ...]
+    """Each distinct (tabulator, batch). The tabulator is "" if the file names none."""
+    batch_of: NDArray[np.int64]
+    """Each card's place in `batches`."""
+    positions: NDArray[np.int64]
+    """Each card's number within its batch, as the file gives it. There may be gaps."""
+
+    def __getitem__(self, card: int) -> tuple[str, str, int]:
+        """The tabulator, batch and position of one card."""
+        tabulator, batch = self.batches[self.batch_of[card]]
+        return tabulator, batch, int(self.positions[card])
+
+
+@dataclass(frozen=True, eq=False)
+class CardRecords:
+    """One entry for each card of a file that identifies its cards.
+
+    The ids are distinct, and so are the locations. Every valid ballot has an entry; informal
+    cards that the file only counts have none.
+    """
+
+    ids: Sequence[str]
+    rows: NDArray[np.int64]
+    """Each card's row in `Election.rankings`, or -1 if it is informal."""
+    locations: CardLocations | None = None

@@ -1,0 +1,26 @@
+"""The largest input that is read. The biggest real contest has 5 million cards, 150 candidates."""
+
+from stvrla_opt.errors import InputError
+
+MAX_FILE_BYTES = 2_000_000_000
+MAX_UNPACKED_BYTES = 4_000_000_000
+MAX_DOCUMENT_BYTES = 1_000_000_000
+"""For JSON and workbooks, which are parsed whole."""
+MAX_LINE_LENGTH = 10_000_000
+MAX_NESTING = 32
+MAX_ROWS = 20_000_000
+MAX_RANKS = 1_000
+MAX_CELLS = 2_000_000_000
+"""Rows times the longest ranking."""
+
+
+def check_limit(amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise InputError(f"over the limit of {limit:,} {what}")
+
+
+def check_shape(rows: int, ranks: int) -> None:
+    """Refuse a matrix of rankings before it is allocated."""
+    check_limit(rows, MAX_ROWS, "rows of ballots")
+    check_limit(ranks, MAX_RANKS, "ranks on a ballot")
+    check_limit(rows * ranks, MAX_CELLS, "cells (rows of ballots times the longest ranking)")
