@@ -163,7 +163,7 @@ class Counter:
         """All but the leaders, if together with every waiting surplus they cannot catch one."""
         tallies, vacancies = state.papers.tallies, self.vacancies(state)
         order = _highest_first(state.continuing, tallies)
-        loose = sum(tallies[c] - self._quota for group in state.waiting for c in group)
+        loose = sum((tallies[c] - self._quota for group in state.waiting for c in group), ZERO)
         loose += sum(tallies[c] for c in order[vacancies:])
         return order[vacancies:] if tallies[order[vacancies - 1]] > loose else ()
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.counting.rules import Rules
-from stvrla_opt.election import END, Election
+from stvrla_opt.election import END, Election, Rankings
 from stvrla_opt.errors import InputError
 
 ZERO, ONE = Fraction(0), Fraction(1)
@@ -128,12 +128,7 @@ class Mover:
 
     def _route(self, papers: Papers, moving: NDArray[np.bool_], receiving: Sequence[int]) -> _Route:
         rows = moving.nonzero()[0]
-        receives = np.zeros(self._size + 1, np.bool_)  # the spare entry is END's
-        receives[list(receiving)] = True
-        ranked = self._election.rankings[rows]
-        # Nobody starts receiving again, so the next preference is the first who still receives.
-        recipients = ranked[np.arange(len(rows)), receives[ranked].argmax(axis=1)]
-        recipients[~receives[recipients]] = END
+        recipients = next_holders(self._election.rankings[rows], receiving, self._size)
         stride = self._size + 1
         sums = np.bincount(papers.parcel[rows] * stride + (recipients + 1), self._weights[rows])
         keys = sums.nonzero()[0]
@@ -209,6 +204,20 @@ class Mover:
             (recipient, parcel, _cut(values[parcel] * number, places))
             for (recipient, parcel), number in merged.items()
         ]
+
+
+def next_holders(rankings: Rankings, receiving: Sequence[int], size: int) -> NDArray[np.int16]:
+    """Each ranking's first choice among `receiving`, or END. There are `size` candidates.
+
+    Nobody ever starts receiving again, so this is where a transfer sends the paper.
+    """
+    receives = np.zeros(size + 1, np.bool_)  # the spare entry is END's
+    receives[list(receiving)] = True
+    holders: NDArray[np.int16] = rankings[
+        np.arange(len(rankings)), receives.take(rankings).argmax(axis=1)
+    ]
+    holders[~receives[holders]] = END
+    return holders
 
 
 def _cut(value: Fraction, places: int | None) -> Fraction:

@@ -1,0 +1,175 @@
+"""Orders of events that end with other winners, those with few and cheap wrong turns first."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from stvrla_opt.election import END
+from stvrla_opt.search.upset.budget import Budget
+from stvrla_opt.search.upset.tree import Node, Step, Tree
+
+_OVERLAP = 0.3
+"""One changed card can serve several wrong turns, so all but the dearest count for this much."""
+
+
+@dataclass(eq=False, slots=True)
+class Path:
+    """The path `before`, which leads to `node`, and then `step`."""
+
+    before: "Path | None"
+    node: Node
+    step: Step
+    least: float
+    """The cards that it needs, as far as is known: at first, those of its dearest turn."""
+    total: float
+    """The cards for each of its wrong turns, added up."""
+    turns: int
+    pushed: frozenset[int]
+    """Those already helped, and as ~c those held back. Doing so again is no new turn."""
+
+    @property
+    def estimate(self) -> float:
+        return self.least + _OVERLAP * max(self.total - self.least, 0.0)
+
+    def prefixes(self) -> list["Path"]:
+        """From the first step to the whole path."""
+        chain = [self]
+        while chain[-1].before is not None:
+            chain.append(chain[-1].before)
+        return chain[::-1]
+
+
+class PathSearch:
+    """Best first. `cap` is the size of the best upset so far, which a path has to beat."""
+
+    def __init__(
+        self,
+        tree: Tree,
+        winners: frozenset[int],
+        losers: frozenset[int],
+        cap: int,
+        routes: int,
+        budget: Budget,
+    ) -> None:
+        self._tree = tree
+        self._winners = winners
+        self._losers = losers
+        self._cap = cap
+        self._routes = routes
+        self._budget = budget
+        self._ticket = count()
+        self._open: list[tuple[float, int, Path]] = []
+        self._ended: list[tuple[float, int, Path]] = []
+        self._arrivals: dict[Node, list[Path]] = {}
+        self._branch(Path(None, tree.root, Step((), END), 0.0, 0.0, 0, frozenset()), tree.root)
+
+    def lower_cap(self, cap: int) -> None:
+        if cap < self._cap:
+            self._cap = cap
+            self._open = [(self._rank(p), n, p) for _, n, p in self._open if p.least < cap]
+            heapq.heapify(self._open)
+
+    def extend(self, steps: int) -> bool:
+        """Take up to this many steps; False once there are none left to take."""
+        while self._open and steps:
+            path = heapq.heappop(self._open)[2]
+            if not self._promising(path):
+                continue
+            steps -= 1
+            node = self._tree.after(path.node, path.step)
+            rivals = self._arrivals.setdefault(node, [])
+            rivals[:] = filter(self._promising, rivals)
+            ahead = sum(r.total <= path.total and r.pushed >= path.pushed for r in rivals)
+            if ahead < self._routes and len(rivals) < 3 * self._routes:
+                rivals.append(path)
+                self._branch(path, node)
+        return bool(self._open)
+
+    def best_ended(self) -> Path | None:
+        """Take the likeliest path that ends by excluding a winner or seating a loser."""
+        while self._ended:
+            path = heapq.heappop(self._ended)[2]
+            if self._promising(path):
+                return path
+        return None
+
+    def _promising(self, path: Path | None) -> bool:
+        while path is not None:
+            if path.least > self._cap - 1:
+                return False
+            path = path.before
+        return True
+
+    def _rank(self, path: Path) -> float:
+        return path.turns + 2 * path.estimate / self._cap
+
+    def _branch(self, path: Path, node: Node) -> None:
+        self._budget.spend(25 + 4 * len(node.continuing))
+        if len(node.continuing) == node.vacancies or self._losers.isdisjoint(node.continuing):
+            return
+        before = None if node is self._tree.root else path
+        for step, cost, needs in self._steps(node):
+            if cost > self._cap - 1:
+                continue
+            new = [c for c in needs if c not in path.pushed]
+            longer = Path(
+                before,
+                node,
+                step,
+                least=max(path.least, cost),
+                total=path.total + (cost if new else max(cost - path.least, 0.0)),
+                turns=path.turns + min(len(new), 2),
+                pushed=path.pushed.union(new) if len(new) == 1 else path.pushed,
+            )
+            if step.source == END or (node.excludes(step) and step.source in self._winners):
+                heapq.heappush(self._ended, (longer.estimate, next(self._ticket), longer))
+            else:
+                heapq.heappush(self._open, (self._rank(longer), next(self._ticket), longer))
+
+    def _steps(self, node: Node) -> Iterator[tuple[Step, float, list[int]]]:
+        """Each step, the fewest cards that could cause it, and whom it helps or holds back."""
+        tallies, quota = node.tallies, self._tree.quota
+        for c in node.continuing:
+            if c in self._losers:
+                yield Step((c,), END), max(quota - tallies[c], 0.0), [c]
+        for seated, cost, needs in self._seatings(node):
+            if cost > self._cap - 1 or len(seated) >= node.vacancies:
+                continue
+            if seated or node.waiting:
+                contenders = self._tree.next_surpluses(node, seated)
+                largest = max(tallies[c] for c in contenders)
+                for c in contenders:
+                    gap = (largest - tallies[c]) / 2
+                    yield Step(seated, c), max(cost, gap), [*needs, c] if gap else needs
+                continue
+            rising = sorted(node.continuing, key=tallies.__getitem__)
+            for place, c in enumerate(rising):
+                gap = _cards_to_sink(tallies[c], [tallies[other] for other in rising[:place]])
+                if gap > self._cap - 1:
+                    break
+                yield Step((), c), max(cost, gap), needs + rising[:place]
+
+    def _seatings(self, node: Node) -> Iterator[tuple[tuple[int, ...], float, list[int]]]:
+        """The winners with a quota; with one more; and with one or all of them held back."""
+        if not self._tree.checks_quota(node):
+            yield (), 0.0, []
+            return
+        tallies, quota = node.tallies, self._tree.quota
+        over = {c for c in node.continuing if tallies[c] >= quota}
+        due = over & self._winners
+        choices = [due, set(), *(due ^ {c} for c in node.continuing if c in self._winners)]
+        for seated in dict.fromkeys(tuple(sorted(choice)) for choice in choices):
+            early, late = sorted(set(seated) - over), sorted(over.difference(seated))
+            given = sum(quota - tallies[c] for c in early)
+            taken = sum(tallies[c] - quota for c in late)
+            yield seated, max(given, taken), early + [~c for c in late]
+
+
+def _cards_to_sink(tally: float, lower: list[float]) -> float:
+    """The cards that a candidate must hand to those below, lowest first, to be last."""
+    cards = gaps = 0.0
+    for helped, other in enumerate(lower, 1):
+        gaps += tally - other
+        cards = max(cards, gaps / (helped + 1))
+    return cards

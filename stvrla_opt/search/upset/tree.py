@@ -1,0 +1,105 @@
+"""The real ballots, counted in floats along any order of events, right or wrong.
+
+This is only a guide: it ignores rounding, parcels and batches, which the recount does not.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stvrla_opt.counting import RULES
+from stvrla_opt.counting.papers import next_holders
+from stvrla_opt.election import END, Election
+from stvrla_opt.search.upset.budget import Budget
+
+Floats = NDArray[np.float64]
+
+
+class Step(NamedTuple):
+    """Seat some candidates, then move the papers of `source`: END if the path stops there."""
+
+    seated: tuple[int, ...]
+    source: int
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    continuing: tuple[int, ...]
+    waiting: tuple[tuple[int, ...], ...]
+    """Unmoved surpluses, grouped by the step that seated them."""
+    vacancies: int
+    seatings: tuple[Hashable, ...]
+    """What decides each winner's pile. Orders that agree on this reach the same node."""
+    holder: NDArray[np.int16]
+    votes: Floats
+    """The value of all the papers of each ranking."""
+    tallies: list[float]
+
+    def excludes(self, step: Step) -> bool:
+        return not step.seated and not self.waiting
+
+
+class Tree:
+    def __init__(self, election: Election, budget: Budget) -> None:
+        self.election = election
+        self.rules = RULES[election.rules]
+        self.size = len(election.candidates)
+        self.quota = election.quota
+        self._budget = budget
+        self._nodes: dict[Hashable, Node] = {}
+        holder, votes = election.rankings[:, 0].copy(), election.counts.astype(np.float64)
+        tallies = np.bincount(holder, votes, self.size).tolist()
+        self.root = Node(tuple(range(self.size)), (), election.seats, (), holder, votes, tallies)
+
+    def checks_quota(self, node: Node) -> bool:
+        """For the last seat a quota is a majority, so counting on gives the same winner."""
+        return node.vacancies > 1 and not (node.waiting and self.rules.surplus_order == "together")
+
+    def next_surpluses(self, node: Node, seated: tuple[int, ...]) -> tuple[int, ...]:
+        """Those of whom the largest moves next; just one where the order cannot matter."""
+        groups = (*node.waiting, seated)
+        waiting = tuple(c for group in groups for c in group)
+        if self.rules.surplus_order == "together" or node.vacancies - len(seated) == 1:
+            return waiting[:1]
+        return groups[0] if self.rules.surplus_order == "oldest" else waiting
+
+    def after(self, node: Node, step: Step) -> Node:
+        seated, source = step
+        continuing = tuple(c for c in node.continuing if c != source and c not in seated)
+        groups = (tuple(c for c in group if c != source) for group in (*node.waiting, seated))
+        waiting = tuple(filter(None, groups))
+        seatings = node.seatings
+        if seated:
+            seatings += ((seated, node.continuing, node.waiting),)
+        key = (continuing, waiting, seatings)
+        if key not in self._nodes:
+            vacancies = node.vacancies - len(seated)
+            moved = self._move(node, step, continuing)
+            self._nodes[key] = Node(continuing, waiting, vacancies, seatings, *moved)
+        return self._nodes[key]
+
+    def _move(
+        self, node: Node, step: Step, continuing: tuple[int, ...]
+    ) -> tuple[NDArray[np.int16], Floats, list[float]]:
+        rows = (node.holder == step.source).nonzero()[0]
+        ranked = self.election.rankings.take(rows, axis=0)
+        recipients = next_holders(ranked, continuing, self.size)
+        holder, votes, moving = node.holder.copy(), node.votes, node.votes[rows]
+        holder[rows] = recipients
+        if not node.excludes(step):
+            surplus = max(node.tallies[step.source] - self.quota, 0.0)
+            if self.rules.surplus_over == "papers":
+                moving = self.election.counts[rows].astype(np.float64)
+            shared = moving
+            if self.rules.surplus_over == "continuing value":
+                shared = moving[recipients != END]
+            moving = moving * min(1.0, surplus / max(shared.sum(), 1e-9))
+            votes = votes.copy()
+            votes[rows] = moving
+        gains = np.bincount(recipients + 1, moving, self.size + 1)[1:]
+        # The share for every row also stands for the memory that a node holds.
+        self._budget.spend(30 + len(holder) / 200 + ranked.size / 250)
+        return holder, votes, (gains + node.tallies).tolist()
