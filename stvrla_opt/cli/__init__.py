@@ -7,6 +7,7 @@ import sys
 import typer
 
 from stvrla_opt.cli.console import BAD_INPUT, warn
+from stvrla_opt.cli.convert import convert
 from stvrla_opt.errors import InputError
 
 app = typer.Typer(
@@ -16,6 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(convert)
 
 
 @app.callback()

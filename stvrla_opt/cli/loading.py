@@ -19,11 +19,12 @@ def load_election(
     rules: str | None,
     informal: int | None,
     ties: Sequence[str] | None = None,
+    contest: str | None = None,
 ) -> "Election":
     """Read a file. Each of `ties` is the text of one --tie; they come before the file's own."""
     from stvrla_opt.formats import read_election
 
-    election = read_election(path, seats, rules, informal)
+    election = read_election(path, seats, rules, informal, contest=contest)
     if not election.name:
         election = replace(election, name=path.name)
     decisions = []

@@ -109,7 +109,8 @@ def resolve_marks(marks: Rankings, policy: MarksPolicy) -> Resolved:
     if policy.cuts:
         usable &= ~np.logical_or.accumulate(overvote | blank, axis=1)
     gapped = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
-    return Resolved(close_up(marks, usable), overvote.any(axis=1), gapped, repeat.any(axis=1))
+    faults = map(np.asarray, (overvote.any(axis=1), gapped, repeat.any(axis=1)))
+    return Resolved(close_up(marks, usable), *faults)
 
 
 def marks_from_boxes(numbers: NDArray[np.int16]) -> Rankings:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
-from stvrla_opt.election.marks import BLANK, is_write_in, one_mark
+from stvrla_opt.election.marks import BLANK, is_write_in
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.blt_names import read_names
 from stvrla_opt.formats.cards import CardCollector
 from stvrla_opt.formats.draft import Draft
 from stvrla_opt.formats.limits import MAX_RANKS, check_limit
-from stvrla_opt.formats.rows import Labels, counted_rows, numbered
+from stvrla_opt.formats.rows import EqualRanks, counted_rows, numbered
 from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import clean, shown, whole
 
@@ -60,18 +60,6 @@ class _Tokens:
         return chain(unread, self._lines)
 
 
-class _Ranks(Labels):
-    """Also reads `a=b`, two candidates at one rank."""
-
-    def __missing__(self, label: str) -> int:
-        if "=" not in label:
-            return super().__missing__(label)
-        try:
-            return one_mark([self[part] for part in label.split("=")])
-        except KeyError:
-            raise KeyError(label) from None
-
-
 @dataclass
 class _Found:
     withdrawn: list[int] = field(default_factory=list)
@@ -89,7 +77,7 @@ def read_blt(source: Source) -> Draft:
     tokens = _Tokens(source.lines())
     candidates = whole(tokens.take(), "the number of candidates", tokens.line)
     seats = whole(tokens.take(), "the number of seats", tokens.line)
-    ranks = _Ranks(numbered(candidates, first=1), **{"-": BLANK})
+    ranks = EqualRanks(numbered(candidates, first=1), **{"-": BLANK})
     found = _Found()
     first = _read_options(tokens, ranks, candidates, found)
     rankings, counts = counted_rows(_ballots(first, tokens, found), ranks)
@@ -103,7 +91,7 @@ def read_blt(source: Source) -> Draft:
         names,
         rankings,
         counts,
-        raw=bool(((rankings[:, :-1] < 0) & (rankings[:, 1:] >= 0)).any() or (rankings < -1).any()),
+        raw=True,
         seats=seats,
         name=title,
         withdrawn=[names[number] for number in sorted(set(found.withdrawn))],
@@ -113,14 +101,14 @@ def read_blt(source: Source) -> Draft:
     )
 
 
-def _read_options(tokens: _Tokens, ranks: _Ranks, candidates: int, found: _Found) -> str:
+def _read_options(tokens: _Tokens, ranks: EqualRanks, candidates: int, found: _Found) -> str:
     """Read what lies between the header and the ballots, and return the word after it."""
     while (word := tokens.take()).startswith(("-", "[")):
         line = tokens.line
         if word.startswith("-"):
             found.withdrawn += _candidates([word[1:]], ranks, line)
             continue
-        option, values = tokens.take().casefold(), []
+        option, values = tokens.take().casefold(), list[str]()
         while (value := tokens.take()) != "]":
             if not value or len(values) > MAX_RANKS:
                 raise InputError(f"line {line}: a [ is never closed")
@@ -148,7 +136,7 @@ def _read_options(tokens: _Tokens, ranks: _Ranks, candidates: int, found: _Found
     return word
 
 
-def _candidates(words: Sequence[str], ranks: _Ranks, line: int) -> list[int]:
+def _candidates(words: Sequence[str], ranks: EqualRanks, line: int) -> list[int]:
     for word in words:
         if ranks.get(word, BLANK) < 0:
             raise InputError(f"line {line}: unknown candidate {shown(word)}")

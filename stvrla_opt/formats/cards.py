@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ class CardCollector:
 
     def __init__(self) -> None:
         self._cards = 0
-        self._ids = [np.zeros(0, _TEXT)]
+        self._ids: list[NDArray[Any]] = [np.zeros(0, _TEXT)]
         self._batches: dict[tuple[str, str], int] = {}
         self._batch_of: list[NDArray[np.int64]] = []
         self._positions: list[NDArray[np.int64]] = []
@@ -72,7 +73,7 @@ def id_fault(records: CardRecords) -> str | None:
     ordered = np.sort(hashes)
     suspect = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]]) | (hashes == hash(""))
     seen = set()
-    for card in np.flatnonzero(suspect):
+    for card in np.flatnonzero(suspect).tolist():
         name = records.ids[card]
         if not name:
             return f"card {card + 1:,} has no id"

@@ -142,9 +142,11 @@ def _resolve(draft: Draft, rules: str | None) -> Draft:
             f"{some(discarded)}, marked on {counted(written_in, 'ballot')}, "
             f"counted for nobody, as under the {policy.name} rule."
         )
+    # With nothing to resolve, any rule reads the file alike, and the counting rule can decide.
+    paper = replace(draft.paper, marks=policy.name) if notes else draft.paper
     if notes and rules != policy.name:
-        cause = f"The {rules} rule does not say how to read marks" if rules else "No rule was named"
-        notes.append(f"{cause}, so {policy.name} was assumed for them; --rules changes that.")
+        cause = f"The {rules} rule does not cover such marks" if rules else "No rule was named"
+        notes.append(f"{cause}, so that reading was assumed; --rules changes it.")
     pools = [number for number, name in enumerate(candidates) if is_write_in(name)]
     if ballots := int(draft.counts[np.isin(resolved.rankings, pools).any(axis=1)].sum()):
         names = some([candidates[number] for number in pools])
@@ -154,7 +156,7 @@ def _resolve(draft: Draft, rules: str | None) -> Draft:
         candidates=candidates,
         rankings=resolved.rankings,
         raw=False,
-        paper=replace(draft.paper, marks=policy.name),
+        paper=paper,
         notes=[*draft.notes, *notes],
     )
 

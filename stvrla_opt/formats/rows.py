@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election import END, Rankings
-from stvrla_opt.election.marks import repeats
+from stvrla_opt.election.marks import one_mark, repeats
 from stvrla_opt.election.model import MAX_CANDIDATES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.limits import check_limit, check_shape
@@ -35,6 +35,18 @@ class Labels(dict[str, int]):
             raise KeyError(label)
         self[label] = self[cleaned]
         return self[label]
+
+
+class EqualRanks(Labels):
+    """Also reads `a=b`, two candidates at one rank."""
+
+    def __missing__(self, label: str) -> int:
+        if "=" not in label:
+            return super().__missing__(label)
+        try:
+            return one_mark([self[part] for part in label.split("=")])
+        except KeyError:
+            raise KeyError(label) from None
 
 
 def declared(labels: Iterable[str], place: str) -> Labels:

@@ -1,0 +1,48 @@
+"""The `convert` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stvrla_opt.cli import options
+from stvrla_opt.cli.console import say, warn
+from stvrla_opt.cli.loading import describe, load_election
+from stvrla_opt.output import refuse_overwrite, write_atomically
+
+
+def convert(
+    file: options.ElectionFile,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="ELECTION", help="Where to write. Default: standard output."),
+    ] = None,
+    contest: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The contest to take, if the file holds several."),
+    ] = None,
+    seats: options.Seats = None,
+    rules: options.Rules = None,
+    informal: options.Informal = None,
+    ties: options.Ties = None,
+) -> None:
+    """Write a ballot file of any supported format as native JSON.
+
+    The seats, rule, informal count and tie decisions go into it, so later commands need no flags.
+
+    \b
+    Example:
+      stvrla-opt convert ballots.csv --seats 3 --rules portland --out election.json
+    """
+    from stvrla_opt.formats import election_json
+
+    if out is not None:
+        refuse_overwrite(out, [file])
+    election = load_election(file, seats, rules, informal, ties, contest)
+    if out is None:
+        warn(describe(election))
+        print(election_json(election), end="")
+        return
+    write_atomically(out, election_json(election), [file])
+    say(describe(election))
+    say(f"Wrote {out}.")

@@ -1,0 +1,84 @@
+"""RAIRE's CSV: the number of contests, a row for each, then `contest,card,c1,c2,...` rows."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from stvrla_opt.errors import InputError
+from stvrla_opt.formats.cards import CardCollector
+from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.rows import Labels, chunks, counted_rows, declared
+from stvrla_opt.formats.table import Row, Table, choose_contest, trimmed
+from stvrla_opt.formats.values import keyword, shown, whole
+
+_WORDS = ("winner", "order", "informal")
+
+
+def _first_row(table: Table) -> Row | None:
+    for (line, cells), (_, below) in zip(table.head, table.head[1:], strict=False):
+        if len(cells) == 1 and cells[0].isdigit() and keyword(below[0]) == "contest":
+            return (line, cells) if len(below) > 3 and below[2].isdigit() else None
+    return None
+
+
+def is_raire(table: Table) -> bool:
+    return _first_row(table) is not None
+
+
+def read_raire(table: Table, contest: str | None) -> Draft:
+    line, (size,) = _first_row(table) or (0, [""])
+    rows = ((number, trimmed(cells)) for number, cells in table.rows(after=line))
+    contests: dict[str, Row] = {}
+    for number, cells in islice(rows, whole(size, "the number of contests", line)):
+        if keyword(cells[0]) != "contest" or len(cells) < 4 or cells[1] in contests:
+            raise InputError(f"line {number}: expected a new contest, as line {line} says {size}")
+        contests[cells[1]] = number, cells
+    if not contests:
+        raise InputError(f"line {line}: the file has no contest")
+    chosen = choose_contest(list(contests), contest)
+    number_of, winners, informal = _contest(*contests[chosen])
+    names = list(number_of)
+    cards = CardCollector()
+
+    def ballots() -> Iterator[tuple[int, Sequence[str], int]]:
+        for chunk in chunks(rows):
+            for number, cells in chunk:
+                if cells[0] not in contests or len(cells) < 2:
+                    raise InputError(
+                        f"line {number}: expected a listed contest's id and a card's id, "
+                        f"not {shown(','.join(cells))}"
+                    )
+            wanted = [(number, cells) for number, cells in chunk if cells[0] == chosen]
+            cards.add([cells[1] for _, cells in wanted])
+            yield from ((number, cells[2:], 1) for number, cells in wanted)
+
+    rankings, counts = counted_rows(ballots(), number_of, allow_repeats=True)
+    return Draft(
+        names,
+        rankings,
+        counts,
+        raw=True,
+        informal=informal,
+        winners=winners,
+        records=cards.records(),
+    )
+
+
+def _contest(line: int, cells: list[str]) -> tuple[Labels, list[str], int]:
+    """`Contest,id,n,<n candidates>`, then words, each followed by its values."""
+    size = whole(cells[2], "the number of candidates", line)
+    labels, rest = cells[3 : 3 + size], cells[3 + size :]
+    misplaced = any(keyword(label) in _WORDS for label in labels)
+    if len(labels) < size or misplaced or (rest and keyword(rest[0]) not in _WORDS):
+        raise InputError(f"line {line}: the contest does not list {size} candidates")
+    values: dict[str, list[str]] = {word: [] for word in _WORDS}
+    word = ""
+    for cell in rest:
+        if keyword(cell) in _WORDS:
+            word = keyword(cell)
+        else:
+            values[word].append(cell)
+    for winner in values["winner"]:
+        if winner not in labels:
+            raise InputError(f"line {line}: the winner {shown(winner)} is not a candidate")
+    informal = whole(",".join(values["informal"]) or "0", "the informal count", line)
+    return declared(labels, f"line {line}"), values["winner"], informal

@@ -1,0 +1,145 @@
+"""A table with a row a ballot and a column a rank, whose cells hold names."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from stvrla_opt.election import Rankings
+from stvrla_opt.errors import InputError
+from stvrla_opt.formats.cards import CardCollector
+from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.rank_columns import Columns, find_columns, rank_header
+from stvrla_opt.formats.rank_names import CellCodes, named_marks
+from stvrla_opt.formats.rows import Pile
+from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks, trimmed
+from stvrla_opt.formats.values import clean, keyword, shown, some, whole
+from stvrla_opt.wording import counted
+
+_TOTAL = re.compile(r"(grand|sub)?(totals?|sum)(ballots|votes)?")
+
+
+def is_rank_table(table: Table) -> bool:
+    return rank_header(table) is not None
+
+
+def read_rank_table(table: Table, contest: str | None) -> Draft:
+    columns = find_columns(table, contest)
+    name, notes = columns.name, list[str]()
+    width = len(columns.headings)
+    rows = full_rows(_ballot_rows(table, columns, notes), width)
+    if (at := columns.contest) is not None:
+        every = full_rows(_ballot_rows(table, columns, []), width)
+        found = dict.fromkeys(clean(cells[at]) for _, cells in every)
+        name = choose_contest(list(found) or [""], contest)
+        rows = (row for row in rows if clean(row[1][at]) == name)
+
+    pile, cards, codes = Pile(), CardCollector(), CellCodes()
+    for lines, chunk in row_chunks(rows, width):
+        cells = list(zip(*chunk, strict=True))
+        marks = _marks(lines, [cells[column] for column in columns.ranks], codes)
+        if not pile.rows:
+            _check_next_column(columns, cells, codes)
+        pile.add(marks, _wholes(lines, cells, columns, columns.count) or [1] * len(lines))
+        cards.add(
+            _texts(cells, columns.id),
+            _texts(cells, columns.tabulator),
+            _texts(cells, columns.batch),
+            _wholes(lines, cells, columns, columns.position),
+        )
+    if not pile.rows:
+        raise InputError(f"there are no ballots below the header on line {columns.line}")
+    marks, counts = pile.stacked()
+    names, marks, name_notes = named_marks(codes, marks)
+    records = cards.records()
+    if records is not None and (counts != 1).any():
+        records = None
+        notes.append("Card ids were not kept, as some rows stand for several cards or none.")
+    if unused := [columns.headings[c] for c in columns.unused if columns.headings[c]]:
+        notes.append(f"Columns not used: {some(unused)}.")
+    if table.empty_rows and len(columns.ranks) == width:
+        notes.append(
+            f"Skipped {counted(table.empty_rows, 'row')} of empty cells; if they are blank cards, "
+            "count them with --informal."
+        )
+    return Draft(
+        names, marks, counts, raw=True, name=name, records=records, notes=notes + name_notes
+    )
+
+
+def _ballot_rows(table: Table, columns: Columns, notes: list[str]) -> Iterator[Row]:
+    """The rows below the header, less repeats of it, comments and totals."""
+    width, first_rank = len(columns.headings), columns.ranks[0]
+    header = [keyword(heading) for heading in columns.headings]
+    ordinary: set[str] = set()
+    padded, short_rows, last = False, 0, (0, columns.headings)
+    for row in table.rows(after=columns.line):
+        line, cells = row
+        # Only a row with an empty or unfamiliar first rank can be anything but a ballot.
+        if len(cells) < width or cells[first_rank] not in ordinary:
+            keys = [keyword(cell) for cell in trimmed(cells)]
+            if keys == header:
+                continue
+            if _is_remark(cells, keys, first_rank):
+                if len(notes) < 3:
+                    notes.append(f"Line {line} was skipped as a comment or a total.")
+                continue
+            if first_rank < len(keys) and keys[first_rank]:
+                ordinary.add(cells[first_rank])
+        short_rows += len(cells) < width
+        padded = padded or (len(cells) >= width and not cells[-1])
+        last = line, cells[:]
+        yield row
+    line, cells = last
+    if short_rows == 1 and len(cells) < width and (padded or len(cells) <= first_rank):
+        raise InputError(
+            f"line {line}: only this last row is short of cells, so the file may be cut off or "
+            f"end in a footnote: {shown(cells[0])}"
+        )
+
+
+def _is_remark(cells: Sequence[str], keys: Sequence[str], first_rank: int) -> bool:
+    if cells[0].startswith("# ") and not any(keys[first_rank + 1 :]):
+        return True
+    words = [key for key in keys if key and not key.isdigit()]
+    return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
+
+
+def _marks(lines: Sequence[int], ranks: Sequence[Sequence[str]], codes: CellCodes) -> Rankings:
+    if new := set(chain.from_iterable(ranks)).difference(codes):
+        for line, cells in zip(lines, zip(*ranks, strict=True), strict=True):
+            for cell in cells:
+                if cell in new:
+                    codes.learn(cell, line)
+                    new.remove(cell)
+            if not new:
+                break
+    by_rank = np.fromiter(map(codes.__getitem__, chain.from_iterable(ranks)), np.int16)
+    return by_rank.reshape(len(ranks), -1).T
+
+
+def _check_next_column(columns: Columns, cells: Sequence[Sequence[str]], codes: CellCodes) -> None:
+    """A last rank with a misspelt heading would otherwise be dropped."""
+    column = max(columns.ranks) + 1
+    if column in columns.unused:
+        values = {clean(cell) for cell in cells[column]} - {""}
+        names = {value for value in values if value in codes.labels and not value.isdigit()}
+        if 2 * len(names) > len(values):
+            raise InputError(
+                f"line {columns.line}: the column {shown(columns.headings[column])} holds "
+                f"candidates' names; head it 'Rank {len(columns.ranks) + 1}', or remove it"
+            )
+
+
+def _texts(cells: Sequence[Sequence[str]], column: int | None) -> list[str] | None:
+    return None if column is None else list(map(clean, cells[column]))
+
+
+def _wholes(
+    lines: Sequence[int], cells: Sequence[Sequence[str]], columns: Columns, column: int | None
+) -> list[int] | None:
+    if column is None:
+        return None
+    what = shown(columns.headings[column])
+    return [whole(text, what, line) for text, line in zip(cells[column], lines, strict=True)]
