@@ -8,6 +8,8 @@ import typer
 
 from stvrla_opt.cli.console import BAD_INPUT, warn
 from stvrla_opt.cli.convert import convert
+from stvrla_opt.cli.count import count
+from stvrla_opt.cli.upset import upset
 from stvrla_opt.errors import InputError
 
 app = typer.Typer(
@@ -23,6 +25,10 @@ app.command()(convert)
 @app.callback()
 def _options() -> None:
     pass
+
+
+app.command()(count)
+app.command()(upset)
 
 
 def main() -> None:

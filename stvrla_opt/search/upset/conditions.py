@@ -1,7 +1,6 @@
 """What must hold for a count to follow a path, as linear conditions on numbers of ballots."""
 
 from functools import cache
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +9,13 @@ from numpy.typing import NDArray
 from stvrla_opt.counting.papers import next_holders
 from stvrla_opt.election import END, pad_rankings
 from stvrla_opt.search.upset.moves import Change, pair_up
-from stvrla_opt.search.upset.paths import Path
+from stvrla_opt.search.upset.paths import Path, subsets
 from stvrla_opt.search.upset.tree import Floats, Tree
 
 _QUOTA = END
 """Stands for the quota in a comparison. It indexes the spare last entry of a row of tallies."""
-_MOST_DONORS = 250
+_MOST_DONORS = 120
+_MOST_WEIGHED = 12
 _MOST_HELPED = 4
 
 
@@ -46,10 +46,10 @@ class Conditions:
         marks = self._marks()
         holders = [p.node.holder for p in self._path]
         first, self._class_of_row = _classes(marks, holders)
-        self._sizes = np.bincount(self._class_of_row, tree.election.counts)
-        self._donors = np.argsort(-self._sizes, kind="stable")[:_MOST_DONORS]
+        self._sizes = np.bincount(self._class_of_row, tree.election.counts).astype(np.float64)
+        self._donors = self._choose_donors(close, first)
         self.donors = len(self._donors)
-        self.stock: Floats = self._sizes[self._donors].astype(np.float64)
+        self.stock: Floats = self._sizes[self._donors]
 
         offers = self._offers(close)
         routes = self._routes(offers)
@@ -59,6 +59,9 @@ class Conditions:
         self._columns = np.concatenate([self._donors, len(first) + np.arange(len(distinct))])
         self._signs = np.repeat([-1.0, 1.0], [self.donors, len(distinct)])
         self.width = len(self._columns)
+        self.clutter = np.concatenate(
+            [np.linspace(0, 1, self.donors), [len(ranking) for ranking in self._added]]
+        )
         self.work = 300 + (60 + len(holders[0]) / 300) * len(holders) + len(holders[0]) / 20
 
     def required(self, safety: float) -> Floats:
@@ -68,7 +71,7 @@ class Conditions:
     def linearise(self, amounts: Floats) -> tuple[Floats, Floats]:
         """Leads as `base + slopes @ x`, exact when x is `amounts` (cards for each column)."""
         size, quota = self._tree.size, self._tree.quota
-        weights = np.concatenate([self._sizes, np.zeros(len(self._added))])
+        weights: Floats = np.concatenate([self._sizes, np.zeros(len(self._added))])
         weights[self._columns] += self._signs * amounts
         # Row 0 holds each class's value, and row j its derivative by the jth transfer value.
         values = np.zeros((self._tree.election.seats + 1, len(weights)))
@@ -163,6 +166,19 @@ class Conditions:
                 watched[place + 1, END] = self._tree.rules.surplus_over == "continuing value"
         return _random_marks(*watched.shape) * watched
 
+    def _choose_donors(self, close: list[_Comparison], first: NDArray[np.intp]) -> NDArray[np.intp]:
+        """The largest classes, and those whose loss does most for the unmet conditions."""
+        benefit, counts = np.zeros(len(first)), self._tree.election.counts[first]
+        for place, above, below, lead in sorted(close, key=lambda c: c.lead)[:_MOST_WEIGHED]:
+            if lead < 1:
+                node = self._path[place].node
+                holder, worth = node.holder[first], (1 - lead) * node.votes[first] / counts
+                worth[holder == END] = 0.0
+                benefit += worth * (holder == below) - worth * (holder == above)
+        largest = np.argsort(-self._sizes, kind="stable")
+        best = np.argsort(-benefit[largest], kind="stable")[:_MOST_DONORS]
+        return largest[np.union1d(best, np.arange(len(best)))]
+
     def _offers(self, close: list[_Comparison]) -> list[tuple[int, ...]]:
         """Rankings to add: some of those who need votes and one other, in order of leaving."""
         behind = sorted(
@@ -170,12 +186,11 @@ class Conditions:
         )
         needy = list(dict.fromkeys(c.above for c in behind))[:_MOST_HELPED]
         stays = {c: place for place, p in enumerate(self._path) for c in p.node.continuing}
-        groups = [group for n in range(len(needy) + 1) for group in combinations(needy, n)]
         return list(
             dict.fromkeys(
                 tuple(sorted({*group, other}, key=stays.__getitem__))
-                for group in groups
-                for other in reversed(sorted(stays, key=stays.__getitem__))
+                for group in subsets(needy)
+                for other in sorted(stays, key=stays.__getitem__, reverse=True)
             )
         )
 

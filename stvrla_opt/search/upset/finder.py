@@ -11,10 +11,10 @@ from stvrla_opt.search.upset.conditions import Conditions
 from stvrla_opt.search.upset.moves import Change, Upset, apply, describe, overturns, pair_up, size
 from stvrla_opt.search.upset.paths import Path, PathSearch
 from stvrla_opt.search.upset.programme import Programme, Solution, relax, round_up
-from stvrla_opt.search.upset.tree import Tree
+from stvrla_opt.search.upset.tree import Floats, Tree
 
-_BASE_WORK = 250_000
-_WORK_PER_CELL = 0.1
+_BASE_WORK = 450_000
+_WORK_PER_CELL = 0.04
 _MOST_WORK = 5_000_000
 _THOROUGH = 5
 _SAFETY_LEADS = (0.001, 0.1, 1.0, 3.0, 10.0, 50.0, 250.0)
@@ -66,7 +66,7 @@ class _Finder:
             more = more and self._budget.lasts(0.75) and paths.extend(batch)
             batch = min(2 * batch, 100)
             if path := paths.best_ended():
-                self._price(path)
+                self._price(path, paths)
                 paths.lower_cap(size(self.best))
             elif not more:
                 return
@@ -102,7 +102,7 @@ class _Finder:
         pairs = zip(rows[taken > 0].tolist(), taken[taken > 0].tolist(), strict=True)
         return pair_up(pairs, [((loser,), wanted)])
 
-    def _price(self, path: Path) -> None:
+    def _price(self, path: Path, paths: PathSearch) -> None:
         """Look for an upset along this path that is smaller than the best."""
         cap = size(self.best)
         conditions = Conditions(self._tree, path, cap)
@@ -111,13 +111,13 @@ class _Finder:
         for safety in _SAFETY_LEADS:
             settled = self._settle(conditions, conditions.required(safety), amounts, cap)
             if settled is None:
+                paths.learn(path, cap, ())
                 return
             programme, solution = settled
             amounts = solution.amounts
-            if safety == _SAFETY_LEADS[0] and len(conditions.places):
-                # Every path that starts the same way costs at least as much.
-                prefix = path.prefixes()[conditions.places[solution.last_binding]]
-                prefix.least = max(prefix.least, solution.cards - 1e-6)
+            if safety == _SAFETY_LEADS[0]:
+                binding = conditions.places[solution.binding].tolist()
+                paths.learn(path, solution.cards - 1e-6, binding)
             if solution.cards > cap - 1 + 1e-6:
                 return
             self._budget.spend(1000)
@@ -126,14 +126,14 @@ class _Finder:
                 return
 
     def _settle(
-        self, conditions: Conditions, required: np.ndarray, amounts: np.ndarray, cap: int
+        self, conditions: Conditions, required: Floats, amounts: Floats, cap: int
     ) -> tuple[Programme, Solution] | None:
         """Transfer values depend on the changes, so solve again until the two agree."""
         solution = None
         for attempt in range(_LINEARISATIONS + 1):
             base, slopes = conditions.linearise(amounts)
             self._budget.spend(conditions.work / 2)
-            programme = Programme(slopes, required - base, conditions.stock)
+            programme = Programme(slopes, required - base, conditions.stock, conditions.clutter)
             if solution is not None:
                 error = (programme.needs - slopes @ amounts).max(initial=0.0)
                 if attempt == _LINEARISATIONS or (error < 0.05 and attempt > 1):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -74,16 +74,15 @@ def apply(election: Election, changes: list[Change]) -> Election:
         matrix[row, : len(ranking)] = ranking
     added = np.array(list(given.values()), np.int64)
     rankings, totals, _ = merge_rankings(matrix, np.concatenate([counts, added]))
-    return Election(
-        election.candidates,
-        rankings,
-        totals,
-        seats=election.seats,
-        informal=election.informal,
-        rules=election.rules,
+    return replace(
+        election,
+        rankings=rankings,
+        counts=totals,
         name=f"{election.name} (changed)".strip(),
-        withdrawn=election.withdrawn,
-        write_ins=election.write_ins,
+        reported_winners=None,
+        tie_decisions=(),
+        notes=(),
+        records=None,
     )
 
 

@@ -1,9 +1,9 @@
 """Orders of events that end with other winners, those with few and cheap wrong turns first."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import combinations, count
 
 from stvrla_opt.election import END
 from stvrla_opt.search.upset.budget import Budget
@@ -11,6 +11,7 @@ from stvrla_opt.search.upset.tree import Node, Step, Tree
 
 _OVERLAP = 0.3
 """One changed card can serve several wrong turns, so all but the dearest count for this much."""
+_MOST_NEAR_QUOTA = 4
 
 
 @dataclass(eq=False, slots=True)
@@ -31,6 +32,10 @@ class Path:
     @property
     def estimate(self) -> float:
         return self.least + _OVERLAP * max(self.total - self.least, 0.0)
+
+    @property
+    def ending(self) -> Hashable:
+        return self.node.continuing, self.step
 
     def prefixes(self) -> list["Path"]:
         """From the first step to the whole path."""
@@ -62,6 +67,8 @@ class PathSearch:
         self._open: list[tuple[float, int, Path]] = []
         self._ended: list[tuple[float, int, Path]] = []
         self._arrivals: dict[Node, list[Path]] = {}
+        self._handicaps: dict[Hashable, float] = {}
+        self._prices: dict[Hashable, list[tuple[set[tuple[Node, Step]], float]]] = {}
         self._branch(Path(None, tree.root, Step((), END), 0.0, 0.0, 0, frozenset()), tree.root)
 
     def lower_cap(self, cap: int) -> None:
@@ -89,10 +96,31 @@ class PathSearch:
     def best_ended(self) -> Path | None:
         """Take the likeliest path that ends by excluding a winner or seating a loser."""
         while self._ended:
-            path = heapq.heappop(self._ended)[2]
-            if self._promising(path):
+            queued, ticket, path = heapq.heappop(self._ended)
+            self._budget.spend(5)
+            estimate = path.estimate + self._handicaps.get(path.ending, 0.0)
+            if estimate > queued:
+                heapq.heappush(self._ended, (estimate, ticket, path))
+            elif self._promising(path) and not self._known_too_dear(path):
                 return path
         return None
+
+    def learn(self, path: Path, cards: float, binding: Sequence[int]) -> None:
+        """Note that the steps of `path` at the places `binding` together need this many cards."""
+        # Paths that end alike tend to cost alike, so other endings get their turn first.
+        handicap = max(self._handicaps.get(path.ending, 0.0), min(cards, self._cap) - path.estimate)
+        self._handicaps[path.ending] = handicap + 0.01 * self._cap
+        if binding:
+            prefixes = path.prefixes()
+            steps = {(prefixes[place].node, prefixes[place].step) for place in binding}
+            self._prices.setdefault(path.ending, []).append((steps, cards))
+            last = prefixes[max(binding)]
+            last.least = max(last.least, cards)
+
+    def _known_too_dear(self, path: Path) -> bool:
+        taken = {(prefix.node, prefix.step) for prefix in path.prefixes()}
+        prices = self._prices.get(path.ending, ())
+        return any(cards > self._cap - 1 and steps <= taken for steps, cards in prices)
 
     def _promising(self, path: Path | None) -> bool:
         while path is not None:
@@ -151,19 +179,25 @@ class PathSearch:
                 yield Step((), c), max(cost, gap), needs + rising[:place]
 
     def _seatings(self, node: Node) -> Iterator[tuple[tuple[int, ...], float, list[int]]]:
-        """The winners with a quota; with one more; and with one or all of them held back."""
+        """The winners with a quota, and each way of tipping those who are close to one."""
         if not self._tree.checks_quota(node):
             yield (), 0.0, []
             return
         tallies, quota = node.tallies, self._tree.quota
         over = {c for c in node.continuing if tallies[c] >= quota}
         due = over & self._winners
-        choices = [due, set(), *(due ^ {c} for c in node.continuing if c in self._winners)]
+        gaps = sorted((abs(tallies[c] - quota), c) for c in node.continuing if c in self._winners)
+        close = [c for gap, c in gaps[:_MOST_NEAR_QUOTA] if gap < self._cap]
+        choices = (due ^ set(tipped) for tipped in subsets(close))
         for seated in dict.fromkeys(tuple(sorted(choice)) for choice in choices):
             early, late = sorted(set(seated) - over), sorted(over.difference(seated))
             given = sum(quota - tallies[c] for c in early)
             taken = sum(tallies[c] - quota for c in late)
             yield seated, max(given, taken), early + [~c for c in late]
+
+
+def subsets(items: Sequence[int]) -> list[tuple[int, ...]]:
+    return [group for size in range(len(items) + 1) for group in combinations(items, size)]
 
 
 def _cards_to_sink(tally: float, lower: list[float]) -> float:

@@ -24,14 +24,16 @@ class Programme:
     slopes: Floats
     needs: Floats
     stock: Floats
+    clutter: Floats
+    """Between equally small changes, columns with less of this are easier to read."""
 
 
 @dataclass(frozen=True)
 class Solution:
     cards: float
     amounts: Floats
-    last_binding: int
-    """The conditions after this one add nothing to the cost."""
+    binding: NDArray[np.intp]
+    """The conditions that set the cost."""
 
 
 def relax(programme: Programme, budget: Budget) -> Solution | None:
@@ -58,10 +60,11 @@ def _solve(programme: Programme, rows: NDArray[np.intp], budget: Budget) -> Solu
     )
     model, slopes = request.model, programme.slopes[rows]
     donors, width = len(programme.stock), slopes.shape[1]
-    for stock in programme.stock.tolist():
-        model.variable.add(lower_bound=0.0, upper_bound=stock, objective_coefficient=1.0)
-    for _ in range(donors, width):
-        model.variable.add(lower_bound=0.0)
+    costs = (_TOLERANCE * programme.clutter).tolist()
+    for stock, cost in zip(programme.stock.tolist(), costs, strict=False):
+        model.variable.add(lower_bound=0.0, upper_bound=stock, objective_coefficient=1.0 + cost)
+    for cost in costs[donors:]:
+        model.variable.add(lower_bound=0.0, objective_coefficient=cost)
     kept = np.abs(slopes) > 1e-9
     for row, used, need in zip(slopes, kept, programme.needs[rows].tolist(), strict=True):
         model.constraint.add(
@@ -76,9 +79,9 @@ def _solve(programme: Programme, rows: NDArray[np.intp], budget: Budget) -> Solu
     budget.spend(250 + 4 * width + 0.3 * int(kept.sum()))
     if response.status != linear_solver_pb2.MPSOLVER_OPTIMAL:
         return None
-    binding = rows[np.abs(response.dual_value[: len(rows)]) > _TOLERANCE]
+    binding = rows[np.abs(response.dual_value[: len(rows)]) > 100 * _TOLERANCE]
     amounts = np.array(response.variable_value)
-    return Solution(response.objective_value, amounts, int(binding.max(initial=0)))
+    return Solution(float(amounts[:donors].sum()), amounts, binding)
 
 
 def round_up(programme: Programme, solution: Solution, cap: int) -> NDArray[np.int64] | None:
