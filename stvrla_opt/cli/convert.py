@@ -1,5 +1,6 @@
 """The `convert` command."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -41,7 +42,7 @@ def convert(
     election = load_election(file, seats, rules, informal, ties, contest)
     if out is None:
         warn(describe(election))
-        print(election_json(election), end="")
+        sys.stdout.buffer.write(election_json(election).encode())
         return
     write_atomically(out, election_json(election), [file])
     say(describe(election))

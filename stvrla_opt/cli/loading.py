@@ -26,7 +26,7 @@ def load_election(
 
     election = read_election(path, seats, rules, informal, contest=contest)
     if not election.name:
-        election = replace(election, name=path.name)
+        election = replace(election, name=path.name.encode(errors="replace").decode())
     decisions = []
     for text in ties or ():
         try:

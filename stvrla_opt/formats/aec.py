@@ -25,7 +25,7 @@ from stvrla_opt.formats.limits import MAX_RANKS
 from stvrla_opt.formats.rows import Pile, check_candidates
 from stvrla_opt.formats.senate import UNGROUPED, group_boxes, group_members, senate_paper
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks
-from stvrla_opt.formats.values import clean, distinct_names, keyword, shown, whole
+from stvrla_opt.formats.values import clean, distinct_names, keyword, plain_cell, shown, whole
 from stvrla_opt.wording import counted
 
 _ID_COLUMNS = 6
@@ -44,7 +44,7 @@ class _Numbers(dict[str, int]):
     """The number that a box holds. A tick or a cross is a 1."""
 
     def __missing__(self, cell: str) -> int:
-        text = clean(cell).removesuffix(".0")
+        text = plain_cell(cell)
         if text in ("*", "/"):
             self[cell] = 1
         elif not text or (text.isascii() and text.isdigit() and len(text) < 10):
@@ -80,7 +80,7 @@ def read_aec(table: Table, contest: str | None) -> Draft:
     if start == 2:
         names, groups, state = candidates_beside(table.path, clean(first[1][0]))
         layout = _Layout(names, groups, state)
-        rows = _spread(full_rows(rows, _ID_COLUMNS), len(groups) + len(names))
+        rows = _spread(full_rows(rows, len(headings)), len(groups) + len(names))
     else:
         layout = _layout(line, headings[_ID_COLUMNS:], clean(first[1][0]))
         rows = full_rows(rows, len(headings))
@@ -112,14 +112,14 @@ def _layout(line: int, headings: Sequence[str], state: str) -> _Layout:
 
 
 def _spread(rows: Iterator[Row], boxes: int) -> Iterator[Row]:
-    """In 2016, the last cell lists every box."""
+    """In 2016, one cell lists every box."""
     for line, cells in rows:
-        numbers = cells[-1].split(",")
+        numbers = cells[_ID_COLUMNS - 1].split(",")
         if len(numbers) != boxes:
             raise InputError(
                 f"line {line}: {len(numbers)} boxes, but the candidate file implies {boxes}"
             )
-        yield line, cells[:-1] + numbers
+        yield line, cells[: _ID_COLUMNS - 1] + numbers
 
 
 def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> Draft:
@@ -137,7 +137,7 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> Draft:
         pile.add(merged, counts)
         points, batches, papers = zip(*(row[start : start + 3] for row in cells), strict=True)
         positions = [whole(text, "Paper No", n) for text, n in zip(papers, lines, strict=True)]
-        cards.add(None, list(map(clean, points)), list(map(clean, batches)), positions)
+        cards.add(None, [*map(plain_cell, points)], [*map(plain_cell, batches)], positions)
     notes = [
         f"Senate formality gave {counted(seen['above'], 'vote')} above the line and "
         f"{seen['below']:,} below it, {seen['both']:,} of those being formal both ways.",

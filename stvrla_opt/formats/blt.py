@@ -15,7 +15,6 @@ from stvrla_opt.formats.rows import EqualRanks, counted_rows, numbered
 from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import clean, shown, whole
 
-_HEADER = re.compile(r"[0-9]+\s+[0-9]+(\s|$)")
 _SPECIAL = re.compile(r'[#/(\["]')
 _TOKEN = re.compile(r'/\*|#.*|".*|\([^()]*\)|[\[\]]|(?:[^\s\[\]#"/]|/(?!\*))+')
 
@@ -70,7 +69,7 @@ class _Found:
 
 def is_blt(source: Source) -> bool:
     tokens = _Tokens(source.lines())
-    return _HEADER.match(f"{tokens.take()} {tokens.take()}") is not None
+    return tokens.take().isdigit() and tokens.take().isdigit()
 
 
 def read_blt(source: Source) -> Draft:

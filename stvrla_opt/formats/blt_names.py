@@ -8,7 +8,7 @@ from stvrla_opt.errors import InputError
 from stvrla_opt.formats.values import clean, distinct_names
 
 _STRING_OR_COMMENT = re.compile(r'"([^"]*)"|#[^\n]*|/\*.*?(?:\*/|\Z)|(\S)', re.DOTALL)
-_PREFLIB_PREFIX = re.compile(r"#\s*ALTERNATIVE NAME \d+:", re.IGNORECASE)
+_PREFLIB_PREFIX = re.compile(r"#\s*ALTERNATIVE\s+NAME\s+\d+:", re.IGNORECASE)
 _NAME_THEN_PARTY = re.compile(r'"([^"]+)"\s+"([^"]*)"')
 _ABBREVIATION_THEN_NAME = re.compile(r'([^" ]*) ?"([^"]+)"')
 _BARE_NAME_THEN_PARTY = re.compile(r'([^"]+)"([^"]*)"')

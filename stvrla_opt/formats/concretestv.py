@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stvrla_opt.election import BallotPaper, Group, Rankings, pad_rankings
+from stvrla_opt.election import END, BallotPaper, Group, Rankings, pad_rankings
 from stvrla_opt.election.marks import expand_groups
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
@@ -131,15 +131,15 @@ def _above(atl: list[Any], parties: Sequence[Group], names: Sequence[str]) -> Ra
     ranked = _indexes(column(atl, "parties", "atl"), len(parties), "atl[{}].parties", "party")
     check_shape(len(atl), len(names))
     by_group = expand_groups(ranked, group_members(parties, names))
-    rankings = np.pad(by_group, ((0, 0), (0, len(names))), constant_values=-1)[:, : len(names) + 1]
+    rankings = np.pad(by_group, ((0, 0), (0, len(names))), constant_values=END)[:, : len(names) + 1]
     for row, index in enumerate(column(atl, "ticket_index", "atl")):
-        tickets = parties[ranked[row, 0]].tickets if atl[row]["parties"] else ()
-        if index is None and not tickets:
+        if index is None:
             continue
+        tickets = parties[ranked[row, 0]].tickets if atl[row]["parties"] else ()
         if type(index) is not int or not 0 <= index < len(tickets):
             raise InputError(f"atl[{row}].ticket_index must pick one of its party's tickets")
         ticket = pad_rankings([[names.index(name) for name in tickets[index]]])[0]
-        rankings[row] = -1
+        rankings[row] = END
         rankings[row, : len(ticket)] = ticket
     return rankings
 

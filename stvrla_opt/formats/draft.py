@@ -175,7 +175,10 @@ def _without_withdrawn(draft: Draft) -> Draft:
     if not draft.withdrawn:
         return draft
     candidates, rankings = _renumbered(draft, draft.withdrawn, END)
+    emptied = (draft.rankings[:, 0] != END) & (rankings == END).all(axis=1)
     note = f"Out before the count, and passed over on every ballot: {listed(draft.withdrawn)}."
+    if ballots := int(draft.counts[emptied].sum()):
+        note += f" That makes {counted(ballots, 'ballot')} informal."
     return replace(
         draft,
         candidates=candidates,

@@ -20,7 +20,7 @@ _KINDS = {dict: "an object", list: "a list", str: "text", int: "a whole number"}
 
 
 def is_json(source: Source) -> bool:
-    return source.stream().read(1 << 16).lstrip().startswith(("{", "[{", "[[", "[]", "[\n"))
+    return source.stream().read(1 << 16).lstrip().startswith(("{", "[{", "[[", "[]", "[\n", "//"))
 
 
 def load_json(source: Source) -> dict[str, Any]:
@@ -62,12 +62,12 @@ def _wrong(value: object, kind: type, place: str) -> InputError:
     return InputError(f"{place} must be {_KINDS[kind]}, but is {found}")
 
 
-def as_object(value: object, place: str, known: Collection[str] | None = None) -> dict[str, Any]:
+def as_object(value: object, place: str, known: Collection[str] = ()) -> dict[str, Any]:
     """An object; with `known`, one that has no other field."""
     if not isinstance(value, dict):
         raise _wrong(value, dict, place)
-    for key in value if known is not None else ():
-        if known is not None and key not in known:
+    for key in value:
+        if known and key not in known:
             close = get_close_matches(key.lower()[:100], known, 1)
             hint = f"did you mean {close[0]!r}?" if close else f"the fields are {', '.join(known)}"
             raise InputError(f"{place}: unknown field {shown(key)}; {hint}")

@@ -23,8 +23,8 @@ from stvrla_opt.formats.json_values import (
     check_lists,
     column,
 )
-from stvrla_opt.formats.rows import chunks, coded_rows
-from stvrla_opt.formats.values import shown
+from stvrla_opt.formats.rows import Labels, chunks, coded_rows
+from stvrla_opt.formats.values import clean, shown
 
 FORMAT = "stvrla-election/1"
 FIELDS = (
@@ -66,7 +66,8 @@ def read_native(document: dict[str, Any]) -> Draft:
         for index, ballot in enumerate(ballots):
             as_object(ballot, f"ballots[{index}]", _BALLOT_FIELDS)
     check_lists(rows, str, "ballots[{}].ranking")
-    rankings = coded_rows(rows, number_of, "ballots[{}].ranking".format)
+    padded = Labels({clean(name): number for name, number in number_of.items()} | number_of)
+    rankings = coded_rows(rows, padded, "ballots[{}].ranking".format)
     counts = np.array(as_wholes(column(ballots, "count", "", 1), "ballots[{}].count"), np.int64)
     informal = as_whole(fields.get("informal", 0), "informal")
     ties = as_list(fields.get("tie_decisions", []), "tie_decisions")
@@ -100,7 +101,7 @@ def _check_format(value: object) -> None:
 def _rules(value: object, place: str) -> str | None:
     if value is None:
         return None
-    rules = as_text(value, place)
+    rules = clean(as_text(value, place)).lower()
     check_rules(rules)
     return rules
 
@@ -194,7 +195,9 @@ def election_json(election: Election) -> str:
 
 
 def _dump(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    """Names stay readable, unless they hold characters that a terminal would act on."""
+    text = json.dumps(value, ensure_ascii=False)
+    return text if text.isprintable() else json.dumps(value)
 
 
 def _paper_json(paper: BallotPaper) -> dict[str, object]:

@@ -21,15 +21,16 @@ from stvrla_opt.election.marks import (
 from stvrla_opt.election.model import MAX_CANDIDATES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.rows import check_candidates
-from stvrla_opt.formats.values import clean, keyword, shown, some
+from stvrla_opt.formats.values import keyword, plain_cell, shown, some
 
 _MOST_LABELS = 20 * MAX_CANDIDATES
 """Each combination of names in one cell is a label too."""
 _LONGEST_NAME = 300
 _JOINERS = re.compile(r"[|=/;,&+]")
-_DECIMAL_ID = re.compile(r"[0-9]+\.0")
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+)")
 _PLAIN_MARKERS = ("skipped", "undervote", "overvote")
+_SERIAL = re.compile(r"[0-9]+|\b\w$")
+"""What tells `Line 1` from `Line 2`, or `Candidate A` from `Candidate B`."""
 _ALIKE = 0.88
 
 
@@ -43,15 +44,13 @@ class CellCodes(dict[str, int]):
         self.markers: dict[str, None] = {}
 
     def learn(self, cell: str, line: int) -> None:
-        label = clean(cell)
+        label = plain_cell(cell)
         code = marker_code(label)
         if code is None:
             if len(label) > _LONGEST_NAME or _SPREADSHEET_ERROR.fullmatch(label):
                 raise InputError(f"line {line}: {shown(label)} is not a name")
             if "\n" in cell.strip():
                 raise InputError(f"line {line}: {shown(cell)} runs over several lines")
-            if _DECIMAL_ID.fullmatch(label):
-                label = label.removesuffix(".0")
             code = self.labels.setdefault(label, len(self.labels))
             if code == len(self.first_lines):
                 self.first_lines.append(line)
@@ -94,7 +93,8 @@ def _marked_together(label: str, labels: dict[str, int]) -> list[str]:
     parts = [part.strip() for part in _JOINERS.split(label.strip("{}"))]
     if len(parts) > 1 and all(part in labels for part in parts):
         return parts
-    return [part for part in map(str.strip, label.split("|")) if part] or [label]
+    parts = [part for part in map(str.strip, label.split("|")) if marker_code(part) is None]
+    return parts if len(parts) > 1 and any(part in labels for part in parts) else [label]
 
 
 def _one_spelling(labels: Sequence[str], line_of: dict[str, int]) -> dict[str, str]:
@@ -135,10 +135,11 @@ def _alike_notes(names: Sequence[str], line_of: dict[str, int]) -> list[str]:
     words = {
         name: " ".join(sorted(re.findall(r"[^\W\d_]{2,}", name.casefold())))[:40] for name in names
     }
+    stems = {name: _SERIAL.sub("", name) for name in names}
     notes = []
     for one, other in combinations(names, 2):
         first, second = words[one], words[other]
-        if _differ_by_label(one, other) or min(len(first), len(second)) < 4:
+        if stems[one] == stems[other] or min(len(first), len(second)) < 4:
             continue
         matcher = SequenceMatcher(None, first, second)
         if matcher.quick_ratio() >= _ALIKE and matcher.ratio() >= _ALIKE:
@@ -149,12 +150,6 @@ def _alike_notes(names: Sequence[str], line_of: dict[str, int]) -> list[str]:
             if len(notes) == 5:
                 break
     return notes
-
-
-def _differ_by_label(one: str, other: str) -> bool:
-    """Whether they are like `Candidate A` and `Candidate B`, or `Line 1` and `Line 2`."""
-    label = r"[0-9]+|\b\w$"
-    return re.sub(label, "", one) == re.sub(label, "", other)
 
 
 def _check_not_padding(names: Sequence[str], marks: Rankings, line_of: dict[str, int]) -> None:

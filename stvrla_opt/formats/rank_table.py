@@ -14,10 +14,10 @@ from stvrla_opt.formats.rank_columns import Columns, find_columns, rank_header
 from stvrla_opt.formats.rank_names import CellCodes, named_marks
 from stvrla_opt.formats.rows import Pile
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks, trimmed
-from stvrla_opt.formats.values import clean, keyword, shown, some, whole
+from stvrla_opt.formats.values import clean, keyword, plain_cell, shown, some, whole
 from stvrla_opt.wording import counted
 
-_TOTAL = re.compile(r"(grand|sub)?(totals?|sum)(ballots|votes)?")
+_TOTAL = re.compile(r"(grand|sub)?totals?(ballots|votes)?")
 
 
 def is_rank_table(table: Table) -> bool:
@@ -72,36 +72,43 @@ def _ballot_rows(table: Table, columns: Columns, notes: list[str]) -> Iterator[R
     """The rows below the header, less repeats of it, comments and totals."""
     width, first_rank = len(columns.headings), columns.ranks[0]
     header = [keyword(heading) for heading in columns.headings]
-    ordinary: set[str] = set()
-    padded, short_rows, last = False, 0, (0, columns.headings)
+    familiar: set[str] = set()
+    skipped = []
+    padded, short_rows, line, length, alone = False, 0, 0, width, ""
     for row in table.rows(after=columns.line):
-        line, cells = row
+        cells, alone = row[1], ""
         # Only a row with an empty or unfamiliar first rank can be anything but a ballot.
-        if len(cells) < width or cells[first_rank] not in ordinary:
-            keys = [keyword(cell) for cell in trimmed(cells)]
+        if len(cells) <= first_rank or cells[first_rank] not in familiar:
+            texts = trimmed(cells)
+            keys = [keyword(text) for text in texts]
             if keys == header:
                 continue
-            if _is_remark(cells, keys, first_rank):
-                if len(notes) < 3:
-                    notes.append(f"Line {line} was skipped as a comment or a total.")
+            if _is_total(keys) or (len(texts) == 1 and texts[0].startswith("# ")):
+                skipped.append(row[0])
                 continue
             if first_rank < len(keys) and keys[first_rank]:
-                ordinary.add(cells[first_rank])
-        short_rows += len(cells) < width
-        padded = padded or (len(cells) >= width and not cells[-1])
-        last = line, cells[:]
+                familiar.add(cells[first_rank])
+            alone = texts[0] if len(texts) == 1 else ""
+        line, length = row[0], len(cells)
+        short_rows += length < width
+        padded = padded or (length >= width and not cells[-1])
         yield row
-    line, cells = last
-    if short_rows == 1 and len(cells) < width and (padded or len(cells) <= first_rank):
+    if short_rows == 1 and length < width and (padded or length <= first_rank):
         raise InputError(
             f"line {line}: only this last row is short of cells, so the file may be cut off or "
-            f"end in a footnote: {shown(cells[0])}"
+            "end in a footnote; complete the row or remove it"
+        )
+    if " " in alone:
+        notes.append(
+            f"Line {line}, {shown(alone)}, counts as a card; check that it is no footnote."
+        )
+    if skipped:
+        notes.append(
+            f"Skipped {counted(len(skipped), 'row')} of totals or comments, from line {skipped[0]}."
         )
 
 
-def _is_remark(cells: Sequence[str], keys: Sequence[str], first_rank: int) -> bool:
-    if cells[0].startswith("# ") and not any(keys[first_rank + 1 :]):
-        return True
+def _is_total(keys: Sequence[str]) -> bool:
     words = [key for key in keys if key and not key.isdigit()]
     return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
 
@@ -133,7 +140,7 @@ def _check_next_column(columns: Columns, cells: Sequence[Sequence[str]], codes: 
 
 
 def _texts(cells: Sequence[Sequence[str]], column: int | None) -> list[str] | None:
-    return None if column is None else list(map(clean, cells[column]))
+    return None if column is None else list(map(plain_cell, cells[column]))
 
 
 def _wholes(

@@ -1,6 +1,5 @@
 """The CSV of the scot-elex collection: `candidates,seats`, ballots, candidates, the ward."""
 
-import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -11,14 +10,12 @@ from stvrla_opt.formats.rows import counted_rows, numbered
 from stvrla_opt.formats.table import Row, Table, choose_contest, trimmed
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
 
-_NUMBER = re.compile(r"[0-9]+(\.0)?")
-
 
 def _header(table: Table) -> Row | None:
     """The first row that starts with a number, if it is two numbers and a ballot follows."""
     for (line, cells), (_, below) in zip(table.head, table.head[1:], strict=False):
-        if _NUMBER.fullmatch(cells[0]):
-            numbers = all(map(_NUMBER.fullmatch, cells + below[1:2]))
+        if cells[0].isdigit():
+            numbers = all(map(str.isdigit, cells + below[1:2]))
             return (line, cells) if numbers and len(cells) == 2 and len(below) > 1 else None
     return None
 

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import stat
 import zipfile
 import zlib
@@ -28,6 +29,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGE = "cp1252"
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80|[\x80-\x9f\xa1-\xff]{4}")
+"""Accents in UTF-8, or a word of another script: the code page would turn these into nonsense."""
 _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or CSV",
     b"%PDF": "a PDF document, not a ballot file",
@@ -183,12 +186,19 @@ def _decoded(path: Path, opener: Opener, encodings: tuple[str, ...]) -> Source:
     for encoding in encodings:
         decoder = codecs.getincrementaldecoder(encoding)()
         stream = opener()
-        size = longest = unfinished = 0
+        size = lines = longest = unfinished = 0
         try:
             while block := stream.read(_BLOCK):
                 size += len(block)
                 limits.check_limit(size, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
+                if encoding == _CODE_PAGE and (odd := _NOT_WESTERN.search(block)):
+                    line = 1 + lines + block.count(b"\n", 0, odd.start())
+                    raise InputError(
+                        f"line {line}: the text mixes encodings, or is in a code page other than "
+                        "Windows-1252; save the file as UTF-8"
+                    )
                 text = decoder.decode(block)
+                lines += text.count("\n")
                 if "\0" in text:
                     raise InputError("this is not a text file: it holds zero bytes")
                 line_end = max(text.rfind("\n"), text.rfind("\r"))

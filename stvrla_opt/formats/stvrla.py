@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from stvrla_opt.election.marks import expand_groups
@@ -144,9 +144,7 @@ def _fields(text: str) -> tuple[str, str]:
     return clean(first), clean(second)
 
 
-def _votes(
-    lines: Iterator[Line] | list[Line], separator: str | None
-) -> Iterator[tuple[int, list[str], int]]:
+def _votes(lines: Iterable[Line], separator: str | None) -> Iterator[tuple[int, list[str], int]]:
     for number, text in lines:
         ranking, _, count = text.partition("\t")
         yield number, ranking.split(separator), whole(count, "the count", number)

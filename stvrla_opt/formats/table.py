@@ -8,9 +8,10 @@ from itertools import dropwhile, islice
 from pathlib import Path
 
 from stvrla_opt.errors import InputError
+from stvrla_opt.formats.limits import MAX_COLUMNS, check_limit
 from stvrla_opt.formats.rows import chunks
 from stvrla_opt.formats.source import Source
-from stvrla_opt.formats.values import clean, shown, some
+from stvrla_opt.formats.values import clean, plain_cell, shown, some
 
 Row = tuple[int, list[str]]
 """A line number, and that line's cells."""
@@ -78,7 +79,7 @@ def _swallows_rows(cells: Sequence[str], delimiter: str) -> bool:
 
 def trimmed(cells: Sequence[str]) -> list[str]:
     """Clean cells, without the empty ones that pad a row."""
-    kept = [clean(cell) for cell in cells]
+    kept = [plain_cell(cell) for cell in cells]
     while kept and not kept[-1]:
         kept.pop()
     return kept
@@ -86,6 +87,7 @@ def trimmed(cells: Sequence[str]) -> list[str]:
 
 def full_rows(rows: Iterator[Row], width: int) -> Iterator[Row]:
     """Rows padded to the header's width. One with more cells has lost its alignment."""
+    check_limit(width, MAX_COLUMNS, "columns")
     for row in rows:
         line, cells = row
         if len(cells) < width:

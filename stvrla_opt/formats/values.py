@@ -26,6 +26,12 @@ def clean(text: str) -> str:
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
 
 
+def plain_cell(text: str) -> str:
+    """Clean a cell, and undo the `12.0` that a data frame makes of a whole number."""
+    text = clean(text)
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
 def keyword(text: str) -> str:
     """A heading without its letter case, spaces and punctuation."""
     return "".join(filter(str.isalnum, text.casefold()))
