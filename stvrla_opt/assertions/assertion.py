@@ -1,0 +1,108 @@
+"""An assertion gives each card a score, and holds when the scores add up to more than 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stvrla_opt.assertions.ballots import Ballots
+from stvrla_opt.assertions.contest import Contest
+from stvrla_opt.election import Election, Rankings, pad_rankings
+from stvrla_opt.election.model import number_names
+
+
+class Scores(NamedTuple):
+    """Ranking r scores `values[index[r]]`."""
+
+    values: tuple[Fraction, ...]
+    index: NDArray[np.intp]  # type: ignore[assignment]
+
+
+class Statement(Protocol):
+    """What an assertion says, in candidate numbers."""
+
+    @property
+    def kind(self) -> str: ...
+
+    def scores(self, ballots: Ballots, contest: Contest) -> Scores: ...
+
+    def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
+        """Bounds on the score of any ranking that a paper could show, blank included."""
+
+    def sentence(self, contest: Contest) -> str: ...
+
+
+def exact_margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fraction:
+    """The margin in votes: changing k cards moves it by at most 2k."""
+    values, index = statement.scores(ballots, contest)
+    # Card counts are far below 2**53, so these float sums are exact.
+    cards = np.bincount(index, ballots.weights, len(values)).astype(np.int64).tolist()
+    total = sum((value * n for value, n in zip(values, cards, strict=True) if n), Fraction())
+    lo, hi = statement.score_range(contest)
+    return 2 * total / (hi - lo) if hi > lo else Fraction()
+
+
+@lru_cache(maxsize=1)
+def ballots_of(election: Election) -> Ballots:
+    """The election's cards, laid out once for all the assertions about it."""
+    return Ballots.of(election)
+
+
+@dataclass(frozen=True)
+class Assertion:
+    """A statement in a plan, with the number that the proof knows it by and its stated cost."""
+
+    id: int
+    statement: Statement
+    contest: Contest
+    margin: float
+    asn: int
+
+    @property
+    def kind(self) -> str:
+        return self.statement.kind
+
+    @cached_property
+    def sentence(self) -> str:
+        return self.statement.sentence(self.contest)
+
+    @cached_property
+    def _range(self) -> tuple[Fraction, Fraction]:
+        return self.statement.score_range(self.contest)
+
+    @property
+    def lo(self) -> Fraction:
+        return self._range[0]
+
+    @property
+    def hi(self) -> Fraction:
+        return self._range[1]
+
+    def score(self, ranking: Sequence[str]) -> Fraction:
+        """The score of one card; `()` is an informal card."""
+        number_of = {name: number for number, name in enumerate(self.contest.candidates)}
+        values, index = self.scores(pad_rankings([number_names(number_of, ranking, "ranking")]))
+        return values[int(index[0])]
+
+    def scores(self, rankings: Rankings | Ballots) -> Scores:
+        """The score of every row. Pass `Ballots` to share one layout among many assertions."""
+        if not isinstance(rankings, Ballots):
+            ones = np.ones(len(rankings), np.int64)
+            rankings = Ballots(rankings, ones, len(self.contest.candidates))
+        return self.statement.scores(rankings, self.contest)
+
+    def assorter(self, ranking: Sequence[str]) -> Fraction:
+        """The SHANGRLA assorter: its mean is above 1/2 exactly when the assertion holds."""
+        return (self.score(ranking) - self.lo) / (-2 * self.lo)
+
+    @property
+    def upper_bound(self) -> Fraction:
+        """The assorter's largest value."""
+        return (self.hi - self.lo) / (-2 * self.lo)
+
+    def margin_on(self, election: Election) -> Fraction:
+        return exact_margin(self.statement, ballots_of(election), self.contest)

@@ -1,0 +1,95 @@
+"""The paper's bounds on tallies, for 2 seats.
+
+A bound sorts the rankings into those that it leaves out, counts at the first winner's transfer
+value, and counts in full. The assertions' scores and the search's sums both come from that sort.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stvrla_opt.assertions.ballots import Ballots, Mask
+
+Sorting = NDArray[np.uint8]
+LEFT_OUT, DISCOUNTED, IN_FULL = range(3)
+
+
+class Tally(NamedTuple):
+    """A bound, short of a transfer value for its discounted ballots."""
+
+    discounted: int
+    in_full: int
+
+    def at(self, transfer_value: Fraction) -> Fraction:
+        return self.in_full + transfer_value * self.discounted
+
+
+def sort_lower(
+    ballots: Ballots, candidate: int, out: frozenset[int], seated: int | None = None
+) -> Sorting:
+    """The ballots sure to be with `candidate` once all of `out` are out.
+
+    `seated` is a first-round winner, whom ballots pass over unless they started there.
+    """
+    ahead = frozenset(range(ballots.nobody)) - out - {seated}
+    return _sort(ballots, ballots.prefers(candidate, ahead), seated)
+
+
+def sort_upper(
+    ballots: Ballots, candidate: int, standing: frozenset[int], seated: int | None = None
+) -> Sorting:
+    """The ballots that could be with `candidate` while all of `standing` stand."""
+    return _sort(ballots, ballots.prefers(candidate, standing), seated)
+
+
+def _sort(ballots: Ballots, counted: Mask, seated: int | None) -> Sorting:
+    sorting = counted * np.uint8(IN_FULL)
+    if seated is not None:
+        # Only a first preference is sure to have been in the winner's pile.
+        sorting -= counted & ballots.first_for(seated)
+    return sorting
+
+
+def tally(ballots: Ballots, sorting: Sorting) -> Tally:
+    return Tally(ballots.total(sorting == DISCOUNTED), ballots.total(sorting == IN_FULL))
+
+
+def l_basic(ballots: Ballots, candidate: int) -> int:
+    return ballots.total(ballots.first_for(candidate))
+
+
+def u_basic(ballots: Ballots, candidate: int) -> int:
+    return ballots.total(ballots.prefers(candidate, frozenset()))
+
+
+def u_comp(ballots: Ballots, candidate: int, other: int) -> int:
+    return ballots.total(ballots.prefers(candidate, frozenset({other})))
+
+
+def l_elim(ballots: Ballots, candidate: int, out: frozenset[int]) -> int:
+    return tally(ballots, sort_lower(ballots, candidate, out)).in_full
+
+
+def u_complex(
+    ballots: Ballots,
+    candidate: int,
+    other: int,
+    seated: int,
+    transfer_value: Fraction,
+    greater: frozenset[int],
+) -> Fraction:
+    standing = (greater - {seated}) | {other}
+    return tally(ballots, sort_upper(ballots, candidate, standing, seated)).at(transfer_value)
+
+
+def u_comp_matrix(ballots: Ballots, among: Mask) -> NDArray[np.float64]:
+    """`[w, l]` is U_comp(l, w) over the rankings in `among`."""
+    keys, weights = ballots.keys[:, among], ballots.weights[among]
+    matrix = np.zeros((len(keys), len(keys)))
+    for loser, places in enumerate(keys):
+        # Most rankings leave most candidates out.
+        ranked = np.flatnonzero(places < ballots.unranked)
+        matrix[:, loser] = (keys.take(ranked, axis=1) > places[ranked]) @ weights[ranked]
+    return matrix

@@ -1,0 +1,80 @@
+"""What an assertion must know of an election besides its ballots, rounding slack included."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import comb
+from typing import Self
+
+from stvrla_opt.counting.rules import RULES, Rules
+from stvrla_opt.election import Election
+
+
+@dataclass(frozen=True)
+class Contest:
+    candidates: tuple[str, ...]
+    seats: int
+    cards: int
+    rules: Rules
+
+    @classmethod
+    def of(cls, election: Election) -> Self:
+        return cls(election.candidates, election.seats, election.cards, RULES[election.rules])
+
+    @property
+    def everyone(self) -> frozenset[int]:
+        return frozenset(range(len(self.candidates)))
+
+    def names(self, candidates: frozenset[int]) -> list[str]:
+        return [self.candidates[candidate] for candidate in sorted(candidates)]
+
+    @property
+    def refusal(self) -> str | None:
+        """Why no proof covers this rule with this many seats, and what the user can do."""
+        name = self.rules.name
+        if self.rules.batch_defeat:
+            return (
+                f"plans under the {name} rule are not supported: a winner's pile depends on who "
+                f"is defeated in a batch first. `count --rules {name}` counts it. `--rules "
+                "portland` is the nearest rule with plans, and proves the result under it alone"
+            )
+        if self.rules.parcels != "none" and self.seats > 2:
+            nearest = "unweighted" if self.rules.surplus_over == "papers" else "weighted"
+            return (
+                f"plans under the {name} rule cover 1 or 2 seats, not {self.seats}. `count --rules "
+                f"{name}` counts it. `--rules {nearest}` is the nearest rule with plans, and "
+                "proves the result under it alone"
+            )
+        return None
+
+    @property
+    def quota_share(self) -> Fraction:
+        """Each valid ballot's share of N/(S+1), which is under the quota by at most 1."""
+        return Fraction(1, self.seats + 1)
+
+    @property
+    def skips_exhausted(self) -> bool:
+        """Whether a surplus is shared only among the papers that have a next preference."""
+        return self.rules.surplus_over == "continuing value"
+
+    @property
+    def transfer_ceiling(self) -> Fraction:
+        """What no transfer value can exceed, whatever the ballots."""
+        return Fraction(1) if self.skips_exhausted else 1 - self.quota_share
+
+    @property
+    def value_cut(self) -> Fraction:
+        """The most that rounding takes from one paper in one surplus."""
+        places = (self.rules.value_places, self.rules.factor_places)
+        return sum((Fraction(1, 10**place) for place in places if place is not None), Fraction())
+
+    def floored_parcels(self, passed: int, depth: int | None = None) -> int:
+        """How many parcels, each losing under a vote, can bring one surplus to one candidate.
+
+        The papers travel by way of `passed` excluded candidates, each paper by at most `depth`.
+        """
+        if self.rules.parcels == "by value":
+            return 1 + passed
+        if self.rules.parcels == "by transfer":
+            longest = passed if depth is None else min(depth, passed)
+            return sum(comb(passed, length) for length in range(longest + 1))
+        return 0
