@@ -1,0 +1,113 @@
+"""The two shapes of proof, as data. Both name assertions by id."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from stvrla_opt.assertions import Statement
+from stvrla_opt.assertions.moments import NOBODY, Moment
+from stvrla_opt.assertions.paper import InitialQuota, Lead
+
+Pair = frozenset[int]
+
+
+class Argument(NamedTuple):
+    """An assertion that rules out pairs of winners, and those that it rests on."""
+
+    lead: int
+    supports: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class PairProof:
+    """Every other pair of winners is ruled out by one of the arguments."""
+
+    arguments: tuple[Argument, ...]
+
+
+def pairs_ruled_out(lead: Statement, candidates: int) -> list[Pair]:
+    """The pairs that an argument with this lead excludes, provided that it has its supports."""
+    everyone = range(candidates)
+    if isinstance(lead, InitialQuota):
+        return [
+            frozenset((a, b)) for a in everyone for b in range(a) if lead.candidate not in (a, b)
+        ]
+    if not isinstance(lead, Lead):
+        return []
+    if lead.seated is not None:
+        return [frozenset((lead.seated, lead.loser))]
+    return [frozenset((lead.loser, c)) for c in everyone if c not in (lead.winner, lead.loser)]
+
+
+class Event(NamedTuple):
+    """A past moment at which `moment.seated` were seated, or else `eliminated` went out."""
+
+    moment: Moment
+    eliminated: int | None = None
+
+
+class State(NamedTuple):
+    """What is known of a count: every seating, some of the eliminations, and who stands now."""
+
+    history: tuple[Event, ...]
+    now: Moment
+
+    @property
+    def seated(self) -> frozenset[int]:
+        return NOBODY.union(*(event.moment.seated for event in self.history))
+
+
+class Reason(NamedTuple):
+    """Why something cannot happen."""
+
+    cases: tuple[int, ...]
+    """One assertion, or one for each corner of the range of transfer values."""
+    at: tuple[int, ...]
+    """Their moments, as places in the state's history; one past its end is now."""
+    bounds: tuple[int, ...] = ()
+    """The bounds on transfer values that they rest on, earlier seats first."""
+
+
+Finding = tuple[int, Reason]
+"""A candidate, and the reason that settles something about them."""
+
+StepKind = Literal["seat", "transfer", "blur", "eliminate"]
+
+
+class Step(NamedTuple):
+    """Something that could happen next. `blur` stops tracking when its candidates go out.
+
+    It is impossible (`closed_by`) or leads on (`next`). An elimination with neither would come
+    too late, when all who are left have a seat. Seating all whom the plan confirms needs no step.
+    """
+
+    kind: StepKind
+    candidates: frozenset[int]
+    out: tuple[Finding, ...] = ()
+    """Untracked candidates who must already be out if this elimination happens."""
+    closed_by: Reason | None = None
+    next: int | None = None
+
+
+class Node(NamedTuple):
+    state: State
+    has_quota: tuple[Finding, ...] = ()
+    lacks_quota: tuple[Finding, ...] = ()
+    steps: tuple[Step, ...] = ()
+
+    def reasons(self) -> Iterator[Reason]:
+        yield from (reason for _, reason in self.has_quota + self.lacks_quota)
+        for step in self.steps:
+            yield from (reason for _, reason in step.out)
+            if step.closed_by is not None:
+                yield step.closed_by
+
+
+@dataclass(frozen=True)
+class PathProof:
+    """Every count that the assertions allow, starting from the first node."""
+
+    nodes: tuple[Node, ...]
+
+
+Proof = PairProof | PathProof

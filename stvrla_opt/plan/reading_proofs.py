@@ -1,0 +1,146 @@
+"""Reading the assertions and the proof of a stored plan."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from stvrla_opt.assertions import Assertion, Contest, Statement
+from stvrla_opt.assertions.moments import Moment
+from stvrla_opt.assertions.paper import InitialQuota, Lead, TransferBound
+from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.terms import Claim, Pile, Votes
+from stvrla_opt.plan.fields import Field
+from stvrla_opt.plan.proofs import (
+    Argument,
+    Event,
+    Finding,
+    Node,
+    PairProof,
+    PathProof,
+    Proof,
+    Reason,
+    State,
+    Step,
+    StepKind,
+)
+
+_KINDS = (
+    *("IQ", "UT", "LT", "AG", "AG*", "NL"),
+    *("beats", "has-quota", "lacks-quota", "either", "value-above", "value-below"),
+)
+_MOST_MOMENTS = 64
+
+
+@dataclass(frozen=True)
+class ProofReader:
+    contest: Contest
+
+    def assertion(self, field: Field) -> Assertion:
+        statement = self._statement(field)
+        if statement.kind != field["kind"].text():
+            field["kind"].fail(f"this is an assertion of kind {statement.kind!r}")
+        return Assertion(
+            field["id"].whole(),
+            statement,
+            self.contest,
+            field["margin"].number(),
+            field["asn"].whole(),
+        )
+
+    def proof(self, field: Field) -> Proof:
+        if field["kind"].choice(("pairs", "paths")) == "paths":
+            return PathProof(tuple(map(self._node, field["nodes"])))
+        return PairProof(
+            tuple(
+                Argument(item["lead"].whole(), item["supports"].wholes())
+                for item in field["arguments"]
+            )
+        )
+
+    def _one(self, field: Field) -> int:
+        return field.whole(below=len(self.contest.candidates))
+
+    def _group(self, field: Field) -> frozenset[int]:
+        return frozenset(field.wholes(len(self.contest.candidates)))
+
+    def _statement(self, field: Field) -> Statement:
+        match kind := field["kind"].choice(_KINDS):
+            case "IQ":
+                return InitialQuota(self._one(field["candidate"]))
+            case "UT" | "LT":
+                candidate, bound = self._one(field["candidate"]), field["bound"].fraction()
+                return TransferBound("UT" if kind == "UT" else "LT", candidate, bound)
+            case "AG":
+                return Lead("AG", self._one(field["winner"]), self._one(field["loser"]))
+            case "AG*" | "NL":
+                return Lead(
+                    "NL" if kind == "NL" else "AG*",
+                    winner=self._one(field["winner"]),
+                    loser=self._one(field["loser"]),
+                    seated=self._one(field["seated"]),
+                    high=field["high"].fraction(),
+                    low=field["low"].optional(Field.fraction),
+                    greater=self._group(field["greater"]),
+                    less=self._group(field["less"]),
+                )
+        return self._path_statement(field)
+
+    def _path_statement(self, field: Field) -> PathStatement:
+        moments = tuple(map(self._moment, field["moments"]))
+        if not 0 < len(moments) <= _MOST_MOMENTS:
+            field["moments"].fail(f"expected 1 to {_MOST_MOMENTS} moments")
+
+        def votes(side: Field) -> Votes:
+            return Votes(side["moment"].whole(below=len(moments)), self._group(side["candidates"]))
+
+        claims = []
+        for item in field["claims"]:
+            greater, lesser = item["greater"].optional(votes), item["lesser"].optional(votes)
+            if greater is None and lesser is None:
+                item.fail("a claim needs a tally on one side at least")
+            claims.append(Claim(greater, lesser, item["weight"].whole(least=1)))
+        piles = tuple(
+            Pile(
+                self._one(item["candidate"]),
+                *(item[name].decimal() for name in ("low", "high", "multiplier")),
+            )
+            for item in field["piles"]
+        )
+        if not claims and not piles:
+            field.fail("an assertion needs a claim or a pile")
+        return PathStatement(moments, tuple(claims), piles, field["depth"].optional(Field.whole))
+
+    def _moment(self, field: Field) -> Moment:
+        return Moment(*(self._group(field[name]) for name in Moment._fields))
+
+    def _node(self, field: Field) -> Node:
+        history = tuple(
+            Event(self._moment(item["moment"]), item["eliminated"].optional(self._one))
+            for item in field["history"]
+        )
+        return Node(
+            State(history, self._moment(field["now"])),
+            self._findings(field["has_quota"]),
+            self._findings(field["lacks_quota"]),
+            tuple(map(self._step, field["steps"])),
+        )
+
+    def _step(self, field: Field) -> Step:
+        return Step(
+            field["kind"].choice(get_args(StepKind)),
+            self._group(field["candidates"]),
+            self._findings(field["out"]),
+            field["closed_by"].optional(_reason),
+            field["next"].optional(Field.whole),
+        )
+
+    def _findings(self, field: Field) -> tuple[Finding, ...]:
+        return tuple(
+            (self._one(candidate), reason)
+            for item in field
+            for reason in [_reason(item["reason"])]
+            for candidate in item["candidates"]
+        )
+
+
+def _reason(field: Field) -> Reason:
+    return Reason(*(field[name].wholes() for name in Reason._fields))
