@@ -1,3 +1,39 @@
-"""Risk-limiting audits of single transferable vote elections."""
+"""Risk-limiting audits of single transferable vote elections.
+
+The names in `__all__` are the public API (docs/api.md). They load on first use, so that the
+command line starts at once and `verify` never imports the solver.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stvrla_opt.check import verify
+    from stvrla_opt.election import Election
+    from stvrla_opt.errors import InputError
+    from stvrla_opt.formats import read_election
+    from stvrla_opt.plan import Plan, read_plan
+    from stvrla_opt.search.solving import solve
 
 __version__ = "1.0.0"
+__all__ = ["Election", "InputError", "Plan", "read_election", "read_plan", "solve", "verify"]
+
+_HOMES = {
+    "Election": "election",
+    "InputError": "errors",
+    "Plan": "plan",
+    "read_election": "formats",
+    "read_plan": "plan",
+    "solve": "search.solving",
+    "verify": "check",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,82 @@
+"""What every method is given, and what it gives back."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stvrla_opt.assertions import Assertion, Ballots, Contest, Statement, exact_margin
+from stvrla_opt.assertions.assertion import ballots_of
+from stvrla_opt.election import Election
+from stvrla_opt.plan import SolverReport
+from stvrla_opt.plan.proofs import Pair, Proof
+from stvrla_opt.risk import AuditSettings, asn
+
+LEAST_MARGIN = 1e-4
+"""In floats, a margin below this many votes may really be a tie."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A proof that the `confirmed` candidates won or, with no proof, what stood in the way."""
+
+    method: str
+    confirmed: frozenset[int] = frozenset()
+    assertions: tuple[Assertion, ...] = ()
+    proof: Proof | None = None
+    solver: SolverReport | None = None
+    applies: bool = True
+    open_pairs: tuple[Pair, ...] = ()
+    closest_step: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def margin(self) -> float:
+        if self.proof is None:
+            return 0.0
+        return min((assertion.margin for assertion in self.assertions), default=math.inf)
+
+
+@dataclass(frozen=True)
+class Task:
+    election: Election
+    winners: tuple[int, ...]
+    """In order of election."""
+    settings: AuditSettings
+    _margins: dict[Statement, float] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def contest(self) -> Contest:
+        return Contest.of(self.election)
+
+    @cached_property
+    def ballots(self) -> Ballots:
+        return ballots_of(self.election)
+
+    @cached_property
+    def valid_weights(self) -> NDArray[np.float64]:
+        return self.ballots.weights * self.ballots.valid
+
+    @property
+    def places(self) -> int:
+        """Decimal places for transfer values, so that rounding one costs under a vote."""
+        return max(3, len(str(self.election.valid)))
+
+    def margin(self, statement: Statement) -> float:
+        if statement not in self._margins:
+            self._margins[statement] = float(exact_margin(statement, self.ballots, self.contest))
+        return self._margins[statement]
+
+    def asn(self, margin: float) -> int:
+        return asn(margin, self.contest.cards, self.settings)
+
+    def numbered(self, statements: Iterable[Statement]) -> dict[Statement, Assertion]:
+        """Distinct statements as assertions, numbered from the hardest."""
+        hardest_first = sorted(dict.fromkeys(statements), key=self.margin)
+        return {
+            s: Assertion(number, s, self.contest, self.margin(s), self.asn(self.margin(s)))
+            for number, s in enumerate(hardest_first, 1)
+        }

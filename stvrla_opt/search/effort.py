@@ -1,0 +1,29 @@
+"""How long a search may go on: a repeatable work budget, with a clock and Ctrl-C as guards."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Effort:
+    time_limit: float | None = None
+    on_progress: Callable[[str], None] | None = None
+    interrupted: bool = False
+    """Set it, from a signal handler say, to have the search finish with its best so far."""
+    work: float = 0.0
+    """In units of about a microsecond, but counted and not timed."""
+    cut_short: bool = False
+    _started: float = field(default_factory=time.monotonic)
+
+    def should_stop(self, share: float = 1.0) -> bool:
+        """Whether a stage that may use this share of the time limit has to end."""
+        limit = math.inf if self.time_limit is None else share * self.time_limit
+        stop = self.interrupted or time.monotonic() - self._started > limit
+        self.cut_short = self.cut_short or stop
+        return stop
+
+    def report(self, text: str) -> None:
+        if self.on_progress is not None:
+            self.on_progress(text)

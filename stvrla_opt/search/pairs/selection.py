@@ -1,0 +1,55 @@
+"""The cover method: CP-SAT chooses an argument for every other pair of winners."""
+
+from collections.abc import Sequence
+
+from stvrla_opt.plan import SolverReport
+from stvrla_opt.plan.proofs import Pair, pairs_ruled_out
+from stvrla_opt.search.cover import CoverModel, CoverProblem
+from stvrla_opt.search.drafts import LEAST_MARGIN, Draft
+from stvrla_opt.search.pairs.engine import Case, PairEngine
+from stvrla_opt.search.pairs.greedy import METHODS
+from stvrla_opt.search.pairs.pool import best_pool
+
+
+def whole_pool(engine: PairEngine) -> list[Case]:
+    """The swept arguments, and the greedy ones so that the cover can do no worse than they."""
+    greedy = [case for method in METHODS.values() for case in method(engine) or ()]
+    cases = dict.fromkeys([*best_pool(engine), *greedy])
+    return [case for case in cases if engine.weakest(case) >= LEAST_MARGIN]
+
+
+class PairCover:
+    def __init__(self, engine: PairEngine, pool: Sequence[Case]) -> None:
+        self.engine, self.pool = engine, pool
+        self.statements = list(dict.fromkeys(statement for case in pool for statement in case))
+        self.margins = sorted(set(map(engine.margin, self.statements)), reverse=True)
+        self.needs: dict[Pair, list[int]] = {pair: [] for pair in engine.other_pairs}
+        for number, (lead, *_) in enumerate(pool):
+            for pair in pairs_ruled_out(lead, engine.size):
+                self.needs[pair].append(number)
+        position = {statement: i for i, statement in enumerate(self.statements)}
+        self.arguments = [frozenset(position[statement] for statement in case) for case in pool]
+
+    def model(self) -> CoverModel:
+        # Ranking by margin orders assertions as their ASNs do, and breaks ties the right way.
+        rank = {margin: i for i, margin in enumerate(self.margins)}
+        difficulty = [rank[self.engine.margin(statement)] for statement in self.statements]
+        needs = [frozenset(need) for need in self.needs.values()]
+        return CoverModel(CoverProblem(difficulty, [1] * len(difficulty), self.arguments, needs))
+
+    def solve(self) -> Draft:
+        if not all(self.needs.values()):
+            return self.engine.draft("cover", self.pool)
+        cover = self.model().solve()
+        usable = [argument <= cover.assertions for argument in self.arguments]
+        best = [
+            min((n for n in need if usable[n]), key=lambda n: len(self.arguments[n]))
+            for need in self.needs.values()
+        ]
+        report = SolverReport(
+            "optimal" if cover.optimal else "feasible",
+            self.engine.task.asn(self.margins[cover.bound]),
+            pool=len(self.statements),
+            before=sum(len(self.arguments[number]) for number in best),
+        )
+        return self.engine.draft("cover", [self.pool[n] for n in dict.fromkeys(best)], report)

@@ -1,0 +1,93 @@
+"""The path search as a method: a full plan if there is one, or else as many winners as can be."""
+
+from dataclasses import replace
+
+from stvrla_opt.assertions.moments import NOBODY
+from stvrla_opt.assertions.path_sentences import claim_phrase
+from stvrla_opt.counting import Count
+from stvrla_opt.search.drafts import Draft, Task
+from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.paths.climb import Climb
+from stvrla_opt.search.paths.explore import Exploration
+from stvrla_opt.search.paths.proving import prove
+from stvrla_opt.wording import listed
+
+_BASE_BUDGET = 450_000
+_BUDGET_PER_CELL = 0.12
+_MOST_BUDGET = 9_000_000
+
+
+class PathSearch:
+    def __init__(self, task: Task, count: Count, effort: Effort, least: float) -> None:
+        """Only a margin of at least `least` will do."""
+        self.task, self.effort, self.least = task, effort, least
+        self.losers = _strongest_first(count)
+        election = task.election
+        # Each seat multiplies the counts to follow, and each state costs a pass over the ballots.
+        cells = len(election.counts) * len(election.candidates) * 4.0 ** min(election.seats - 2, 9)
+        self.budget = min(_BASE_BUDGET + _BUDGET_PER_CELL * cells, _MOST_BUDGET)
+
+    def _climb(self, goal: frozenset[int], share: float = 1.0) -> Climb:
+        return Climb(self.task, self.effort, goal, self.losers, self.least, share * self.budget)
+
+    def full(self, ceiling: float) -> Draft:
+        """A plan for all the winners. No margin is above `ceiling`."""
+        climb = self._climb(frozenset(self.task.winners))
+        if climb.start() and ceiling >= climb.least:
+            climb.maximise(ceiling)
+        draft = Draft("paths") if climb.best is None else prove(climb.best)
+        if climb.blocked is None:
+            return draft
+        return replace(draft, closest_step=_closest_step(climb.blocked))
+
+    def partial(self) -> Draft:
+        """Confirm winners one more at a time, in their order of election."""
+        best = None
+        goal = NOBODY
+        for winner in self.task.winners:
+            if len(goal) < len(self.task.winners) - 1:
+                climb = self._climb(goal | {winner}, 1 / len(self.task.winners))
+                if climb.settle():
+                    goal, best = climb.goal, climb.best
+        if best is None:
+            return Draft("paths")
+        climb = self._climb(goal)
+        climb.best = best
+        climb.maximise(self._ceiling(goal))
+        return prove(climb.best)
+
+    def _ceiling(self, goal: frozenset[int]) -> float:
+        """Roughly the most that a margin can be: twice what leaves one of the goal with nothing."""
+        ballots = self.task.ballots
+        return 2.0 * max(1, min(ballots.total(ballots.prefers(c, NOBODY)) for c in goal))
+
+
+def _strongest_first(count: Count) -> list[int]:
+    """The losers, from the last to go out to the first."""
+    final = count.rounds[-1].tallies
+    lasted = {c: (len(count.rounds), final[c]) for c in range(len(final)) if c not in count.winners}
+    for number, round_ in reversed(list(enumerate(count.rounds))):
+        if round_.action == "exclusion":
+            lasted |= {c: (number, final[c]) for c in round_.sources}
+    return sorted(lasted, key=lasted.__getitem__, reverse=True)
+
+
+def _closest_step(exploration: Exploration) -> str | None:
+    """The hardest turn on the way to a wrong result, and that result."""
+    contest = exploration.tallies.contest
+    moves = exploration.blocking_path()
+    leads = [
+        (lead, [*(event.moment for event in state.history), turn.event.moment])
+        for state, turn in moves
+        for lead in exploration.closer.leads(state.history, turn.event)[:1]
+    ]
+    if not leads:
+        return None
+    (margin, claim), moments = max(reversed(leads), key=lambda item: max(item[0].margin, 0))
+    last = moves[-1][1]
+    names = listed(contest.names(last.candidates - exploration.goal or last.candidates))
+    result = f"{names} could be {'eliminated' if last.kind == 'eliminate' else 'seated'}"
+    size = f"has a margin of only {margin:,.1f}".removesuffix(".0")
+    if margin < 0.05:
+        size = "is a tie, or too near one to prove"
+    return f"That {claim_phrase(moments, claim, contest)} {size}. If it fails, {result}."

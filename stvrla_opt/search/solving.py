@@ -1,0 +1,220 @@
+"""`solve`: run the methods, keep the best plan, and check it before anyone sees it."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from stvrla_opt.check import verify
+from stvrla_opt.counting import check_reported, count
+from stvrla_opt.election import Election
+from stvrla_opt.errors import InputError
+from stvrla_opt.plan import ElectionSummary, Floor, MethodResult, Plan
+from stvrla_opt.risk import AuditSettings, margin_for_sample
+from stvrla_opt.search.drafts import Draft, Task
+from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.paths.method import PathSearch
+from stvrla_opt.search.request import GREEDY, Request
+from stvrla_opt.search.upset import find_upset
+from stvrla_opt.wording import counted, listed
+
+if TYPE_CHECKING:
+    from stvrla_opt.search.pairs.engine import PairEngine
+    from stvrla_opt.search.pairs.selection import PairCover
+
+
+def solve(
+    election: Election,
+    method: str = "auto",
+    risk_limit: float = 0.05,
+    error_rate: float = 0.002,
+    risk_function: str = "alpha",
+    *,
+    max_sample: int | None = None,
+    time_limit: float | None = None,
+) -> Plan:
+    """The cheapest audit plan that `method` finds, already verified.
+
+    With `max_sample`, winners who cannot be confirmed within that many ballots are left out.
+    """
+    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    return Solver(election, Request(method, settings, max_sample, time_limit)).plan()
+
+
+class Solver:
+    """The methods on one election, sharing their work."""
+
+    def __init__(self, election: Election, request: Request, effort: Effort | None = None) -> None:
+        self.method, self.max_sample, settings = (
+            request.method,
+            request.max_sample,
+            request.settings,
+        )
+        self.effort = effort or Effort(request.time_limit)
+        self.count = count(election)
+        self.task = Task(election, self.count.winners, settings)
+        if refusal := self.task.contest.refusal:
+            raise InputError(refusal)
+        check_reported(election, self.count)
+        self.least = 0.0
+        if self.max_sample is not None:
+            self.least = margin_for_sample(int(self.max_sample), election.cards, settings)
+        self._drafts: dict[str, Draft] = {}
+
+    @property
+    def by_pairs(self) -> bool:
+        """Whether the methods that rule out other pairs of winners apply."""
+        return self.task.election.seats == 2 < len(self.task.election.candidates)
+
+    @cached_property
+    def floor(self) -> Floor | None:
+        self.effort.report("looking for an upset")
+        upset = find_upset(self.task.election, lambda: self.effort.should_stop(share=0.3))
+        if upset is None:
+            return None
+        return Floor(upset.changed, upset.winners, self.task.asn(2.0 * upset.changed))
+
+    @cached_property
+    def engine(self) -> "PairEngine":
+        # networkx is slow to import, and only 2-seat elections need it.
+        from stvrla_opt.search.pairs.engine import PairEngine
+
+        return PairEngine(self.task)
+
+    @cached_property
+    def _cover(self) -> "PairCover":
+        from stvrla_opt.search.pairs.selection import PairCover, whole_pool
+
+        return PairCover(self.engine, whole_pool(self.engine))
+
+    @cached_property
+    def _paths(self) -> PathSearch:
+        return PathSearch(self.task, self.count, self.effort, self.least)
+
+    def draft(self, method: str) -> Draft:
+        """The full plan of one of `cover`, `paths` and the greedy methods."""
+        if method not in self._drafts:
+            self.effort.report(f"method {method}")
+            self._drafts[method] = self._run(method)
+        return self._drafts[method]
+
+    def _run(self, method: str) -> Draft:
+        if method == "paths":
+            changed = self.floor.changed if self.floor else self.task.election.cards
+            return self._paths.full(2.0 * changed)
+        if not self.by_pairs:
+            return Draft(method, applies=False)
+        if method == "cover":
+            return self._cover.solve()
+        from stvrla_opt.search.pairs import greedy
+
+        cases = greedy.METHODS[method](self.engine)
+        return Draft(method, applies=False) if cases is None else self.engine.draft(method, cases)
+
+    def cover_model(self) -> str:
+        """The CP-SAT model of the cover's first stage, in protobuf text format."""
+        if not self.by_pairs:
+            raise InputError("there is a model to export only for 2 seats and 3 or more candidates")
+        return self._cover.model().text()
+
+    def plan(self) -> Plan:
+        election, method = self.task.election, self.method
+        if election.seats == len(election.candidates):
+            return self._finished(self.draft("paths"))
+        if method not in ("auto", "paths") and not self.by_pairs:
+            raise InputError(
+                f"the {method} method is for 2 seats, and this election has {election.seats}; "
+                "use --method paths or auto"
+            )
+        if method == "auto":
+            return self._finished(self._best_of_all())
+        if method == "paths":
+            return self._finished(self._or_partial(self.draft(method)))
+        drafts = [self.draft(name) for name in (GREEDY if method == "greedy" else [method])]
+        best = max(drafts, key=lambda d: (d.margin, d.applies, -len(d.open_pairs)))
+        return self._finished(self._within_limit(best))
+
+    def _best_of_all(self) -> Draft:
+        """The cover holds the greedy plans in its pool, so only it and the paths can be best."""
+        cover = self._within_limit(self.draft("cover"))
+        paths = self.draft("paths")
+        if cover.proof is not None and cover.margin >= paths.margin:
+            return cover
+        return self._or_partial(paths)
+
+    def _within_limit(self, draft: Draft) -> Draft:
+        if draft.proof is None or draft.margin >= self.least:
+            return draft
+        cost = counted(self.task.asn(draft.margin), "ballot")
+        return Draft(draft.method, notes=(f"The {draft.method} method needs {cost}.",))
+
+    def _or_partial(self, draft: Draft) -> Draft:
+        if draft.proof is not None:
+            return draft
+        open_pairs = self._drafts["cover"].open_pairs if "cover" in self._drafts else ()
+        return replace(
+            self._paths.partial(), closest_step=draft.closest_step, open_pairs=open_pairs
+        )
+
+    def _results(self) -> tuple[MethodResult, ...]:
+        """Every method that has run, and the greedy ones, which cost little."""
+        names = [*GREEDY, "cover", "paths"] if self.by_pairs else ["paths"]
+        drafts = [self.draft(name) for name in names if name in GREEDY or name in self._drafts]
+        return tuple(
+            MethodResult(d.method, d.applies)
+            if d.proof is None
+            else MethodResult(d.method, True, *self._cost(d), len(d.assertions))
+            for d in drafts
+        )
+
+    def _cost(self, draft: Draft) -> tuple[float, int]:
+        if not draft.assertions:
+            return float(self.task.election.cards), 0
+        return draft.margin, max(assertion.asn for assertion in draft.assertions)
+
+    def _finished(self, draft: Draft) -> Plan:
+        election, winners = self.task.election, self.task.winners
+        margin, asn = (0.0, None) if draft.proof is None else self._cost(draft)
+        full = len(draft.confirmed) == election.seats
+        plan = Plan(
+            ElectionSummary.of(election),
+            self.task.settings,
+            draft.method,
+            "full" if full else "partial" if draft.confirmed else "none",
+            election.names(winners),
+            election.names(winner for winner in winners if winner in draft.confirmed),
+            asn,
+            margin,
+            draft.assertions,
+            draft.proof,
+            self.floor,
+            draft.solver,
+            self._results(),
+            self.count.rounds,
+            tuple(election.names(sorted(pair)) for pair in draft.open_pairs),
+            draft.closest_step,
+            self._notes(draft),
+        )
+        if draft.proof is not None:
+            self.effort.report("verifying")
+            problems = list(verify(plan, election).problems)
+            if full and plan.floor and margin > 2 * plan.floor.changed:
+                problems.append("its margin is more than twice an upset")
+            if problems:
+                raise RuntimeError(f"stvrla-opt made a plan that fails its check: {problems[0]}")
+        return plan
+
+    def _notes(self, draft: Draft) -> tuple[str, ...]:
+        notes = list(draft.notes)
+        if not draft.applies:
+            who = "a winner" if draft.method == "one-quota" else "both winners"
+            notes.append(f"The {draft.method} method needs {who} to have a first-round quota.")
+        if self.max_sample is not None and len(draft.confirmed) < self.task.election.seats:
+            notes.append(f"The sample was limited to {counted(int(self.max_sample), 'ballot')}.")
+        if self.count.other_winners:
+            others = listed(self.task.election.names(sorted(self.count.other_winners[0])))
+            notes.append(f"The count has a tie. Broken another way, it elects {others}.")
+        elif any(tie.is_open for tie in self.count.ties) and draft.proof is not None:
+            notes.append("The count has a tie. The plan holds whichever way it is broken.")
+        if self.effort.cut_short:
+            notes.append("The search was stopped early, so a longer run may do better.")
+        return tuple(notes)
