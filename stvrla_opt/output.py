@@ -20,6 +20,18 @@ def refuse_overwrite(path: Path, inputs: Iterable[Path]) -> None:
             raise InputError(f"{path}: this is an input file; choose another name for the output")
 
 
+def check_outputs(outputs: Iterable[Path | None], inputs: Sequence[Path]) -> None:
+    """Raise now, and not after a long search, if these files could not all be written."""
+    seen = set()
+    for path in filter(None, outputs):
+        refuse_overwrite(path, inputs)
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            raise InputError(f"{path}: cannot write: it is a folder, or its folder does not exist")
+        if path.resolve() in seen:
+            raise InputError(f"{path}: two outputs have this same name")
+        seen.add(path.resolve())
+
+
 def write_atomically(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
     """Write the whole file or leave the old one as it was."""
     refuse_overwrite(path, inputs)

@@ -6,10 +6,13 @@ import sys
 
 import typer
 
+from stvrla_opt.cli.bench import bench
 from stvrla_opt.cli.console import BAD_INPUT, warn
 from stvrla_opt.cli.convert import convert
 from stvrla_opt.cli.count import count
+from stvrla_opt.cli.solve import compare, solve
 from stvrla_opt.cli.upset import upset
+from stvrla_opt.cli.verify import verify
 from stvrla_opt.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +22,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(solve)
+app.command()(compare)
+app.command()(verify)
+app.command()(bench)
 app.command()(convert)
 
 

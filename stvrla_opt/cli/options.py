@@ -44,4 +44,16 @@ TimeLimit = Annotated[
         metavar="SECONDS", help="Stop searching after this long and keep the best so far."
     ),
 ]
+Method = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME",
+        help="auto (the best of all), paths, or for 2 seats: cover, greedy (the best of the "
+        "paper's three), general, one-quota or two-quota.",
+    ),
+]
+MaxSample = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Confirm only as many winners as N ballots are enough for."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]

@@ -1,0 +1,183 @@
+"""The bench command."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, astuple, dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from stvrla_opt.cli import options
+from stvrla_opt.cli.console import BAD_INPUT, NO, say, say_json, warn, width
+from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.output import check_outputs, csv_text, write_atomically
+from stvrla_opt.wording import counted
+
+if TYPE_CHECKING:
+    from stvrla_opt.search.request import Request
+
+FORMAT = "stvrla-bench/1"
+
+_NOT_BALLOTS = (".md", ".pdf", ".html", ".png")
+
+
+@dataclass(frozen=True)
+class Row:
+    file: str
+    status: str = "error"
+    seats: int | None = None
+    candidates: int | None = None
+    cards: int | None = None
+    rules: str | None = None
+    method: str | None = None
+    asn: int | None = None
+    greedy_asn: int | None = None
+    floor_asn: int | None = None
+    margin: float | None = None
+    assertions: int | None = None
+    seconds: float | None = None
+    error: str | None = None
+
+
+def bench(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Ballot files, or folders of them.")
+    ],
+    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Elections to solve at once.")] = 1,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the table here too, as CSV.")
+    ] = None,
+    method: options.Method = "auto",
+    max_sample: options.MaxSample = None,
+    seats: options.Seats = None,
+    rules: options.Rules = None,
+    informal: options.Informal = None,
+    risk_limit: options.RiskLimit = 0.05,
+    error_rate: options.ErrorRate = 0.002,
+    risk_function: options.RiskFunction = "alpha",
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Solve many elections and print one table.
+
+    A bad file gets a row of its own, and the run goes on. Exits with 2 if there was one, and
+    otherwise with 1 if any election has no full plan. The time limit is for each election.
+
+    \b
+    Example:
+      stvrla-opt bench wards/ --jobs 2 --csv results.csv
+    """
+    from stvrla_opt.risk import AuditSettings
+    from stvrla_opt.search.request import Request
+
+    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    request = Request(method, settings, max_sample, time_limit)
+    files = list(dict.fromkeys(file for path in paths for file in _files_in(path)))
+    check_outputs([csv], files)
+    work = partial(_solve, request=request, seats=seats, rules=rules, informal=informal)
+    results = _results(work, files, jobs)
+    with typer.progressbar(
+        results,
+        len(files),
+        "Solving",
+        file=sys.stderr,
+        show_pos=True,
+        hidden=not sys.stderr.isatty(),
+    ) as progress:
+        rows = list(progress)
+    if csv is not None:
+        header = [column.name for column in fields(Row)]
+        write_atomically(csv, csv_text([header, *map(astuple, rows)]), files)
+    if as_json:
+        say_json({"format": FORMAT, "settings": asdict(settings), "rows": list(map(asdict, rows))})
+    else:
+        say(_table(rows, request))
+    errors = [row.error for row in rows if row.error]
+    for error in errors:
+        warn(f"Error: {error}")
+    if any(row.status != "full" for row in rows):
+        raise typer.Exit(BAD_INPUT if errors else NO)
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    files = [
+        file
+        for file in sorted(path.rglob("*"))
+        if file.is_file()
+        and file.suffix.lower() not in _NOT_BALLOTS
+        and not any(part.startswith(".") for part in file.relative_to(path).parts)
+    ]
+    if not files:
+        raise InputError(f"{path}: this folder has no ballot files")
+    return files
+
+
+def _results(work: Callable[[Path], Row], files: Sequence[Path], jobs: int) -> Iterator[Row]:
+    if min(jobs, len(files)) == 1:
+        yield from map(work, files)
+        return
+    from multiprocessing import get_context
+
+    # Ctrl-C is left to the parent, which ends the workers as it leaves the block.
+    ignore = (signal.SIGINT, signal.SIG_IGN)
+    with get_context("spawn").Pool(min(jobs, len(files)), signal.signal, ignore) as pool:
+        yield from pool.imap(work, files)
+
+
+def _solve(
+    file: Path, request: "Request", seats: int | None, rules: str | None, informal: int | None
+) -> Row:
+    from stvrla_opt.formats import read_election
+    from stvrla_opt.search.request import GREEDY
+    from stvrla_opt.search.solving import Solver
+
+    started = time.perf_counter()
+    try:
+        election = read_election(file, seats, rules, informal)
+        with about_file(file):
+            plan = Solver(election, request).plan()
+    except InputError as error:
+        return Row(str(file), error=str(error))
+    greedy = [r.asn for r in plan.methods if r.method in GREEDY and r.asn is not None]
+    return Row(
+        str(file),
+        plan.status,
+        election.seats,
+        len(election.candidates),
+        election.cards,
+        election.rules,
+        plan.method,
+        plan.asn,
+        min(greedy, default=None),
+        plan.floor.asn if plan.floor else None,
+        round(plan.margin, 3),
+        len(plan.assertions),
+        round(time.perf_counter() - started, 2),
+    )
+
+
+def _table(rows: Sequence[Row], request: "Request") -> str:
+    from stvrla_opt.report.plan_text import settings_text
+    from stvrla_opt.report.tables import table
+
+    def cells(row: Row) -> list[str]:
+        figures = (row.seats, row.cards, row.asn, row.greedy_asn, row.floor_asn, row.assertions)
+        shown = ["" if figure is None else f"{figure:,}" for figure in figures]
+        seconds = "" if row.seconds is None else f"{row.seconds:.1f}"
+        return [row.file, row.status, row.method or "", *shown, seconds]
+
+    header = ["File", "Status", "Method", "Seats", "Cards"]
+    header += ["ASN", "Greedy", "Floor", "Assertions", "Seconds"]
+    full = sum(row.status == "full" for row in rows)
+    rules = ", ".join(sorted({row.rules for row in rows if row.rules})) or "none"
+    return (
+        f"{table(header, [cells(row) for row in rows], '<<<>>>>>>>', width())}\n\n"
+        f"{full:,} of {counted(len(rows), 'election')} got a full plan. Rule: {rules}. "
+        f"Settings: {settings_text(request.settings)}."
+    )

@@ -1,0 +1,114 @@
+"""The solve and compare commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stvrla_opt.cli import options
+from stvrla_opt.cli.console import NO, say, say_json, width
+from stvrla_opt.cli.loading import describe, load_election
+from stvrla_opt.cli.watching import watched_effort
+from stvrla_opt.errors import about_file
+from stvrla_opt.output import check_outputs, write_atomically
+
+COMPARISON_FORMAT = "stvrla-comparison/1"
+
+
+def solve(
+    file: options.ElectionFile,
+    method: options.Method = "auto",
+    out: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Write the plan here, as JSON.")
+    ] = None,
+    export_model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the 2-seat cover's CP-SAT model here, as text."),
+    ] = None,
+    max_sample: options.MaxSample = None,
+    seats: options.Seats = None,
+    rules: options.Rules = None,
+    informal: options.Informal = None,
+    ties: options.Ties = None,
+    risk_limit: options.RiskLimit = 0.05,
+    error_rate: options.ErrorRate = 0.002,
+    risk_function: options.RiskFunction = "alpha",
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the assertions that confirm the winners with the fewest ballots.
+
+    Exits with 0 if the plan confirms every winner, and otherwise with 1.
+
+    \b
+    Example:
+      stvrla-opt solve election.json --out plan.json
+    """
+    from stvrla_opt.plan.writing import plan_json_text
+    from stvrla_opt.report.plan_text import plan_text
+    from stvrla_opt.risk import AuditSettings
+    from stvrla_opt.search.request import Request
+
+    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    request = Request(method, settings, max_sample, time_limit)
+    check_outputs([out, export_model], [file])
+    election = load_election(file, seats, rules, informal, ties)
+    with watched_effort(time_limit) as effort, about_file(file):
+        from stvrla_opt.search.solving import Solver
+
+        solver = Solver(election, request, effort)
+        model = solver.cover_model() if export_model is not None else ""
+        plan = solver.plan()
+    written = {out: plan_json_text(plan) if out else "", export_model: model}
+    for path, content in written.items():
+        if path is not None:
+            write_atomically(path, content, [file])
+    if as_json:
+        print(plan_json_text(plan), end="")
+    else:
+        say(f"{describe(election)}\n\n{plan_text(plan)}")
+        for path in filter(None, written):
+            say(f"Wrote {path}.")
+    if plan.status != "full":
+        raise typer.Exit(NO)
+
+
+def compare(
+    file: options.ElectionFile,
+    seats: options.Seats = None,
+    rules: options.Rules = None,
+    informal: options.Informal = None,
+    ties: options.Ties = None,
+    risk_limit: options.RiskLimit = 0.05,
+    error_rate: options.ErrorRate = 0.002,
+    risk_function: options.RiskFunction = "alpha",
+    time_limit: options.TimeLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Set every method side by side, with the floor that no plan can beat.
+
+    \b
+    Example:
+      stvrla-opt compare election.json --risk-limit 0.1 --risk-function kaplan-kolmogorov
+    """
+    from stvrla_opt.report.plan_text import comparison_text
+    from stvrla_opt.risk import AuditSettings
+    from stvrla_opt.search.request import Request
+
+    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    request = Request(settings=settings, time_limit=time_limit)
+    election = load_election(file, seats, rules, informal, ties)
+    with watched_effort(time_limit) as effort, about_file(file):
+        from stvrla_opt.search.solving import Solver
+
+        plan = Solver(election, request, effort).plan()
+    if as_json:
+        stored = plan.to_json()
+        shared = ("status", "winners", "election", "settings", "methods", "floor", "notes")
+        say_json(
+            {"format": COMPARISON_FORMAT, "best": plan.method} | {k: stored[k] for k in shared}
+        )
+    else:
+        say(f"{describe(election)}\n\n{comparison_text(plan, width())}")
+    if plan.status != "full":
+        raise typer.Exit(NO)
