@@ -29,11 +29,18 @@ def verify(plan: Plan, election: Election) -> Verdict:
     """Check that the plan's assertions imply its confirmed winners, and hold on these ballots."""
     if problems := tuple(_other_election(plan.election, ElectionSummary.of(election))):
         return Verdict(problems)
+    if not (verdict := check_proof(plan)):
+        return verdict
+    return Verdict((*_wrong_figures(plan, election), *_wrong_winners(plan, election)))
+
+
+def check_proof(plan: Plan) -> Verdict:
+    """The half that needs no ballots: if the assertions all hold, the confirmed winners won."""
     try:
-        _check_proof(plan)
+        _require_proof(plan)
     except FlawError as flaw:
         return Verdict((str(flaw),))
-    return Verdict((*_wrong_figures(plan, election), *_wrong_winners(plan, election)))
+    return Verdict()
 
 
 def _other_election(planned: ElectionSummary, given: ElectionSummary) -> Iterator[str]:
@@ -46,7 +53,7 @@ def _other_election(planned: ElectionSummary, given: ElectionSummary) -> Iterato
             yield f"the plan has {name} = {ours}, but the election has {theirs}"
 
 
-def _check_proof(plan: Plan) -> None:
+def _require_proof(plan: Plan) -> None:
     contest = plan.election.contest
     require(contest.refusal is None, str(contest.refusal))
     require(plan.proof is not None and plan.confirmed, "the plan confirms no winner")
