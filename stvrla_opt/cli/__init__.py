@@ -6,10 +6,13 @@ import sys
 
 import typer
 
+from stvrla_opt.cli import audit
 from stvrla_opt.cli.bench import bench
 from stvrla_opt.cli.console import BAD_INPUT, warn
 from stvrla_opt.cli.convert import convert
 from stvrla_opt.cli.count import count
+from stvrla_opt.cli.export import export
+from stvrla_opt.cli.simulate import simulate
 from stvrla_opt.cli.solve import compare, solve
 from stvrla_opt.cli.upset import upset
 from stvrla_opt.cli.verify import verify
@@ -36,6 +39,9 @@ def _options() -> None:
 
 app.command()(count)
 app.command()(upset)
+app.command()(simulate)
+app.command()(export)
+app.add_typer(audit.app, name="audit")
 
 
 def main() -> None:

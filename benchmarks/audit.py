@@ -1,0 +1,156 @@
+"""Whole audits: the risk limit against upsets, samples against the ASN, and the AEC's raw file."""
+
+import argparse
+import csv
+import gzip
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from stvrla_opt import Election, read_election, solve
+from stvrla_opt.audit import simulate
+from stvrla_opt.audit.draw import tickets
+from stvrla_opt.output import csv_text
+from stvrla_opt.report.tables import table
+from stvrla_opt.risk import RISK_FUNCTIONS
+from stvrla_opt.search.upset import find_upset
+
+RUNS = 2000
+SEED = "12345678901234567890"
+ELECTIONS_PER_SEAT_COUNT = 10
+AEC_FILE = "elections/senate/aec/aec-senate-formalpreferences-24310-NT.csv.gz"
+AEC_INFORMAL = 3967
+AEC_PLACE = slice(3, 6)
+"""The columns of the collection point, the batch and the paper. The boxes follow."""
+
+
+def baseline(data: Path, name: str) -> Iterator[tuple[str, Election]]:
+    with (data / "baselines" / name).open(encoding="utf-8") as stream:
+        for row in csv.DictReader(stream, delimiter="\t"):
+            informal = int(row["informal"]) if "informal" in row else None
+            path = data / "elections" / row["file"]
+            yield path.name, read_election(path, int(row.get("seats", 2)), "weighted", informal)
+
+
+def sampler(_: Path) -> None:
+    ids = [(("County", "1", batch), position) for batch in "AB" for position in range(1, 6)]
+    for ticket, name in list(tickets(ids, SEED))[:3]:
+        print(ticket, name)
+
+
+def wrong_results(data: Path) -> None:
+    """The first elections with each seat count, audited against their smallest known upset."""
+    rows, taken = [], Counter[int]()
+    for name, election in (*baseline(data, "paper.tsv"), *baseline(data, "real.tsv")):
+        if election.seats not in (2, 3, 4) or taken[election.seats] == ELECTIONS_PER_SEAT_COUNT:
+            continue
+        plans = [solve(election, risk_function=function) for function in RISK_FUNCTIONS]
+        upset = find_upset(election)
+        if plans[0].status != "full" or upset is None:
+            continue
+        taken[election.seats] += 1
+        start = time.process_time()
+        shares = [simulate(plan, election, upset.election, runs=RUNS).confirmed for plan in plans]
+        seconds = (time.process_time() - start) / len(plans)
+        sizes = election.seats, len(plans[0].assertions), round(plans[0].margin), upset.changed
+        rows.append(
+            [name, *map(str, sizes), *(f"{n / RUNS:.2%}" for n in shares), f"{seconds:.1f}"]
+        )
+    print(f"Wrong results confirmed in {RUNS:,} audits, at a risk limit of 5%")
+    header = ("Election", "Seats", "Assertions", "Margin", "Upset", *RISK_FUNCTIONS, "CPU s")
+    print(table(header, rows, "<>>>>>>>"))
+
+
+def samples(data: Path) -> None:
+    rows, ratios = [], []
+    for name, election in baseline(data, "paper.tsv"):
+        plan = solve(election)
+        if plan.status == "full" and plan.asn is not None and plan.asn < 350:
+            start = time.process_time()
+            result = simulate(plan, election, runs=RUNS)
+            seconds = time.process_time() - start
+            ratios.append(result.median / plan.asn)
+            sizes = len(plan.assertions), plan.asn, result.median, result.percentile_90
+            rows.append([name, *map(str, sizes), f"{seconds:.1f}"])
+    print(table(("Election", "Assertions", "ASN", "Median", "90th", "CPU s"), rows, "<>>>>>"))
+    print(f"Median / ASN on {len(ratios)} elections: {min(ratios):.3f} to {max(ratios):.3f}")
+
+
+def aec_audit(data: Path) -> None:
+    """Through the command line. The sheets get the file's own raw marks, but one card is lost."""
+    source = (data / AEC_FILE).resolve()
+    with gzip.open(source, "rt", encoding="utf-8", newline="") as stream:
+        _, *papers = csv.reader(stream)
+    marks = {"-".join(paper[AEC_PLACE]): paper[AEC_PLACE.stop :] for paper in papers}
+    sizes = Counter(tuple(paper[AEC_PLACE][:2]) for paper in papers)
+    sizes["none", "informal"] = AEC_INFORMAL
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        plan, manifest, folder = (Path(scratch, name) for name in ("plan", "manifest.csv", "audit"))
+        batches = [(*batch, cards) for batch, cards in sizes.items()]
+        manifest.write_text(csv_text([("Tabulator", "Batch Name", "Number of Ballots"), *batches]))
+        _run("solve", source, "--rules", "senate", "--informal", AEC_INFORMAL, "--out", plan)
+        command: tuple[object, ...] = ("audit", "start", plan, source, "--manifest", manifest)
+        command += ("--seed", SEED, "--out", folder)
+        while True:
+            output, costs = _run(*command)
+            state = json.loads(output)
+            facts = state["checked"], len(state["discrepancies"]), f"{state['risk']:.2%}"
+            rows.append([str(command[1]), state["outcome"], *map(str, facts), *costs])
+            if state["outcome"] != "next-round":
+                break
+            _fill(folder / state["rounds"][-1]["sheet"], marks, lose_one=len(rows) == 1)
+            command = ("audit", "check", folder)
+    print(
+        f"{source.name}: {state['cards']['total']:,} cards, {len(state['assertions'])} assertions"
+    )
+    header = ("Command", "Outcome", "Cards", "Discrepancies", "Risk", "Wall s", "CPU s", "MB")
+    print(table(header, rows, "<<>>>>>>"))
+
+
+def _fill(sheet: Path, marks: dict[str, list[str]], lose_one: bool) -> None:
+    header, *rows = csv.reader(sheet.read_text(encoding="utf-8-sig").splitlines())
+    status = header.index("Status")
+    for row in rows:
+        cell = dict(zip(header, row, strict=True))
+        place = "-".join(cell[name] for name in ("Tabulator", "Batch Name", "Ballot Number"))
+        boxes = marks.get(cell.get("Card ID") or place)
+        row[status:] = ["blank"] if boxes is None else ["", *boxes]
+    if lose_one:
+        rows[0][status:] = ["not found"]
+    sheet.write_text(csv_text([header, *rows]), encoding="utf-8")
+
+
+def _run(*arguments: object) -> tuple[bytes, list[str]]:
+    """The JSON that a command prints, and its wall time, CPU time and peak memory."""
+    command = [sys.executable, "-m", "stvrla_opt", *map(str, arguments), "--json"]
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read() if process.stdout else b""
+        _, status, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) > 1:
+        raise SystemExit(f"failed: {' '.join(command)}")
+    wall, cpu = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+    return output, [f"{wall:.1f}", f"{cpu:.1f}", f"{usage.ru_maxrss / 1024:.0f}"]
+
+
+def main() -> None:
+    parts = {"sampler": sampler, "aec": aec_audit, "samples": samples, "upsets": wrong_results}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder holding elections/ and baselines/")
+    parser.add_argument("--only", choices=parts)
+    arguments = parser.parse_args()
+    for name, part in parts.items():
+        if arguments.only in (None, name):
+            part(arguments.data)
+            print(flush=True)
+
+
+if __name__ == "__main__":
+    main()
