@@ -25,7 +25,15 @@ from stvrla_opt.formats.limits import MAX_RANKS
 from stvrla_opt.formats.rows import Pile, check_candidates
 from stvrla_opt.formats.senate import UNGROUPED, group_boxes, group_members, senate_paper
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks
-from stvrla_opt.formats.values import clean, distinct_names, keyword, plain_cell, shown, whole
+from stvrla_opt.formats.values import (
+    clean,
+    distinct_names,
+    keyword,
+    plain_cell,
+    plain_cells,
+    shown,
+    whole,
+)
 from stvrla_opt.wording import counted
 
 _ID_COLUMNS = 6
@@ -137,7 +145,7 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> Draft:
         pile.add(merged, counts)
         points, batches, papers = zip(*(row[start : start + 3] for row in cells), strict=True)
         positions = [whole(text, "Paper No", n) for text, n in zip(papers, lines, strict=True)]
-        cards.add(None, [*map(plain_cell, points)], [*map(plain_cell, batches)], positions)
+        cards.add(None, plain_cells(points), plain_cells(batches), positions)
     notes = [
         f"Senate formality gave {counted(seen['above'], 'vote')} above the line and "
         f"{seen['below']:,} below it, {seen['both']:,} of those being formal both ways.",

@@ -81,6 +81,8 @@ def read_blt(source: Source) -> Draft:
     first = _read_options(tokens, ranks, candidates, found)
     rankings, counts = counted_rows(_ballots(first, tokens, found), ranks)
     names, title = read_names(tokens.rest(), candidates)
+    if not title:
+        found.notes.append(f"The file has no title; check that {shown(names[-1])} is a candidate.")
     cards = CardCollector()
     if len(found.ids) == len(counts):
         cards.add(found.ids)

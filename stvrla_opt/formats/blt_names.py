@@ -13,6 +13,7 @@ _NAME_THEN_PARTY = re.compile(r'"([^"]+)"\s+"([^"]*)"')
 _ABBREVIATION_THEN_NAME = re.compile(r'([^" ]*) ?"([^"]+)"')
 _BARE_NAME_THEN_PARTY = re.compile(r'([^"]+)"([^"]*)"')
 _PARTY_IN_BRACKETS = re.compile(r"(.+) \(((?:[^()]|\([^()]*\))*)\)")
+_PARTY = re.compile(r"\b(Party|Independent)\b")
 _CSV_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 _MOST_LINES = 10_000
 _LONGEST_LINE = 1_000
@@ -67,7 +68,7 @@ def _unquoted(text: str) -> str:
 
 
 def _split(lines: list[str]) -> list[tuple[str, str]]:
-    """Each line's name and party. A layout applies only if it fits every line."""
+    """Each line's name and party. A layout applies only if it finds a person on every line."""
     for layout, name, party in (
         (_NAME_THEN_PARTY, 1, 2),
         (_ABBREVIATION_THEN_NAME, 2, 1),
@@ -75,6 +76,6 @@ def _split(lines: list[str]) -> list[tuple[str, str]]:
         (_PARTY_IN_BRACKETS, 1, 2),
     ):
         matches = [match for line in lines if (match := layout.fullmatch(line))]
-        if len(matches) == len(lines):
+        if len(matches) == len(lines) and not any(_PARTY.search(m[name]) for m in matches):
             return [(match[name], match[party]) for match in matches]
     return [(line, "") for line in lines]

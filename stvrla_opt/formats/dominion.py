@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from itertools import chain
-from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +15,7 @@ from stvrla_opt.formats.draft import Draft
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.rows import Labels, Pile, check_candidates
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks
-from stvrla_opt.formats.values import keyword, plain_cell, shown, whole
+from stvrla_opt.formats.values import keyword, plain_cells, shown, whole
 
 _RANKED = re.compile(
     r"(.*?) ?\(number of positions ?= ?([0-9]{1,4})[,;] ?number of ranks ?= ?([0-9]{1,4})\)",
@@ -125,7 +124,7 @@ def _add_cards(
     cards: CardCollector, lines: Sequence[int], rows: list[list[str]], ids: dict[str, int]
 ) -> None:
     def column(key: str) -> list[str] | None:
-        return list(map(plain_cell, map(itemgetter(ids[key]), rows))) if key in ids else None
+        return plain_cells([row[ids[key]] for row in rows]) if key in ids else None
 
     numbers, records = column("cvrnumber") or [], column("recordid")
     for text, line in zip(numbers, lines, strict=True):

@@ -14,7 +14,7 @@ from stvrla_opt.formats.rank_columns import Columns, find_columns, rank_header
 from stvrla_opt.formats.rank_names import CellCodes, named_marks
 from stvrla_opt.formats.rows import Pile
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks, trimmed
-from stvrla_opt.formats.values import clean, keyword, plain_cell, shown, some, whole
+from stvrla_opt.formats.values import clean, keyword, plain_cells, shown, some, whole
 from stvrla_opt.wording import counted
 
 _TOTAL = re.compile(r"(grand|sub)?totals?(ballots|votes)?")
@@ -140,7 +140,7 @@ def _check_next_column(columns: Columns, cells: Sequence[Sequence[str]], codes: 
 
 
 def _texts(cells: Sequence[Sequence[str]], column: int | None) -> list[str] | None:
-    return None if column is None else list(map(plain_cell, cells[column]))
+    return None if column is None else plain_cells(cells[column])
 
 
 def _wholes(

@@ -15,6 +15,7 @@ _WHOLE = re.compile(
     r"|(?P<dotted>[1-9][0-9]{0,2}(\.[0-9]{3}){2,4})"
 )
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+_PLAIN_IDS = re.compile(r"[0-9A-Za-z_-]*")
 _SHOWN = 60
 
 
@@ -30,6 +31,13 @@ def plain_cell(text: str) -> str:
     """Clean a cell, and undo the `12.0` that a data frame makes of a whole number."""
     text = clean(text)
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
+def plain_cells(column: Sequence[str]) -> list[str]:
+    """`plain_cell` for a column of ids, which nearly always needs nothing done."""
+    if _PLAIN_IDS.fullmatch("".join(column)):
+        return list(column)
+    return [plain_cell(cell) for cell in column]
 
 
 def keyword(text: str) -> str:
