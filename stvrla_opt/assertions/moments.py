@@ -60,11 +60,11 @@ def sight(
     unsure = ballots.leader(moment.maybe)
     shaded = unsure < leader
     if depth is not None:
+        # Parcels stay apart within the winner's pile, so those passed on the way to it count too.
+        far = ballots.place(leader) > depth + 1
         for earlier in moments[:-1]:
-            start = ballots.leader(earlier.sure)
             for winner in earlier.seated:
-                far = ballots.place(leader) - ballots.place(start) > depth + 1
-                shaded |= far & (ballots.candidate(start) == winner)
+                shaded |= far & (ballots.candidate(ballots.leader(earlier.sure)) == winner)
     onward = None
     if skips_exhausted and moment.seated:
         goes_on = ballots.leader(moment.sure - moment.seated) < ballots.unranked
