@@ -21,7 +21,18 @@ MUTANTS = int(os.environ.get("STVRLA_FUZZ", "60"))
 PIECES = [
     *' \t\n\r,;:|"=#()[]{}-*/.01239\xa0\u200b\x1a²٣\u0131\u017f',
     *("", "-1", "1.5", "9" * 12, "9" * 5000, "/*", "overvote", "Write-in-1", "Total", "Rank 2"),
-    *("UG", "A:", "Ash", "Ash|Birch", "Count", "Contest", "Batch", "Position", "[withdrawn 1]"),
+    *(
+        '=""',
+        "UG",
+        "A:",
+        "Ash",
+        "Ash|Birch",
+        "Count",
+        "Contest",
+        "Batch",
+        "Position",
+        "[withdrawn 1]",
+    ),
 ]
 VALUES = [
     None,

@@ -61,6 +61,11 @@ def test_ranks_are_ordered_by_number_and_other_columns_are_named(tmp_path):
     assert noted(election, "Columns not used: 'Precinct'")
 
 
+def test_columns_that_may_or_may_not_be_counts_are_noted(tmp_path):
+    assert noted(read(tmp_path, ",Rank 1\n1,Ash\n40,Birch\n"), "not used: 'column 1'")
+    assert noted(read(tmp_path, "N,Rank 1\n1,Ash\n2,Birch\n"), "count of cards")
+
+
 def test_raw_marks_with_no_rule_named(tmp_path):
     election = read(tmp_path, RAW)
     pool = "Uncertified Write In"
@@ -160,6 +165,9 @@ def test_numbered_and_lettered_candidates_raise_no_doubt(tmp_path):
         ("Rank 1,Count\nAsh,1.200\n", "line 2: 'Count' '1.200' could be a decimal"),
         ("Rank 1,Rank 2,Rank 3\n1,0,0\n2,1,0\n", "0 could be a candidate or an empty rank"),
         ("Rank 1\n#REF!\n", "is not a name"),
+        ("Ash,Birch\n1st choice,2nd choice\n2nd choice,1st choice\n", "cells hold ranks"),
+        ("First,Last\nAsh,Tree\nElm,Tree\n", "not a known ballot format"),
+        ('="",=""\n3,2\n', "not a known ballot format"),
         ("Rank 1,Rank 2\n", "no ballots below the header"),
         (SAMPLES["aec"].replace(",1,3\n", ",1,x\n"), "line 3: 'x' is not a preference"),
         (SAMPLES["dominion"].replace("4-1-2,0,1", "4-1-2,0,X"), "redacted"),

@@ -119,7 +119,7 @@ def marks_note(overvoted: int, gapped: int, repeated: int, policy: MarksPolicy) 
         )
         if ballots
     ]
-    return [f"Marks were read by the {policy.name} rule: {listed(faults)}."] if faults else []
+    return [f"Marks were read by the {policy.name} rule: {'; '.join(faults)}."] if faults else []
 
 
 def _resolve(draft: Draft, rules: str | None) -> Draft:

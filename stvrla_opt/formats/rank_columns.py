@@ -85,13 +85,18 @@ def find_columns(table: Table, contest: str | None) -> Columns:
     tabulator = None if batch is None else find(_TABULATOR)
     card = find([key for key in _ID if position is None or key != keys[position]])
     # A data frame's index is saved under an empty heading.
-    below = next((cells for number, cells in table.head if number > line), [""])
-    if card is None and batch is None and not headings[0] and below[0] in ("0", "1"):
+    below = [cells for number, cells in table.head if number > line]
+    if card is None and batch is None and not headings[0] and _is_index([r[0] for r in below]):
         card = 0
     roles = (find(_COUNT), card, tabulator, batch, position, by_row)
     used = {*roles, *(column for ranks in contests.values() for _, column in ranks)}
-    unused = [column for column in range(len(headings)) if column not in used]
+    filled = {column for cells in (headings, *below) for column, cell in enumerate(cells) if cell}
+    unused = sorted(filled.intersection(range(len(headings))) - used)
     return Columns(line, headings, name, _ordered(line, contests[name], headings), *roles, unused)
+
+
+def _is_index(cells: Sequence[str]) -> bool:
+    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
 
 
 def _contests(headings: Sequence[str]) -> dict[str, list[tuple[int, int]]]:
@@ -107,7 +112,11 @@ def _contests(headings: Sequence[str]) -> dict[str, list[tuple[int, int]]]:
             rest = f"{heading[: match.start()]} {heading[match.end() :]}".strip(" _-:,.()[]")
             found[spelling.setdefault(keyword(rest), rest)].append((rank, column))
     # A lone match with other words, such as "First choice results", is a title or a remark.
-    return {name: ranks for name, ranks in found.items() if len(ranks) > 1 or not name}
+    return {
+        name: ranks
+        for name, ranks in found.items()
+        if len(ranks) > 1 or (not name and re.search(_NOUN, headings[ranks[0][1]].casefold()))
+    }
 
 
 def _ordered(line: int, ranks: list[tuple[int, int]], headings: Sequence[str]) -> list[int]:

@@ -52,12 +52,12 @@ def read_rank_table(table: Table, contest: str | None) -> Draft:
         raise InputError(f"there are no ballots below the header on line {columns.line}")
     marks, counts = pile.stacked()
     names, marks, name_notes = named_marks(codes, marks)
+    _check_not_transposed(columns, names)
     records = cards.records()
     if records is not None and (counts != 1).any():
         records = None
         notes.append("Card ids were not kept, as some rows stand for several cards or none.")
-    if unused := [columns.headings[c] for c in columns.unused if columns.headings[c]]:
-        notes.append(f"Columns not used: {some(unused)}.")
+    notes += _column_notes(columns)
     if table.empty_rows and len(columns.ranks) == width:
         notes.append(
             f"Skipped {counted(table.empty_rows, 'row')} of empty cells; if they are blank cards, "
@@ -137,6 +137,25 @@ def _check_next_column(columns: Columns, cells: Sequence[Sequence[str]], codes: 
                 f"line {columns.line}: the column {shown(columns.headings[column])} holds "
                 f"candidates' names; head it 'Rank {len(columns.ranks) + 1}', or remove it"
             )
+
+
+def _check_not_transposed(columns: Columns, names: Sequence[str]) -> None:
+    """A form with a column a candidate has cells like `1st choice`, which pass for a header."""
+    headings = {columns.headings[column] for column in columns.ranks}
+    if ranks := [name for name in names if name in headings]:
+        raise InputError(
+            f"cells hold ranks such as {shown(ranks[0])}; "
+            "a table needs a column for each rank, and names in its cells"
+        )
+
+
+def _column_notes(columns: Columns) -> list[str]:
+    notes = []
+    if unused := [columns.headings[c] or f"column {c + 1}" for c in columns.unused]:
+        notes.append(f"Columns not used: {some(unused)}.")
+    if columns.count is not None and keyword(columns.headings[columns.count]) == "n":
+        notes.append("Column N was read as each row's count of cards, not as its number.")
+    return notes
 
 
 def _texts(cells: Sequence[Sequence[str]], column: int | None) -> list[str] | None:

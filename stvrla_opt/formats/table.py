@@ -34,7 +34,7 @@ class Table:
         self.empty_rows = 0
         for row in dropwhile(lambda row: row[0] <= after, self._read()):
             cells = row[1]
-            if cells and (cells[0][:1].isalnum() or clean("".join(cells))):
+            if cells and (cells[0][:1].isalnum() or any(map(clean, cells))):
                 yield row
             elif len(cells) > 1:
                 self.empty_rows += 1
