@@ -11,7 +11,9 @@ from stvrla_opt.cli.bench import bench
 from stvrla_opt.cli.console import BAD_INPUT, warn
 from stvrla_opt.cli.convert import convert
 from stvrla_opt.cli.count import count
+from stvrla_opt.cli.explain import explain
 from stvrla_opt.cli.export import export
+from stvrla_opt.cli.report import report
 from stvrla_opt.cli.simulate import simulate
 from stvrla_opt.cli.solve import compare, solve
 from stvrla_opt.cli.upset import upset
@@ -28,6 +30,8 @@ app = typer.Typer(
 app.command()(solve)
 app.command()(compare)
 app.command()(verify)
+app.command()(report)
+app.command()(explain)
 app.command()(bench)
 app.command()(convert)
 

@@ -21,6 +21,10 @@ def solve(
     out: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="Write the plan here, as JSON.")
     ] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Write a report here, as one web page."),
+    ] = None,
     export_model: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the 2-seat cover's CP-SAT model here, as text."),
@@ -51,7 +55,7 @@ def solve(
 
     settings = AuditSettings(risk_limit, error_rate, risk_function)
     request = Request(method, settings, max_sample, time_limit)
-    check_outputs([out, export_model], [file])
+    check_outputs([out, report, export_model], [file])
     election = load_election(file, seats, rules, informal, ties)
     with watched_effort(time_limit) as effort, about_file(file):
         from stvrla_opt.search.solving import Solver
@@ -60,6 +64,10 @@ def solve(
         model = solver.cover_model() if export_model is not None else ""
         plan = solver.plan()
     written = {out: plan_json_text(plan) if out else "", export_model: model}
+    if report is not None:
+        from stvrla_opt.report.html import plan_page
+
+        written[report] = plan_page(plan, election.notes)
     for path, content in written.items():
         if path is not None:
             write_atomically(path, content, [file])

@@ -1,0 +1,163 @@
+"""A path proof as its reader needs it: the parts that were checked, and the real count's route."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from stvrla_opt.assertions.moments import Moment
+from stvrla_opt.plan import Plan
+from stvrla_opt.plan.proofs import Finding, Node, PathProof, Reason, Step, StepKind
+
+Role = StepKind | Literal["has", "out"]
+
+
+class Use(NamedTuple):
+    """A reason at work: it closes a step of this kind, or shows who has a quota or is out."""
+
+    role: Role
+    candidates: frozenset[int]
+    reason: Reason
+
+
+@dataclass(frozen=True)
+class Junction:
+    """A state of the count, and what can and cannot happen next. With no steps, a path ends."""
+
+    now: Moment
+    seated: frozenset[int]
+    has_quota: tuple[Finding, ...] = ()
+    lacks_quota: tuple[Finding, ...] = ()
+    steps: tuple[Step, ...] = ()
+
+    def uses(self) -> Iterator[Use]:
+        yield from as_uses("has", self.has_quota)
+        yield from as_uses("seat", self.lacks_quota)
+        for step in self.steps:
+            yield from as_uses("out", step.out)
+            if step.closed_by is not None:
+                yield Use(step.kind, step.candidates, step.closed_by)
+
+
+def as_uses(role: Role, findings: tuple[Finding, ...]) -> list[Use]:
+    return [Use(role, frozenset({candidate}), reason) for candidate, reason in findings]
+
+
+def junctions_of(plan: Plan, proof: PathProof) -> dict[int, Junction]:
+    """The states that can be reached, by number. The proof must have passed its check."""
+    confirmed = frozenset(map(plan.election.candidates.index, plan.confirmed))
+    found: dict[int, Junction] = {}
+    waiting = [0]
+    while waiting:
+        number = waiting.pop()
+        if number not in found:
+            found[number] = _checked_part(proof.nodes[number], plan, confirmed)
+            waiting += [step.next for step in found[number].steps if step.next is not None]
+    return dict(sorted(found.items()))
+
+
+def _checked_part(node: Node, plan: Plan, confirmed: frozenset[int]) -> Junction:
+    """The checker passes over whatever a proof does not need, so none of that may be shown."""
+    now, seated = node.state.now, node.state.seated
+    vacancies, unseated = plan.election.seats - len(seated), confirmed - seated
+    if len(now.possible) <= vacancies:
+        return Junction(now, seated)
+    has = frozenset(candidate for candidate, _ in node.has_quota)
+    if unseated <= has:
+        return Junction(now, seated, node.has_quota)
+    stored = {(step.kind, step.candidates): step for step in node.steps}
+    needed: list[tuple[StepKind, frozenset[int]]] = []
+    has_quota, lacks_quota = (node.has_quota, node.lacks_quota) if vacancies > 1 else ((), ())
+    if vacancies > 1:
+        able = has | now.possible.difference(candidate for candidate, _ in lacks_quota)
+        needed += [
+            (kind, group)
+            for kind, group in stored
+            if kind == "seat" and has <= group <= able and not unseated <= group
+            if 0 < len(group) <= vacancies
+        ]
+    if not has_quota:
+        pending = seated - now.moved
+        if not pending:
+            blurs = [key for key in stored if key[0] == "blur"]
+            needed += blurs[:1] or [("eliminate", frozenset({c})) for c in sorted(now.sure)]
+        elif vacancies == 1 or plan.election.contest.rules.surplus_order == "together":
+            needed.append(("transfer", pending))
+        else:
+            needed += [("transfer", frozenset({c})) for c in sorted(pending)]
+    steps = tuple(_checked_step(stored[key], now, vacancies) for key in needed)
+    return Junction(now, seated, has_quota, lacks_quota, steps)
+
+
+def _checked_step(step: Step, now: Moment, vacancies: int) -> Step:
+    out = step.out if step.kind == "eliminate" else ()
+    if len(now.possible) - len(out) <= vacancies:
+        return Step(step.kind, step.candidates, out)
+    return step._replace(out=out, next=None if step.closed_by else step.next)
+
+
+def real_route(plan: Plan, junctions: Mapping[int, Junction]) -> dict[int, Step | None]:
+    """The states that the reported count passed through, in order, each with the step it took."""
+    times: dict[tuple[StepKind, frozenset[int]], float] = {}
+    end = 0.0
+    for number, round_ in enumerate(plan.rounds):
+        kind: StepKind = "transfer" if round_.action == "surplus" else "eliminate"
+        for source in round_.sources:
+            times.setdefault((kind, frozenset({source})), number)
+        times["seat", frozenset(round_.elected)] = number + 0.5
+        if any(plan.election.candidates[c] in plan.confirmed for c in round_.elected):
+            end = number + 0.5
+
+    def first(kind: StepKind, group: frozenset[int]) -> float:
+        return min(times.get((kind, frozenset({c})), math.inf) for c in group)
+
+    def when(step: Step, now: Moment) -> float:
+        if step.kind in ("seat", "eliminate"):
+            return times.get((step.kind, step.candidates), math.inf)
+        # A blur, and a surplus of nothing, have no round: they come just before an exclusion.
+        return min(first("transfer", step.candidates), first("eliminate", now.possible) - 0.25)
+
+    route: dict[int, Step | None] = {}
+    state: int | None = 0
+    while state is not None:
+        now = junctions[state].now
+        timed = [(when(step, now), step) for step in junctions[state].steps]
+        taken = [(time, step) for time, step in timed if step.next is not None and time < end]
+        route[state] = step = min(taken, key=lambda item: item[0])[1] if taken else None
+        state = step.next if step else None
+    return route
+
+
+def stops(junctions: Mapping[int, Junction], outcome: frozenset[int]) -> tuple[list[Use], set[int]]:
+    """What closes each path that heads for these winners, and every assertion met on the way."""
+    closing: list[Use] = []
+    on_the_way: list[Finding] = []
+    reached, waiting = {0}, [0]
+    while waiting:
+        junction = junctions[waiting.pop()]
+        if rivals := tuple(f for f in junction.has_quota if f[0] not in outcome):
+            closing += as_uses("has", rivals[:1])
+            continue
+        on_the_way += junction.has_quota
+        closing += as_uses("seat", tuple(f for f in junction.lacks_quota if f[0] in outcome))
+        for step in filter(lambda step: _suits(step, outcome), junction.steps):
+            # Each finding leans on those before it, up to the first that loses one of the outcome.
+            for candidate, reason in step.out:
+                on_the_way.append((candidate, reason))
+                if candidate in outcome:
+                    closing.append(Use("out", frozenset({candidate}), reason))
+                    break
+            else:
+                if step.closed_by is not None:
+                    closing.append(Use(step.kind, step.candidates, step.closed_by))
+                elif step.next is not None and step.next not in reached:
+                    reached.add(step.next)
+                    waiting.append(step.next)
+    reasons = [use.reason for use in closing] + [reason for _, reason in on_the_way]
+    return closing, {number for reason in reasons for number in reason.cases + reason.bounds}
+
+
+def _suits(step: Step, outcome: frozenset[int]) -> bool:
+    if step.kind == "eliminate":
+        return not step.candidates & outcome
+    return step.kind != "seat" or step.candidates <= outcome

@@ -1,0 +1,123 @@
+"""What the audit costs: beside other methods, and as errors grow more common."""
+
+from dataclasses import replace
+
+from stvrla_opt.plan import MethodResult, Plan
+from stvrla_opt.report.html.charts import KEY_CENTRE, Axis, Chart, bar, dot, key, line
+from stvrla_opt.report.html.markup import Content, Markup, tag
+from stvrla_opt.report.html.parts import Section, figure, paragraph, percent, row, table
+from stvrla_opt.report.plan_text import votes
+from stvrla_opt.risk import asn
+
+_METHODS = {
+    "general": "Greedy: general",
+    "one-quota": "Greedy: one quota",
+    "two-quota": "Greedy: two quotas",
+    "cover": "Optimised cover",
+    "paths": "Path search",
+}
+_ALIGN = "<<>>"
+_RATES = 20
+_RANGES = (0.01, 0.025, 0.05)
+_WIDEST_LINEAR = 20
+"""The ratio of the largest sample to the smallest beyond which the scale is logarithmic."""
+
+
+def cost_section(plan: Plan) -> Section:
+    body = [_cause(plan), _methods(plan), _errors(plan) if plan.assertions else None]
+    return Section("cost", "What it costs, and why", body)
+
+
+def sample_text(size: int, plan: Plan) -> str:
+    return "full count" if size >= plan.election.cards else f"{size:,}"
+
+
+def _cause(plan: Plan) -> Content:
+    if not plan.assertions:
+        return None
+    hardest = min(plan.assertions, key=lambda assertion: assertion.margin)
+    link = tag("a", f"no.\xa0{hardest.id}", href=f"#a{hardest.id}")
+    return [
+        paragraph(
+            "One sample tests all the assertions, so the hardest sets the cost. That is ",
+            link,
+            f", with a margin of {votes(hardest.margin)} votes:",
+        ),
+        tag("blockquote", hardest.sentence),
+    ]
+
+
+def _methods(plan: Plan) -> Content:
+    sizes = [plan.asn, plan.floor and plan.floor.asn, *(result.asn for result in plan.methods)]
+    longest = max(size or 1 for size in sizes)
+
+    def entry(label: str, size: int, margin: float, style: str = "") -> Markup:
+        cells = (label, bar(size / longest, style), sample_text(size, plan), votes(margin))
+        return row(cells, _ALIGN, "winner" if style == "solid" else "")
+
+    def method(result: MethodResult) -> Markup:
+        label = _METHODS.get(result.method, result.method)
+        if result.asn is None or result.margin is None:
+            failure = "no full audit found" if result.applies else "does not apply"
+            return row([label, tag("span.quiet", failure), "", ""], _ALIGN)
+        if plan.status == "full" and result.method == plan.method:
+            return entry(f"{label} (this plan)", result.asn, result.margin, "solid")
+        return entry(label, result.asn, result.margin)
+
+    rows = list(map(method, plan.methods))
+    if plan.status == "partial":
+        rows.append(entry("This partial plan", plan.asn or 0, plan.margin, "solid"))
+    if plan.floor:
+        rows.append(entry("Floor for a full audit", plan.floor.asn, 2 * plan.floor.changed, "open"))
+    greedy = "The greedy methods of Blom, Stuckey, Teague and Vukcevic (2022)"
+    caption = f"{greedy} are for a 2-seat contest only."
+    if plan.election.seats == 2 < len(plan.election.candidates):
+        caption = f"{greedy} are run on the same ballots, with the same settings."
+    header = ["Method", "Cards to sample", "ASN", "Margin"]
+    return [tag("h3", "Beside other methods"), figure(table(header, rows, _ALIGN, "bars"), caption)]
+
+
+def _errors(plan: Plan) -> Content:
+    assumed, cards = plan.settings.error_rate, plan.election.cards
+
+    def size(margin: float, rate: float) -> int:
+        return asn(margin, cards, replace(plan.settings, error_rate=rate))
+
+    # Errors hardly touch a small sample, so the range grows until they show.
+    visible = min(1.5 * size(plan.margin, 0), cards)
+    highest = next((rate for rate in _RANGES if size(plan.margin, rate) >= visible), _RANGES[-1])
+    highest = max(highest, min(2 * assumed, (1 + assumed) / 2))
+    rates = sorted({assumed, *(highest * step / _RATES for step in range(_RATES + 1))})
+    ours = [size(plan.margin, rate) for rate in rates]
+    floor = []
+    if plan.floor and plan.status == "full":
+        floor = [size(2.0 * plan.floor.changed, rate) for rate in rates]
+    least, most = min(ours + floor), max(ours + floor)
+    up = Axis.from_zero("Cards to sample", most)
+    if most > _WIDEST_LINEAR * least:
+        up = Axis.by_powers(up.title, least, most)
+    ticks = [highest * step / 5 for step in range(6)]
+    chart = Chart(Axis("Share of cards recorded wrongly", ticks, highest, percent), up, 250, 90)
+
+    expected = ours[rates.index(assumed)]
+    x, y = point = chart.at(assumed, expected)
+    end = chart.at(highest, ours[-1])
+    marks = [
+        line("strong", map(chart.at, rates, ours)),
+        line("dashed", map(chart.at, rates, floor)) if floor else None,
+        dot("solid", point),
+        tag("text.halo.name.middle", sample_text(expected, plan), x=x, y=y - 10),
+        tag("text", sample_text(ours[-1], plan), x=end[0] + 8, y=end[1] + 4),
+    ]
+    legend = [
+        key("This plan", "strong"),
+        key("Floor", "dashed") if floor else None,
+        key(f"Assumed rate, {percent(assumed)}", mark=dot("solid", KEY_CENTRE)),
+    ]
+    caption = (
+        f"Cards to sample with no errors: {sample_text(ours[0], plan)}; at {percent(highest)}: "
+        f"{sample_text(ours[-1], plan)}. Each error is taken to overstate the margin by one vote. "
+        "More errors make the audit longer, but never weaken the risk limit."
+    )
+    drawn = chart.draw("The sample size against the error rate", marks)
+    return [tag("h3", "If errors are more common"), figure(drawn, caption, legend)]

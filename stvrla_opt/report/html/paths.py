@@ -1,0 +1,157 @@
+"""A path proof: the route that the count took, the others it could take, and the closed turns."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from stvrla_opt.assertions.moments import Moment
+from stvrla_opt.plan.proofs import Finding, Step
+from stvrla_opt.report.explain import Explainer, abridged
+from stvrla_opt.report.explain_paths import Junction, real_route
+from stvrla_opt.report.html.markup import Content, Markup, tag
+from stvrla_opt.report.html.parts import Section, cited, links, paragraph
+from stvrla_opt.report.html.path_map import path_map
+from stvrla_opt.wording import counted, listed
+
+_FEW = 3
+_UNFOLDED = 12
+_FOLD = 40
+"""The most states in one folded group."""
+
+
+def paths_section(explainer: Explainer) -> Section | None:
+    junctions, plan = explainer.junctions, explainer.plan
+    if not junctions or not plan.assertions:
+        return None
+    route = real_route(plan, junctions)
+    teller = _Teller(explainer, route)
+    closed = sum(
+        len(each.lacks_quota) + sum(step.next is None for step in each.steps)
+        for each in junctions.values()
+    )
+    body = [
+        paragraph(
+            "The proof does not take the reported order of the count on trust. It follows every "
+            f"count that the assertions allow, through {counted(len(junctions), 'state')}, and "
+            f"closes {counted(closed, 'wrong turn')} on the way, each a seating, a transfer or an "
+            "exclusion that cannot happen. Every path that is left elects "
+            f"{listed(plan.confirmed)}."
+        ),
+        path_map(junctions, route) if len(junctions) > len(route) else None,
+        tag("h3", "The route that the reported count took"),
+        tag(
+            "ul.legend",
+            tag("li.taken", "What happened"),
+            tag("li.possible", "Possible, and harmless"),
+            tag("li.closed", "Impossible if the assertions hold"),
+        ),
+        tag("div.route", map(teller.state, route)),
+        _others(teller, [number for number in junctions if number not in route]),
+    ]
+    return Section("paths", "Every way the count could go", body)
+
+
+def _others(teller: "_Teller", numbers: list[int]) -> Content:
+    if not numbers:
+        return None
+    heading = tag("h3", "The other routes")
+    if len(numbers) <= _UNFOLDED:
+        return [heading, map(teller.state, numbers)]
+    groups = defaultdict(list)
+    for number in numbers:
+        groups[teller.junctions[number].seated].append(number)
+    folds = []
+    for seated, members in sorted(groups.items(), key=lambda item: len(item[0])):
+        for start in range(0, len(members), _FOLD):
+            part = members[start : start + _FOLD]
+            span = f", from {part[0]} to {part[-1]}" if len(members) > _FOLD else ""
+            summary = f"With {teller.names(seated)} seated: {counted(len(part), 'state')}{span}"
+            folds.append(tag("details", tag("summary", summary), map(teller.state, part)))
+    return [
+        heading,
+        paragraph(
+            f"Off that route the proof has {counted(len(numbers), 'more state')}, each shown once "
+            "however many routes reach it. ",
+            tag("span.on-screen", "Open a group to see them; only open groups are printed."),
+            tag("span.on-paper", "They are folded away in the page that this was printed from."),
+        ),
+        tag("div.folds", folds),
+    ]
+
+
+class _Teller:
+    def __init__(self, explainer: Explainer, route: Mapping[int, Step | None]) -> None:
+        self.plan, self.contest = explainer.plan, explainer.contest
+        self.junctions, self.route = explainer.junctions, route
+
+    def names(self, candidates: frozenset[int]) -> str:
+        return listed(self.contest.names(candidates))
+
+    def _briefly(self, group: frozenset[int], now: Moment) -> str:
+        """Some of those who may stand, without a long list where a short one says the same."""
+        untracked, missing = group & now.maybe, now.maybe - group
+        if len(untracked) > _FEW and len(missing) <= _FEW:
+            whole = "every untracked candidate" + (f" but {self.names(missing)}" if missing else "")
+            return listed([*self.contest.names(group - untracked), whole])
+        if len(group) > _FEW >= len(others := now.possible - group):
+            return f"everyone but {self.names(others)}" if others else "everyone standing"
+        return abridged(self.contest.names(group), 2 * _FEW)
+
+    def state(self, number: int) -> Markup:
+        heading = tag("p", tag("b", f"State {number}. "), self._situation(self.junctions[number]))
+        return tag("div.state", heading, tag("ul", self._lines(number)), id=f"s{number}")
+
+    def _situation(self, junction: Junction) -> str:
+        now = junction.now
+        out = self.contest.everyone - now.possible - junction.seated
+        seated = f"Seated: {self.names(junction.seated)}. " if junction.seated else ""
+        if now.maybe:
+            untracked = f"any of {len(now.maybe)} untracked candidates"
+            if len(now.maybe) <= _FEW:
+                untracked = self.names(now.maybe)
+            return f"{seated}Standing: {self.names(now.sure)}; perhaps also {untracked}."
+        if len(out) >= len(now.sure):
+            return f"{seated}Standing: {self.names(now.sure)}."
+        return seated + (f"Out: {self.names(out)}." if out else "Nobody is out.")
+
+    def _lines(self, number: int) -> Iterator[Markup]:
+        junction, taken = self.junctions[number], self.route.get(number)
+        now, confirmed = junction.now, listed(self.plan.confirmed)
+        if junction.has_quota:
+            yield tag("li.fact", "Sure of a quota: ", self._found(junction.has_quota, now))
+        if junction.lacks_quota:
+            short = self._found(junction.lacks_quota, now)
+            yield tag("li.closed", "Cannot be seated, being short of a quota: ", short)
+        for step in sorted(junction.steps, key=lambda step: (step.next is not None, step == taken)):
+            yield self._turn(step, now, step == taken)
+        if not junction.steps:
+            how = "" if junction.has_quota else "No rival is left. "
+            yield tag("li.done", f"{how}This path elects {confirmed}.")
+        elif number in self.route and taken is None:
+            yield tag("li.done", f"From here the reported count went on to elect {confirmed}.")
+
+    def _found(self, findings: tuple[Finding, ...], now: Moment) -> Content:
+        names = self._briefly(frozenset(candidate for candidate, _ in findings), now)
+        return [names, " (", cited(n for _, reason in findings for n in reason.cases), ")."]
+
+    def _turn(self, step: Step, now: Moment, taken: bool) -> Markup:
+        event, note = self._event(step), None
+        if step.out:
+            note = tag("small", "Out before that: ", self._found(step.out, now))
+        elif step.kind == "blur":
+            note = tag("small", f"Any of these may go at any point: {self.names(step.candidates)}.")
+        if step.next is not None:
+            onward = [": on to state\xa0", links("s", [step.next]), "."]
+            return tag("li.taken" if taken else "li.possible", event, onward, note)
+        if step.closed_by is None:
+            return tag("li.closed", event, ": too late, as all who are left have a seat.", note)
+        return tag("li.closed", event, ": closed by ", cited(step.closed_by.cases), ".", note)
+
+    def _event(self, step: Step) -> str:
+        names, several = self.names(step.candidates), len(step.candidates) > 1
+        if step.kind == "seat":
+            return f"{names} {'are' if several else 'is'} seated"
+        if step.kind == "transfer":
+            return f"The surpluses of {names} move" if several else f"The surplus of {names} moves"
+        if step.kind == "blur":
+            return "The order in which minor candidates go out is no longer tracked"
+        return f"{names} goes out"
