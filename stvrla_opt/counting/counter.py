@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import lcm
 from typing import Literal
 
 from stvrla_opt.counting.papers import ZERO, Mover, Papers
@@ -20,6 +21,8 @@ class State:
     waiting: tuple[tuple[int, ...], ...] = ()
     """Winners whose surplus has yet to move, grouped by the round that seated them."""
     rounds: tuple[Round, ...] = ()
+    standing: tuple[int, ...] = ()
+    """Under countback, each candidate's rank by tally and then by earlier tallies, lowest 0."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,8 @@ class Counter:
     def start(self) -> State:
         papers = self._mover.first_preferences()
         everyone = tuple(range(len(self.election.candidates)))
-        return self._close(State(papers, everyone), papers, everyone, "first preferences")
+        level = State(papers, everyone, standing=(0,) * len(everyone))
+        return self._close(level, papers, everyone, "first preferences")
 
     def vacancies(self, state: State) -> int:
         return self.election.seats - len(state.winners)
@@ -137,6 +141,7 @@ class Counter:
             before.winners + elected,
             tuple(filter(None, groups)),
             (*before.rounds, record),
+            _ranks(tallies, before.standing) if self.rules.countback else (),
         )
 
     def _pick(
@@ -144,16 +149,15 @@ class Counter:
     ) -> Turn:
         """The largest surplus or the lowest tally."""
         extreme = max if action == "surplus" else min
-        casting = self.rules.casting_vote and action == "exclusion" and len(among) == 2
-        history = state.rounds if self.rules.countback and not casting else state.rounds[-1:]
-        tied: tuple[int, ...] = ()
-        for record in reversed(history):
-            edge = extreme(record.tallies[c] for c in among)
-            among = tuple(c for c in among if record.tallies[c] == edge)
-            if len(among) == 1:
-                break
-            tied = tied or among
-        return Turn(action, tuple(among), tied, action == "exclusion" and self._is_final(state, 1))
+        tallies = state.papers.tallies
+        edge = extreme(tallies[c] for c in among)
+        among = tuple(c for c in among if tallies[c] == edge)
+        tied = among if len(among) > 1 else ()
+        casting = self.rules.casting_vote and action == "exclusion" and len(state.continuing) == 2
+        if tied and self.rules.countback and not casting:
+            rank = extreme(state.standing[c] for c in tied)
+            among = tuple(c for c in tied if state.standing[c] == rank)
+        return Turn(action, among, tied, action == "exclusion" and self._is_final(state, 1))
 
     def _is_final(self, state: State, excluded: int) -> bool:
         left = len(state.continuing) - excluded
@@ -183,6 +187,17 @@ class Counter:
         mentions = self._mover.mentions(state.papers, state.continuing)
         last_seat = tallies[rising[-vacancies]]
         return trailing[:size] + tuple(c for c in trailing[size:] if mentions[c] < last_seat)
+
+
+def _ranks(tallies: Sequence[Fraction], earlier: Sequence[int]) -> tuple[int, ...]:
+    # Whole numbers sort far faster than fractions.
+    scale = lcm(*(tally.denominator for tally in tallies))
+    keys = [
+        (tally.numerator * (scale // tally.denominator), rank)
+        for tally, rank in zip(tallies, earlier, strict=True)
+    ]
+    rank_of = {key: rank for rank, key in enumerate(sorted(set(keys)))}
+    return tuple(rank_of[key] for key in keys)
 
 
 def _highest_first(candidates: Sequence[int], tallies: Sequence[Fraction]) -> tuple[int, ...]:

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from stvrla_opt.wording import listed
 
 Decisions = Sequence[tuple[int, ...]]
 
-WORK_LIMIT = 20_000
+WORK_LIMIT = 30_000
 """Steps of a small count. A step of a larger one weighs more."""
 _ROWS_PER_STEP = 2_000
 _CANDIDATES_PER_STEP = 20
@@ -60,7 +59,7 @@ def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
             turn = counter.turn(state)
             options = allowed_picks(counter, turn, decisions) if turn.tied else ()
             if len(options) > 1:
-                if (key := _future(counter, state)) not in seen:
+                if (key := _future(state)) not in seen:
                     seen.add(key)
                     if _any_order_will_do(counter, state, turn):
                         options = options[:1]
@@ -73,19 +72,22 @@ def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
     return Draws(found, complete=True)
 
 
-def _future(counter: Counter, state: State) -> Hashable:
+def _future(state: State) -> Hashable:
     """Equal for two states only if the same counts can follow from both."""
     papers = state.papers
     live = (*state.continuing, *(c for group in state.waiting for c in group))
-    history = state.rounds if counter.rules.countback else state.rounds[-1:]
-    standing = sorted(live, key=lambda c: [record.tallies[c] for record in reversed(history)])
-    level = tuple(
-        all(record.tallies[c] == record.tallies[below] for record in history)
-        for below, c in pairwise(standing)
+    # Only the order among those still in play can settle a later tie.
+    ranks = [state.standing[c] for c in live] if state.standing else []
+    order = {rank: place for place, rank in enumerate(sorted(set(ranks)))}
+    return (
+        state.continuing,
+        state.waiting,
+        frozenset(state.winners),
+        tuple(order[rank] for rank in ranks),
+        tuple(papers.tallies[c].as_integer_ratio() for c in live),
+        papers.values,
+        hashlib.sha256(papers.holder.tobytes() + papers.parcel.tobytes()).digest(),
     )
-    piles = hashlib.sha256(papers.holder.tobytes() + papers.parcel.tobytes()).digest()
-    seats = (frozenset(state.winners), state.waiting)
-    return seats, tuple(standing), level, papers.tallies, papers.values, piles
 
 
 def _any_order_will_do(counter: Counter, state: State, turn: Turn) -> bool:

@@ -1,4 +1,4 @@
-"""Effort, counted in work and not in seconds, so that every machine finds the same upset."""
+"""Effort, counted in work and not in seconds, so that every run finds the same upset."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """What must hold for a count to follow a path, as linear conditions on numbers of ballots."""
 
-from functools import cache
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,11 @@ from stvrla_opt.counting.papers import next_holders
 from stvrla_opt.election import END, pad_rankings
 from stvrla_opt.search.upset.moves import Change, pair_up
 from stvrla_opt.search.upset.paths import Path, subsets
-from stvrla_opt.search.upset.tree import Floats, Tree
+from stvrla_opt.search.upset.tree import Floats, Piles, Tree
 
 _QUOTA = END
 """Stands for the quota in a comparison. It indexes the spare last entry of a row of tallies."""
+_MOST_CONDITIONS = 1500
 _MOST_DONORS = 120
 _MOST_WEIGHED = 12
 _MOST_HELPED = 4
@@ -36,18 +37,18 @@ class Conditions:
     def __init__(self, tree: Tree, path: Path, cap: int) -> None:
         self._tree = tree
         self._path = path.prefixes()
-        # A changed card moves a lead by 2 at most, so wide leads need no watching.
-        close = [c for c in self._comparisons() if c.lead < (1 if _QUOTA in c[1:3] else 2) * cap]
+        close = sorted(self._comparisons(cap), key=lambda c: c.lead)[:_MOST_CONDITIONS]
         table = np.array([c[:3] for c in close], np.intp).reshape(-1, 3)
         self.places, self._above, self._below = table.T
         surpluses = [not p.node.excludes(p.step) for p in self._path]
         self._whole = self.places <= [*surpluses, True].index(True)
 
         marks = self._marks()
-        holders = [p.node.holder for p in self._path]
+        piles = [tree.piles(p.node) for p in self._path]
+        holders = [pile.holder for pile in piles]
         first, self._class_of_row = _classes(marks, holders)
         self._sizes = np.bincount(self._class_of_row, tree.election.counts).astype(np.float64)
-        self._donors = self._choose_donors(close, first)
+        self._donors = self._choose_donors(close, piles, first)
         self.donors = len(self._donors)
         self.stock: Floats = self._sizes[self._donors]
 
@@ -62,7 +63,8 @@ class Conditions:
         self.clutter = np.concatenate(
             [np.linspace(0, 1, self.donors), [len(ranking) for ranking in self._added]]
         )
-        self.work = 300 + (60 + len(holders[0]) / 300) * len(holders) + len(holders[0]) / 20
+        rows, steps = len(self._class_of_row), len(holders)
+        self.work = 300 + steps * (60 + rows / 300 + tree.size + len(offers) / 10) + rows / 20
 
     def required(self, safety: float) -> Floats:
         """The lead that each condition needs. Tallies are whole until a surplus moves."""
@@ -139,21 +141,31 @@ class Conditions:
         values[:, pile] = scaled[:, pile] * factor
         values[number, pile] = scaled[0, pile]
 
-    def _comparisons(self) -> list[_Comparison]:
-        found = []
-        for place, prefix in enumerate(self._path):
+    def _comparisons(self, cap: int) -> Iterator[_Comparison]:
+        """Those that `cap` cards could undo. None is needed whose failure is itself an upset."""
+        tree, winners = self._tree, self._tree.winners
+        doomed: set[int] = set()  # those excluded later, before anyone else is seated
+        for place, prefix in reversed(list(enumerate(self._path))):
             node, (seated, source) = prefix.node, prefix.step
+            tallies = [*node.tallies, tree.quota]
             pairs = [(c, _QUOTA) for c in seated]
-            if source != END:
-                if self._tree.checks_quota(node):
-                    pairs += [(_QUOTA, c) for c in node.continuing if c not in seated]
-                if node.excludes(prefix.step):
-                    pairs += [(c, source) for c in node.continuing]
-                else:
-                    pairs += [(source, c) for c in self._tree.next_surpluses(node, seated)]
-            tallies = [*node.tallies, self._tree.quota]
-            found += [_Comparison(place, a, b, tallies[a] - tallies[b]) for a, b in pairs if a != b]
-        return found
+            if source != END and tree.checks_quota(node):
+                pairs += [(_QUOTA, c) for c in node.continuing if c in winners and c not in seated]
+            if node.excludes(prefix.step):
+                # Two who are level and both about to go out can go in either order.
+                pairs += [
+                    (c, source)
+                    for c in node.continuing
+                    if c not in winners and not (c in doomed and tallies[c] == tallies[source])
+                ]
+                doomed.add(source)
+            elif source != END:
+                pairs += [(source, c) for c in tree.next_surpluses(node, seated)]
+                doomed.clear()
+            for above, below in pairs:
+                lead = tallies[above] - tallies[below]
+                if above != below and lead < (1 if _QUOTA in (above, below) else 2) * cap:
+                    yield _Comparison(place, above, below, lead)
 
     def _marks(self) -> NDArray[np.uint64]:
         """A random number for each step and holder that some condition depends on, else 0."""
@@ -166,13 +178,15 @@ class Conditions:
                 watched[place + 1, END] = self._tree.rules.surplus_over == "continuing value"
         return _random_marks(*watched.shape) * watched
 
-    def _choose_donors(self, close: list[_Comparison], first: NDArray[np.intp]) -> NDArray[np.intp]:
+    def _choose_donors(
+        self, close: list[_Comparison], piles: list[Piles], first: NDArray[np.intp]
+    ) -> NDArray[np.intp]:
         """The largest classes, and those whose loss does most for the unmet conditions."""
         benefit, counts = np.zeros(len(first)), self._tree.election.counts[first]
-        for place, above, below, lead in sorted(close, key=lambda c: c.lead)[:_MOST_WEIGHED]:
+        for place, above, below, lead in close[:_MOST_WEIGHED]:
             if lead < 1:
-                node = self._path[place].node
-                holder, worth = node.holder[first], (1 - lead) * node.votes[first] / counts
+                holder = piles[place].holder[first]
+                worth = (1 - lead) * piles[place].votes[first] / counts
                 worth[holder == END] = 0.0
                 benefit += worth * (holder == below) - worth * (holder == above)
         largest = np.argsort(-self._sizes, kind="stable")
@@ -181,9 +195,7 @@ class Conditions:
 
     def _offers(self, close: list[_Comparison]) -> list[tuple[int, ...]]:
         """Rankings to add: some of those who need votes and one other, in order of leaving."""
-        behind = sorted(
-            (c for c in close if c.lead < 1 and c.above != _QUOTA), key=lambda c: c.lead
-        )
+        behind = [c for c in close if c.lead < 1 and c.above != _QUOTA]
         needy = list(dict.fromkeys(c.above for c in behind))[:_MOST_HELPED]
         stays = {c: place for place, p in enumerate(self._path) for c in p.node.continuing}
         return list(
@@ -204,7 +216,6 @@ class Conditions:
         return np.array(holders)
 
 
-@cache
 def _random_marks(steps: int, holders: int) -> NDArray[np.uint64]:
     return np.random.PCG64(0).random_raw((steps, holders))
 

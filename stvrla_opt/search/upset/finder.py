@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stvrla_opt.counting import RULES, count
+from stvrla_opt.counting import RULES, count, possible_winners
 from stvrla_opt.election import Election
+from stvrla_opt.errors import InputError
 from stvrla_opt.search.upset.budget import Budget
 from stvrla_opt.search.upset.conditions import Conditions
-from stvrla_opt.search.upset.moves import Change, Upset, apply, describe, overturns, pair_up, size
+from stvrla_opt.search.upset.moves import Change, Upset, apply, describe, pair_up, size
 from stvrla_opt.search.upset.paths import Path, PathSearch
 from stvrla_opt.search.upset.programme import Programme, Solution, relax, round_up
 from stvrla_opt.search.upset.tree import Floats, Tree
 
-_BASE_WORK = 450_000
+_BASE_WORK = 350_000
 _WORK_PER_CELL = 0.04
 _MOST_WORK = 5_000_000
 _THOROUGH = 5
@@ -52,20 +53,21 @@ class _Finder:
         self._election = election
         self._winners = winners
         self._budget = budget
-        self._tree = Tree(election, budget)
+        self._tree = Tree(election, winners, budget)
+        self._safety = 0.0
         self.best: list[Change] = []
         self.changed: Election | None = None
         """The ballots after `best`, once a recount has confirmed it."""
 
     def search(self, losers: frozenset[int], routes: int) -> None:
         self.best = self._outright(losers)
-        paths = PathSearch(self._tree, self._winners, losers, size(self.best), routes, self._budget)
+        paths = PathSearch(self._tree, losers, size(self.best), routes, self._budget)
         # The first batch is the real count, whose near misses give a cap to prune with.
         batch, more = self._tree.size + self._election.seats, True
         while self._budget.lasts():
-            more = more and self._budget.lasts(0.75) and paths.extend(batch)
+            more = more and self._budget.lasts(0.8) and paths.extend(batch)
             batch = min(2 * batch, 100)
-            if path := paths.best_ended():
+            if path := paths.best_ended(patient=more):
                 self._price(path, paths)
                 paths.lower_cap(size(self.best))
             elif not more:
@@ -74,16 +76,20 @@ class _Finder:
     def accept(self, changes: list[Change]) -> bool:
         """Recount, and keep the changes if they are an upset."""
         changed = apply(self._election, changes)
-        self._budget.spend(150 * self._tree.size + changed.rankings.size / 30)
-        if upset := overturns(changed, self._winners):
+        self._budget.spend(
+            (150 + 4 * self._tree.size) * self._tree.size + changed.rankings.size / 30
+        )
+        try:
+            upset = self._winners not in possible_winners(changed)
+        except InputError:  # too many ties to be sure, which is slow to find out
+            self._budget.spend(self._budget.limit / 2)
+            return False
+        if upset:
             self.best, self.changed = changes, changed
         return upset
 
     def trim(self) -> None:
-        """Give back cards that the rule's rounding, countback or batches make needless."""
-        rules = self._tree.rules
-        if not (rules.countback or rules.batch_defeat):
-            return
+        """Give back cards that rounding, batches or harmless ties make needless."""
         for ranking in dict.fromkeys(change.ranking for change in self.best):
             cards = 1
             while cards and self._budget.lasts(1.25):
@@ -97,7 +103,7 @@ class _Finder:
         loser = max(sorted(losers), key=root.tallies.__getitem__)
         wanted = self._election.quota - int(root.tallies[loser])
         rows = np.argsort(-counts, kind="stable")
-        rows = rows[root.holder[rows] != loser]
+        rows = rows[self._election.rankings[rows, 0] != loser]
         taken = np.diff(np.minimum(counts[rows].cumsum(), wanted), prepend=0)
         pairs = zip(rows[taken > 0].tolist(), taken[taken > 0].tolist(), strict=True)
         return pair_up(pairs, [((loser,), wanted)])
@@ -107,44 +113,47 @@ class _Finder:
         cap = size(self.best)
         conditions = Conditions(self._tree, path, cap)
         self._budget.spend(conditions.work)
-        amounts = np.zeros(conditions.width)
-        for safety in _SAFETY_LEADS:
+        amounts, cards = np.zeros(conditions.width), float(cap)
+        binding: list[int] = []
+        # Rounding tends to undo one change as much as the next, so skip leads far too small.
+        for safety in (lead for lead in _SAFETY_LEADS if lead >= self._safety / 3):
             settled = self._settle(conditions, conditions.required(safety), amounts, cap)
             if settled is None:
-                paths.learn(path, cap, ())
-                return
+                break
             programme, solution = settled
-            amounts = solution.amounts
-            if safety == _SAFETY_LEADS[0]:
-                binding = conditions.places[solution.binding].tolist()
-                paths.learn(path, solution.cards - 1e-6, binding)
-            if solution.cards > cap - 1 + 1e-6:
-                return
+            amounts, cards = solution.amounts, solution.cards - 1e-6
+            binding = conditions.places[solution.binding].tolist()
+            if cards > cap - 1:
+                break
             self._budget.spend(1000)
             whole = round_up(programme, solution, cap)
-            if whole is None or self.accept(conditions.changes(whole)) or self._budget.stopped():
-                return
+            if whole is None or self._budget.stopped():
+                break
+            if self.accept(conditions.changes(whole)):
+                cards, self._safety = size(self.best), safety
+                break
+        paths.learn(path, cards, binding)
 
     def _settle(
         self, conditions: Conditions, required: Floats, amounts: Floats, cap: int
     ) -> tuple[Programme, Solution] | None:
         """Transfer values depend on the changes, so solve again until the two agree."""
-        solution = None
-        for attempt in range(_LINEARISATIONS + 1):
-            base, slopes = conditions.linearise(amounts)
-            self._budget.spend(conditions.work / 2)
-            programme = Programme(slopes, required - base, conditions.stock, conditions.clutter)
-            if solution is not None:
-                error = (programme.needs - slopes @ amounts).max(initial=0.0)
-                if attempt == _LINEARISATIONS or (error < 0.05 and attempt > 1):
-                    break
-            previous, solution = solution, relax(programme, self._budget)
+        programme = self._linearise(conditions, required, amounts)
+        for attempt in range(_LINEARISATIONS):
+            solution = relax(programme, self._budget)
             if solution is None:
                 return None
-            amounts = solution.amounts
-            if solution.cards > (1.1 if previous is None else 1.01) * cap:
+            if solution.cards > (1.01 if attempt else 1.1) * cap:
+                break
+            before, programme = programme, self._linearise(conditions, required, solution.amounts)
+            if np.abs(programme.needs - before.needs).max(initial=0.0) < 0.05:
                 break
         return None if solution is None else (programme, solution)
+
+    def _linearise(self, conditions: Conditions, required: Floats, amounts: Floats) -> Programme:
+        base, slopes = conditions.linearise(amounts)
+        self._budget.spend(conditions.work / 2 + slopes.size / 100)
+        return Programme(slopes, required - base, conditions.stock, conditions.clutter)
 
 
 def _without(changes: list[Change], ranking: tuple[int, ...], cards: int) -> list[Change]:

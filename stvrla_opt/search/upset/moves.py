@@ -1,4 +1,4 @@
-"""Changes to the ballots, and the exact recount that alone makes them an upset."""
+"""Changes to the ballots, and the election that results."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -7,9 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvrla_opt.counting import possible_winners
 from stvrla_opt.election import END, Election, merge_rankings
-from stvrla_opt.errors import InputError
 
 
 class Change(NamedTuple):
@@ -84,14 +82,6 @@ def apply(election: Election, changes: list[Change]) -> Election:
         notes=(),
         records=None,
     )
-
-
-def overturns(changed: Election, winners: frozenset[int]) -> bool:
-    """Whether no tie-break elects `winners`."""
-    try:
-        return winners not in possible_winners(changed)
-    except InputError:  # too many ties to be sure
-        return False
 
 
 def describe(election: Election, changes: list[Change]) -> tuple[Move, ...]:

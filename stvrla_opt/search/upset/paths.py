@@ -12,6 +12,7 @@ from stvrla_opt.search.upset.tree import Node, Step, Tree
 _OVERLAP = 0.3
 """One changed card can serve several wrong turns, so all but the dearest count for this much."""
 _MOST_NEAR_QUOTA = 4
+_MOST_NEAR_LAST = 12
 
 
 @dataclass(eq=False, slots=True)
@@ -51,14 +52,13 @@ class PathSearch:
     def __init__(
         self,
         tree: Tree,
-        winners: frozenset[int],
         losers: frozenset[int],
         cap: int,
         routes: int,
         budget: Budget,
     ) -> None:
         self._tree = tree
-        self._winners = winners
+        self._winners = tree.winners
         self._losers = losers
         self._cap = cap
         self._routes = routes
@@ -66,6 +66,7 @@ class PathSearch:
         self._ticket = count()
         self._open: list[tuple[float, int, Path]] = []
         self._ended: list[tuple[float, int, Path]] = []
+        self._deferred: list[tuple[float, int, Path]] = []
         self._arrivals: dict[Node, list[Path]] = {}
         self._handicaps: dict[Hashable, float] = {}
         self._prices: dict[Hashable, list[tuple[set[tuple[Node, Step]], float]]] = {}
@@ -81,6 +82,7 @@ class PathSearch:
         """Take up to this many steps; False once there are none left to take."""
         while self._open and steps:
             path = heapq.heappop(self._open)[2]
+            self._budget.spend(self._tree.size / 4)
             if not self._promising(path):
                 continue
             steps -= 1
@@ -93,14 +95,21 @@ class PathSearch:
                 self._branch(path, node)
         return bool(self._open)
 
-    def best_ended(self) -> Path | None:
-        """Take the likeliest path that ends by excluding a winner or seating a loser."""
+    def best_ended(self, patient: bool) -> Path | None:
+        """Take the likeliest path that ends by excluding a winner or seating a loser.
+
+        If `patient`, leave for later one whose ending has been tried and looks no better now.
+        """
+        while self._deferred and not patient:
+            heapq.heappush(self._ended, self._deferred.pop())
         while self._ended:
             queued, ticket, path = heapq.heappop(self._ended)
-            self._budget.spend(5)
+            self._budget.spend(5 + self._tree.size / 4)
             estimate = path.estimate + self._handicaps.get(path.ending, 0.0)
             if estimate > queued:
                 heapq.heappush(self._ended, (estimate, ticket, path))
+            elif patient and estimate > self._cap and path.ending in self._handicaps:
+                self._deferred.append((estimate, ticket, path))
             elif self._promising(path) and not self._known_too_dear(path):
                 return path
         return None
@@ -173,6 +182,8 @@ class PathSearch:
                 continue
             rising = sorted(node.continuing, key=tallies.__getitem__)
             for place, c in enumerate(rising):
+                if place >= _MOST_NEAR_LAST and c not in self._winners:
+                    continue
                 gap = _cards_to_sink(tallies[c], [tallies[other] for other in rising[:place]])
                 if gap > self._cap - 1:
                     break
