@@ -22,6 +22,7 @@ from stvrla_opt.risk import RISK_FUNCTIONS
 from stvrla_opt.search.upset import find_upset
 
 RUNS = 2000
+MANY_RUNS = 40_000
 SEED = "12345678901234567890"
 ELECTIONS_PER_SEAT_COUNT = 10
 AEC_FILE = "elections/senate/aec/aec-senate-formalpreferences-24310-NT.csv.gz"
@@ -45,8 +46,12 @@ def sampler(_: Path) -> None:
 
 
 def wrong_results(data: Path) -> None:
-    """The first elections with each seat count, audited against their smallest known upset."""
-    rows, taken = [], Counter[int]()
+    """The first elections with each seat count, audited against their smallest known upset.
+
+    A tight plan is confirmed in almost exactly the limit's share of audits, so chance alone puts
+    some counts over it. Those are measured again, with enough runs to tell.
+    """
+    rows, repeats, taken = [], [], Counter[int]()
     for name, election in (*baseline(data, "paper.tsv"), *baseline(data, "real.tsv")):
         if election.seats not in (2, 3, 4) or taken[election.seats] == ELECTIONS_PER_SEAT_COUNT:
             continue
@@ -56,15 +61,19 @@ def wrong_results(data: Path) -> None:
             continue
         taken[election.seats] += 1
         start = time.process_time()
-        shares = [simulate(plan, election, upset.election, runs=RUNS).confirmed for plan in plans]
+        shares = [simulate(p, election, upset.election, runs=RUNS).confirmed / RUNS for p in plans]
         seconds = (time.process_time() - start) / len(plans)
         sizes = election.seats, len(plans[0].assertions), round(plans[0].margin), upset.changed
-        rows.append(
-            [name, *map(str, sizes), *(f"{n / RUNS:.2%}" for n in shares), f"{seconds:.1f}"]
-        )
+        rows.append([name, *map(str, sizes), *(f"{s:.2%}" for s in shares), f"{seconds:.1f}"])
+        for plan, share in zip(plans, shares, strict=True):
+            if share > plan.settings.risk_limit:
+                again = simulate(plan, election, upset.election, runs=MANY_RUNS, seed=2)
+                figure = f"{again.confirmed / MANY_RUNS:.2%}"
+                repeats.append([name, plan.settings.risk_function, f"{share:.2%}", figure])
     print(f"Wrong results confirmed in {RUNS:,} audits, at a risk limit of 5%")
     header = ("Election", "Seats", "Assertions", "Margin", "Upset", *RISK_FUNCTIONS, "CPU s")
-    print(table(header, rows, "<>>>>>>>"))
+    print(table(header, rows, "<>>>>>>>"), end="\n\n")
+    print(table(("Over the limit", "Function", f"{RUNS:,}", f"{MANY_RUNS:,}"), repeats, "<<>>"))
 
 
 def samples(data: Path) -> None:

@@ -61,7 +61,10 @@ def reading(write):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("Container,Tabulator,Batch Name,Number of Ballots\nBox é,2,7,1200\n", "utf-8"),
+        (
+            "Container,Tabulator,Batch Name,Number of Ballots\nBox é,2,7,1200\nTotal,2,7,1200",
+            "utf-8",
+        ),
         ("CountyID,ScannerID,BatchID,NumBallots,StorageLocation\n9,2,7,1200,Box é", "utf-8-sig"),
         ("County,Device,Batch #,# of Cards,Bin\r\nElm,2,7,1200,Box é\r\n", "cp1252"),
         ('Title\n\nbatch name ;BALLOTS;Scanner;Location\n 7;"1,200";2;Box é\nTotal;1200', "utf-16"),

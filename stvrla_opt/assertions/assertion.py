@@ -1,5 +1,6 @@
 """An assertion gives each card a score, and holds when the scores add up to more than 0."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -38,10 +39,18 @@ class Statement(Protocol):
 
 def exact_margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fraction:
     """The margin in votes: changing k cards moves it by at most 2k."""
+    if (statement, contest) not in ballots.margins:
+        ballots.margins[statement, contest] = _margin(statement, ballots, contest)
+    return ballots.margins[statement, contest]
+
+
+def _margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fraction:
     values, index = statement.scores(ballots, contest)
     # Card counts are far below 2**53, so these float sums are exact.
     cards = np.bincount(index, ballots.weights, len(values)).astype(np.int64).tolist()
-    total = sum((value * n for value, n in zip(values, cards, strict=True) if n), Fraction())
+    unit = math.lcm(*(value.denominator for value in values))
+    units = (v.numerator * (unit // v.denominator) * n for v, n in zip(values, cards, strict=True))
+    total = Fraction(sum(units), unit)
     lo, hi = statement.score_range(contest)
     return 2 * total / (hi - lo) if hi > lo else Fraction()
 

@@ -1,6 +1,7 @@
 """Distinct rankings in a layout that answers "who comes first among these?" in one pass."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, Self
 
@@ -33,8 +34,8 @@ class Ballots:
             keys[column, rows] = column.astype(dtype) | (place << self._shift)
         self.keys: Keys = keys[:END]
         self.valid: Mask = rankings[:, 0] != END
-        self.total_valid = int(counts[self.valid].sum())
-        self.total_cards = int(counts.sum())
+        self.margins: dict[object, Fraction] = {}
+        """The exact margins found so far on these ballots."""
         self.leader: Callable[[frozenset[int]], Keys] = lru_cache(self.cache_size(4))(self._leader)
 
     @classmethod

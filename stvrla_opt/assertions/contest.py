@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import comb
 from typing import Self
 
@@ -20,7 +21,7 @@ class Contest:
     def of(cls, election: Election) -> Self:
         return cls(election.candidates, election.seats, election.cards, RULES[election.rules])
 
-    @property
+    @cached_property
     def everyone(self) -> frozenset[int]:
         return frozenset(range(len(self.candidates)))
 
@@ -46,7 +47,7 @@ class Contest:
             )
         return None
 
-    @property
+    @cached_property
     def quota_share(self) -> Fraction:
         """Each valid ballot's share of N/(S+1), which is under the quota by at most 1."""
         return Fraction(1, self.seats + 1)
@@ -61,7 +62,7 @@ class Contest:
         """What no transfer value can exceed, whatever the ballots."""
         return Fraction(1) if self.skips_exhausted else 1 - self.quota_share
 
-    @property
+    @cached_property
     def value_cut(self) -> Fraction:
         """The most that rounding takes from one paper in one surplus."""
         places = (self.rules.value_places, self.rules.factor_places)

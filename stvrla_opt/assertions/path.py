@@ -109,8 +109,9 @@ class PathStatement:
         constant = 0 if whole_votes else min(quotas, 0)
         per_valid = quotas * number(contest.quota_share)
         cut = number(contest.value_cut)
+        rounds = cut or contest.rules.parcels != "none"
         for moment, weights in zip(self.moments, self.weights, strict=True):
-            if not moment.moved:
+            if not (rounds and moment.moved):
                 continue
             # Rounding only lowers a tally, so only positive weights need slack.
             favoured = [weight for weight in weights.values() if weight > 0]

@@ -1,9 +1,10 @@
-"""Checks that a reason's assertions contradict what a path supposes."""
+"""Checks that a reason's assertions, which have passed `check_form`, contradict a path."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from stvrla_opt.assertions import Contest, Statement
@@ -87,7 +88,7 @@ def _narrow(
     seatings = [time for time, moment in enumerate(moments) if moment.seated]
     at = seatings[: len(bound.moments)]
     require(winner in ranges and winner in bound.moments[-1].seated, flaw)
-    require(0 <= value == same_value <= 1 and multiplier != 0, flaw)
+    require(value == same_value and multiplier != 0, flaw)
     require(_describes(bound, at, moments), flaw)
     require(_spans([earlier], bound.moments[-1].moved, ranges, contest), flaw)
     low, high = ranges[winner]
@@ -108,8 +109,6 @@ def _describes(statement: PathStatement, at: Sequence[int], actual: Sequence[Mom
         sure = said.sure - _spare(statement) if last else said.sure
         if not (sure <= real.sure and real.possible <= said.possible and said.seated <= sure):
             return False
-        if said.sure & said.maybe:
-            return False
         if ignores_seats:
             # Ballots that may have passed through a winner then count for nothing or in full.
             fits = all(actual[t].seated <= said.maybe for t in seatings if t < time)
@@ -118,9 +117,7 @@ def _describes(statement: PathStatement, at: Sequence[int], actual: Sequence[Mom
             fits = seats_fit and said.moved == real.moved
         if not fits:
             return False
-    return all(
-        set(weights) <= said.sure for weights, said in zip(statement.weights, stated, strict=True)
-    )
+    return True
 
 
 def _spare(statement: PathStatement) -> frozenset[int]:
@@ -145,14 +142,15 @@ def _spans(
     for piles in zip(*cases, strict=True):
         low, high = min(pile.low for pile in piles), max(pile.high for pile in piles)
         least, most = ranges[piles[0].candidate]
-        if not (0 <= low <= least and most <= high <= 1):
+        if not (low <= least and most <= high):
             return False
         # A value capped at 1 leaves more than a quota behind, so the pile need not balance.
         if piles[0].multiplier and contest.skips_exhausted and most >= 1:
             return False
         shared = all((pile.low, pile.high) == (low, high) for pile in piles)
         corners.append((low,) if shared else (low, high))
-    return all(
+    # Counting first keeps a few wide cases from costing a check of very many corners.
+    return prod(map(len, corners)) <= len(cases) and all(
         any(all(p.low <= v <= p.high for p, v in zip(case, corner, strict=True)) for case in cases)
         for corner in product(*corners)
     )

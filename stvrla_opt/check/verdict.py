@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from stvrla_opt.check.flaws import FlawError, require
+from stvrla_opt.check.forms import check_form
 from stvrla_opt.check.pairs import check_pairs
 from stvrla_opt.check.paths import check_paths
 from stvrla_opt.counting import count
@@ -63,6 +64,7 @@ def _require_proof(plan: Plan) -> None:
         "the plan's winners do not fill the seats, or leave out one whom it confirms",
     )
     confirmed = frozenset(map(contest.candidates.index, plan.confirmed))
+    require(len(confirmed) == len(plan.confirmed), "the plan confirms a winner twice")
     status = "full" if len(confirmed) == contest.seats else "partial"
     require(plan.status == status, f"the plan is {status}, but says that it is {plan.status}")
     statements = {assertion.id: assertion.statement for assertion in plan.assertions}
@@ -71,6 +73,8 @@ def _require_proof(plan: Plan) -> None:
         all(assertion.contest == contest for assertion in plan.assertions),
         "an assertion is about another election",
     )
+    for assertion in plan.assertions:
+        check_form(assertion)
     if isinstance(plan.proof, PairProof):
         check_pairs(plan.proof, statements, contest, confirmed)
     elif plan.proof is not None:

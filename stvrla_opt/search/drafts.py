@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -46,7 +46,6 @@ class Task:
     winners: tuple[int, ...]
     """In order of election."""
     settings: AuditSettings
-    _margins: dict[Statement, float] = field(default_factory=dict, repr=False)
 
     @cached_property
     def contest(self) -> Contest:
@@ -66,17 +65,15 @@ class Task:
         return max(3, len(str(self.election.valid)))
 
     def margin(self, statement: Statement) -> float:
-        if statement not in self._margins:
-            self._margins[statement] = float(exact_margin(statement, self.ballots, self.contest))
-        return self._margins[statement]
+        return float(exact_margin(statement, self.ballots, self.contest))
 
     def asn(self, margin: float) -> int:
         return asn(margin, self.contest.cards, self.settings)
 
     def numbered(self, statements: Iterable[Statement]) -> dict[Statement, Assertion]:
         """Distinct statements as assertions, numbered from the hardest."""
-        hardest_first = sorted(dict.fromkeys(statements), key=self.margin)
+        margins = {statement: self.margin(statement) for statement in dict.fromkeys(statements)}
         return {
-            s: Assertion(number, s, self.contest, self.margin(s), self.asn(self.margin(s)))
-            for number, s in enumerate(hardest_first, 1)
+            s: Assertion(number, s, self.contest, margins[s], self.asn(margins[s]))
+            for number, s in enumerate(sorted(margins, key=margins.__getitem__), 1)
         }

@@ -1,7 +1,11 @@
-"""Chooses the targets and cores to explore with, within the work budget, and keeps the best."""
+"""Chooses the targets and cores to explore with, within the work budget, and keeps the best.
+
+An exploration that cannot reach its floor usually fails at once, while one that can must list
+every state. So targets are tried from the top down, and the dear ones are put off until last.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from stvrla_opt.search.drafts import LEAST_MARGIN, Task
@@ -11,17 +15,23 @@ from stvrla_opt.search.paths.tallies import Tallies
 
 _CLOSE_ENOUGH = 0.985
 """Of the ceiling. Beyond this, more search saves almost no ballots."""
-_WORTHWHILE = 1.004
+_WORTHWHILE = 1.005
 """A larger proof must raise the margin by this factor."""
-_RUN_SHARE = 0.4
-"""Of the budget, the most that one exploration may take."""
+_RUNG = 0.86
+"""Each target is this share of the one above, while they are near the ceiling."""
+_PROBE = 0.25
+"""The share of the budget that an exploration gets before it is put off."""
+_STRIDE = 1.5
+"""The most by which a target may exceed the best margin, once there is a useful one."""
+_MOST_PATIENCE = 7
 _MEMORABLE = 0.2
 """An elimination is remembered if this share of the target margin speaks against it."""
+_SMALL_TARGET = 0.25
 _REPORT_EVERY = 300_000
 
 
 class Climb:
-    """The search for a proof of one goal, with a margin from `least` up to `ceiling`."""
+    """The search for a proof of one goal, with a margin of at least `least`."""
 
     def __init__(
         self,
@@ -32,7 +42,7 @@ class Climb:
         least: float,
         budget: float,
     ) -> None:
-        """`losers` go from the strongest to the weakest."""
+        """`losers` go from the strongest to the weakest. The first few of them make a core."""
         self.task, self.effort, self.goal, self.losers = task, effort, goal, losers
         self.least, self.budget = max(least, LEAST_MARGIN), budget
         self.ceiling = math.inf
@@ -40,7 +50,9 @@ class Climb:
         self.blocked: Exploration | None = None
         """The exploration that came closest among those that met a wrong turn."""
         self._started = effort.work
-        self._tallies = lru_cache(2)(lambda target: Tallies(task, effort, target))
+        self._state_work = 800 + 0.04 * len(task.ballots)
+        self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
+        self._tallies = lru_cache(4)(lambda target: Tallies(task, effort, target))
         self._cores = [len(losers)]
         size = 1
         while size < len(losers) - 1:
@@ -53,66 +65,123 @@ class Climb:
 
     def start(self) -> bool:
         """Look for any proof at all. Returns False if there is surely none."""
-        target = max(self.least * (1 + 1e-9), 0.25)
-        run = self._explore(target, len(self.losers), remember=True, share=_RUN_SHARE / 3)
+        run = self._exploration(self._lowest_target, len(self.losers), remember=True)
+        self._advance(run, _PROBE)
         return self.best is not None or run.blocked_by is None
 
     def settle(self) -> bool:
-        """Whether there is a proof at the least margin."""
-        if self.start() and self.best is None:
-            self._grow(max(self.least * (1 + 1e-9), 0.25))
+        """Whether a proof at the least margin can be found."""
+        if self.start():
+            for core in self._cores:
+                if self.best is None and self._patience_left() > 0:
+                    self._advance(self._exploration(self._lowest_target, core), 1.0)
         return self.best is not None
 
     def maximise(self, ceiling: float) -> None:
-        """Aim at the ceiling first. A lower target makes more bounds affordable, so then bisect."""
-        self.ceiling = high = ceiling
-        self._grow(ceiling)
-        while self._goes_on() and high > 1.08 * (before := max(self.margin, self.least, 0.25)):
-            target = max((before + high) / 2 if before > high / 4 else high / 3, before * 1.04)
-            self._grow(target)
-            if self.margin < target:
-                high = target
-                if self.margin <= before and target < 1.5 * before:
+        self.ceiling = ceiling
+        put_off = self._probe()
+        if put_off and self.margin < _RUNG**2 * put_off[-1].floor:
+            self._resume(put_off[-1])
+        tops = {self._core(run): run.tallies.target for run in put_off}
+        if self.best is not None and self.margin > self._lowest_target:
+            tops.setdefault(self._core(self.best), min(ceiling, self.margin / _RUNG))
+        for core in sorted(tops):
+            # Small steps with a small core are wasted if a larger one then passes them.
+            self._ascend(core, tops[core], price=0.04 if core == max(tops) else 0.4)
+        if self.best is not None and self._could_gain(ceiling):
+            target = max(self.best.tallies.target, min(ceiling, self.margin / _RUNG))
+            run = self._exploration(target, self._core(self.best), remember=True)
+            self._advance(run, self._patience_left())
+
+    def _core(self, run: Exploration) -> int:
+        return len(self.losers) - len(run.cloud)
+
+    def _rungs(self, below: float = math.inf) -> Iterator[tuple[float, float]]:
+        """Targets that could improve on the best, highest first, each with the next as its floor."""
+        target = self.ceiling
+        while self._could_gain(target) and target >= self._lowest_target:
+            step = _RUNG if target > self.ceiling / 5 else _RUNG**4
+            floor = max(target * step, self._lowest_target * (1 - 1e-12))
+            if target < below:
+                yield target, floor if floor > self._lowest_target else 0.0
+            target = floor
+
+    def _probe(self) -> list[Exploration]:
+        """Try each core at each target. Returns those put off: ever smaller, at lower targets."""
+        put_off, cores = [], self._cores
+        for target, floor in self._rungs():
+            for index, core in enumerate(cores):
+                if not self._could_gain(target) or self._patience_left() <= 0:
                     break
-        if self.best is not None and self._goes_on():
-            target = max(self.best.tallies.target, min(ceiling, 1.25 * self.margin))
-            self._explore(target, len(self.losers) - len(self.best.cloud), remember=True)
+                run = self._exploration(target, core, floor)
+                if not self._advance(run, _PROBE):
+                    put_off.append(run)
+                    cores = cores[:index]
+                    break
+        return put_off
 
-    def _goes_on(self) -> bool:
-        """A poor result so far earns more patience than a good one."""
+    def _resume(self, run: Exploration) -> None:
+        """Get a first useful proof from the cheapest exploration that was put off."""
+        core, lower = self._core(run), self._rungs(below=run.tallies.target)
+        while self._advance(run, self._patience_left() / 2) and not run.succeeded:
+            if (rung := next(lower, None)) is None:
+                return
+            run = self._exploration(rung[0], core, rung[1])
+        if not run.succeeded:
+            # With no floor it holds a proof whenever it stops, and much of the work is cached.
+            self._advance(self._exploration(run.tallies.target, core), self._patience_left())
+
+    def _ascend(self, core: int, top: float, price: float) -> None:
+        """Raise the best margin with one core. A nearer target makes more bounds affordable.
+
+        A step must promise to gain `price` of the margin for each budget that it is likely to cost.
+        """
+        stride = _STRIDE
+        while self._could_gain(top) and self._patience_left() > 0:
+            margin = max(self.margin, self._lowest_target)
+            target = min(top, stride * margin)
+            states = 0 if self.best is None else len(self.best.reached)
+            if target < margin * (1.01 + price * states * self._state_work / self.budget):
+                return
+            self._advance(self._exploration(target, core), self._patience_left())
+            if self.margin < target:
+                stride = math.sqrt(target / max(self.margin, self._lowest_target))
+
+    def _could_gain(self, target: float) -> bool:
+        return self.margin * _WORTHWHILE < target and self.margin < _CLOSE_ENOUGH * self.ceiling
+
+    def _patience_left(self) -> float:
+        """In budgets. A poor result so far earns more patience than a good one."""
+        if self.effort.should_stop():
+            return 0.0
         share = self.margin / self.ceiling
-        patience = 0.5 if share >= 0.93 else 1 if share >= 0.8 else 3
-        within = self.effort.work - self._started < patience * self.budget
-        return within and share < _CLOSE_ENOUGH and not self.effort.should_stop()
+        patience = (
+            0.5 if share >= 0.92 else 1.2 if share >= 0.8 else 3 if share >= 0.7 else _MOST_PATIENCE
+        )
+        return patience - (self.effort.work - self._started) / self.budget
 
-    def _grow(self, target: float) -> None:
-        for core in self._cores:
-            if not self._goes_on() or self.margin * _WORTHWHILE >= target:
-                return
-            if not self._explore(target, core).finished:
-                return
-
-    def _explore(
-        self, target: float, core: int, remember: bool = False, share: float = _RUN_SHARE
+    def _exploration(
+        self, target: float, core: int, floor: float = 0.0, remember: bool = False
     ) -> Exploration:
-        to_beat = max(self.margin * _WORTHWHILE, self.least * (1 - 1e-12))
-        run = Exploration(
+        return Exploration(
             self._tallies(target),
             self.goal,
             frozenset(self.losers[core:]),
             _MEMORABLE * target if remember else math.inf,
-            to_beat,
+            max(floor, self.margin * _WORTHWHILE, self.least * (1 - 1e-12)),
         )
-        patience = 2 if 0 < self.margin < 0.8 * self.ceiling < math.inf else 1
-        end = self.effort.work + share * patience * self.budget
+
+    def _advance(self, run: Exploration, budgets: float) -> bool:
+        """Work on an exploration, keep it if it is the best, and say whether it is finished."""
+        end = self.effort.work + budgets * self.budget
         while not run.finished and self.effort.work < end and not self.effort.should_stop():
             self.effort.report(
-                f"path search: margin {self.margin:,.0f} so far, trying {target:,.0f} "
+                f"path search: margin {self.margin:,.0f} so far, trying {run.tallies.target:,.0f} "
                 f"({len(run.reached):,} states)"
             )
             run.run(min(end, self.effort.work + _REPORT_EVERY))
-        if run.margin > to_beat:
+        if run.succeeded and run.margin > self.margin:
             self.best = run
         if run.blocked_by and (self.blocked is None or run is self.best):
             self.blocked = run
-        return run
+        return run.finished

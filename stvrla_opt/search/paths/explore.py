@@ -44,7 +44,13 @@ class Exploration:
         self._queue: list[tuple[float, int, int, State, Turn | None]] = []
         self._order = count()
         self._surprise: dict[Event, float] = {}
+        self.floor = self.margin
         self._enter(self.start, None, 0)
+
+    @property
+    def succeeded(self) -> bool:
+        """Whether it has risen above the margin that it started from, and so holds a proof."""
+        return self.margin > self.floor
 
     def margin_of(self, move: Move) -> float:
         closure = self.closures.get(move)

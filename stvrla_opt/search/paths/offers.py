@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
@@ -43,6 +44,17 @@ class Offers:
         self.listed: dict[Offer, int] = {}
         self._reaches: defaultdict[tuple[Seatings, frozenset[int], int, int], list[_Reach]]
         self._reaches = defaultdict(list)
+        self._accounts = cache(self._vaguer_seatings)
+
+    def _vaguer_seatings(self, seatings: Seatings) -> list[Seatings]:
+        """Accounts of the seats so far: none, then ever fewer that leave out which losers stood."""
+        vague, left = [], self.tallies.contest.everyone
+        for moment in seatings:
+            sure = moment.seated | (self.goal & moment.sure)
+            vague.append(moment._replace(sure=sure, maybe=left - sure))
+            left -= moment.seated
+        accounts = ((*seatings[:exact], *vague[exact:]) for exact in range(len(seatings) + 1))
+        return list(dict.fromkeys([(), *accounts]))
 
     def number(self, offer: Offer) -> int:
         return self.listed.setdefault(offer, len(self.listed))
@@ -50,8 +62,9 @@ class Offers:
     def meeting(self, need: Need) -> Iterator[int]:
         seatings, moment, comparisons = need
         seated = NOBODY.union(*(seating.seated for seating in seatings))
-        forms = {((), NOBODY): moment.possible | seated, (seatings, moment.moved): moment.possible}
-        for (known, moved), possible in forms.items():
+        for known in self._accounts(seatings):
+            moved = moment.moved if known else NOBODY
+            possible = moment.possible if known else moment.possible | seated
             for greater, lesser in comparisons:
                 for reach in self._reaches.get((known, moved, greater, lesser), ()):
                     fits = reach.standing <= moment.sure and possible <= reach.possible
@@ -86,11 +99,11 @@ class Offers:
         seated = NOBODY.union(*(seating.seated for seating in seatings))
         own = NOBODY if greater == QUOTA else frozenset({greater})
         few = (own, own | (self.goal & moment.sure))
-        forms = {
-            ((), NOBODY): (everyone, moment.possible | seated),
-            (seatings, moment.moved): (everyone - seated, moment.possible),
-        }
-        for (known, moved), possibles in forms.items():
+        for known in self._accounts(seatings):
+            moved = moment.moved if known else NOBODY
+            possibles = (everyone, moment.possible | seated)
+            if known:
+                possibles = (everyone - seated, moment.possible)
             # Who is out matters only to a lower bound.
             possibles = possibles if own else (possibles[0], possibles[0])
             pictures = [(sure, possible) for possible in possibles for sure in few]
