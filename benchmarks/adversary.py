@@ -1,0 +1,105 @@
+"""Attacks the plans for seeded random elections, and exits with 1 if any has a fault."""
+
+import argparse
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.adversary_attack import Attack, all_papers, attack
+from benchmarks.adversary_plans import FEATURES, Case, features, random_case
+from stvrla_opt import Plan, verify
+from stvrla_opt.formats import election_json
+from stvrla_opt.plan import plan_from_json
+from stvrla_opt.report.tables import table
+
+_DROPPED = 0.3
+_WEAKEN_EVERY = 4
+
+
+class Trial(NamedTuple):
+    features: set[str]
+    faults: list[str]
+    attack: Attack
+
+
+def try_plan(case: Case, plan: Plan, seed: int) -> Trial:
+    result = attack(plan, case.election, seed)
+    faults = list(plain_faults(case, plan))
+    if result.paper is not None:
+        faults.append(f"a confirmed winner loses on these ballots: {election_json(result.paper)}")
+    return Trial(features(case, plan), faults, result)
+
+
+def plain_faults(case: Case, plan: Plan) -> Iterator[str]:
+    """What can be found wrong without a search."""
+    for assertion in plan.assertions:
+        values, index = assertion.scores(all_papers(len(case.election.candidates)))
+        scores = [values[i] for i in np.unique(index)]
+        if not assertion.lo <= min(scores) <= max(scores) <= assertion.hi:
+            yield f"assertion {assertion.id} has a score outside its range"
+    if plan.status == "full" and plan.floor and plan.margin > 2 * plan.floor.changed:
+        yield "the margin is more than twice an upset"
+    yield from verify(plan_from_json(plan.to_json()), case.election).problems
+
+
+def weakened(plan: Plan, seed: int) -> Plan:
+    """The plan less 30% of its assertions, and at least one."""
+    total = len(plan.assertions)
+    kept = np.random.default_rng(seed).permutation(total)[max(1, round(_DROPPED * total)) :]
+    return replace(plan, assertions=tuple(plan.assertions[i] for i in sorted(kept)))
+
+
+def _report(trials: Sequence[Trial], broken: Sequence[bool]) -> str:
+    faced = Counter(feature for trial in trials for feature in trial.features)
+    faulty = Counter(feature for trial in trials if trial.faults for feature in trial.features)
+    rows = [(feature, f"{faced[feature]:,}", f"{faulty[feature]:,}") for feature in FEATURES]
+    rows.append(("all", f"{len(trials):,}", f"{sum(bool(trial.faults) for trial in trials):,}"))
+    programmes = sum(trial.attack.programmes for trial in trials)
+    recounts = sum(trial.attack.recounts for trial in trials)
+    return (
+        f"{table(('Feature', 'Plans', 'With a fault'), rows, '<>>')}\n\n"
+        f"{programmes:,} linear programmes and {recounts:,} recounts.\n"
+        f"With {_DROPPED:.0%} of their assertions dropped, {sum(broken):,} of {len(broken):,} "
+        "plans were broken."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plans", type=int, default=2000, help="how many (default 2000)")
+    parser.add_argument("--seed", type=int, default=0, help="the first election's (default 0)")
+    arguments = parser.parse_args()
+    trials: list[Trial] = []
+    broken: list[bool] = []
+    seed, crashes = arguments.seed - 1, 0
+    while len(trials) + crashes < arguments.plans:
+        seed += 1
+        case = random_case(seed)
+        try:
+            plan = case.plan()
+        except Exception as error:  # whatever solve raises on these elections is a fault
+            print(f"seed {seed}: solve raised {error!r}", flush=True)
+            crashes += 1
+            continue
+        if plan.status == "none":
+            continue
+        trials.append(try_plan(case, plan, seed))
+        for fault in trials[-1].faults:
+            print(f"seed {seed}: {fault}", flush=True)
+        if len(trials) % _WEAKEN_EVERY == 0:
+            broken.append(attack(weakened(plan, seed), case.election, seed).paper is not None)
+    print(_report(trials, broken))
+    print(
+        f"{seed + 1 - arguments.seed:,} elections, on {crashes:,} of which solve failed; "
+        f"{time.process_time():,.0f} s of CPU."
+    )
+    if crashes or any(trial.faults for trial in trials):
+        raise SystemExit(1)
+
+
+if __name__ == "__main__":
+    main()
