@@ -8,6 +8,7 @@ Audits: SHANGRLA" (2020) and "ALPHA: Audit that Learns from Previously Hand-Audi
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ Floats = NDArray[np.float64]
 _PADDING = 0.1
 _TWO_VOTE_RATE = 3e-4
 _LEAST_STAKE = 5 / 6
+"""The share of its wealth that ALPHA stakes on the smallest margins: Kaplan-Kolmogorov's."""
 _ROUNDING = 1e-9
 """Rounding in a running total must never count as evidence."""
 
@@ -79,6 +81,13 @@ class Alpha(RiskFunction):
 
     two_vote_rate: float
 
+    @classmethod
+    def for_margin(cls, margin: float, cards: int) -> Self:
+        upper = _upper(margin, cards)
+        # Hedging against a fixed rate of errors would stake nothing on a margin near that rate.
+        affordable = (1 - _LEAST_STAKE) * (upper - 1) / upper
+        return cls(cards, upper, min(_TWO_VOTE_RATE, affordable))
+
     @property
     def alternative(self) -> float:
         return self.upper * (1 - self.two_vote_rate * (1 + 0.5 / (self.upper - 1)))
@@ -109,9 +118,11 @@ class KaplanKolmogorov(RiskFunction):
 
 def risk_function(name: str, margin: float, cards: int) -> RiskFunction:
     """The test of an assertion with a positive margin, in votes. No draw has a say in it."""
-    upper = 2 / max(2 - margin / cards, _ROUNDING)
     if name == "kaplan-kolmogorov":
-        return KaplanKolmogorov(cards, upper)
-    # Hedging against a fixed rate of errors would stake nothing on a margin near that rate.
-    affordable = (1 - _LEAST_STAKE) * (upper - 1) / upper
-    return Alpha(cards, upper, min(_TWO_VOTE_RATE, affordable))
+        return KaplanKolmogorov(cards, _upper(margin, cards))
+    return Alpha.for_margin(margin, cards)
+
+
+def _upper(margin: float, cards: int) -> float:
+    # Rounding must leave it above 1, however small the margin.
+    return max(2 / max(2 - margin / cards, _ROUNDING), 1 + 1e-15)

@@ -1,0 +1,45 @@
+"""`export`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stvrla_opt.cli.console import say
+from stvrla_opt.cli.options import ElectionFile, PlanFile
+from stvrla_opt.output import write_atomically
+from stvrla_opt.wording import counted
+
+
+def export(
+    plan: PlanFile,
+    file: ElectionFile,
+    paper: Annotated[
+        Path | None,
+        typer.Option(metavar="ELECTION", help="More rankings to cover, such as those on paper."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="JSON", help="Write here. Default: standard output.")
+    ] = None,
+) -> None:
+    """Write each assertion's assorter, upper bound and margin as JSON, for SHANGRLA.
+
+    \b
+    Example:
+      stvrla-opt export plan.json election.json --out assorters.json
+    """
+    from stvrla_opt.audit import assorters_json, read_verified
+    from stvrla_opt.formats import read_election
+
+    checked, election = read_verified(plan, file)
+    others = None if paper is None else read_election(paper, election.seats, election.rules)
+    data = assorters_json(checked, election, others)
+    # The tables have an entry for each ranking and assertion, which is too many to indent.
+    text = json.dumps(data, separators=(",", ":"))
+    if out is None:
+        print(text)  # ASCII, and never to be wrapped
+        return
+    write_atomically(out, text + "\n", filter(None, (plan, file, paper)))
+    assorters = counted(len(data["assertions"]), "assorter")
+    say(f"Wrote {assorters} over {counted(len(data['rankings']), 'ranking')} to {out}.")
