@@ -66,6 +66,7 @@ def reading(write):
             "utf-8",
         ),
         ("CountyID,ScannerID,BatchID,NumBallots,StorageLocation\n9,2,7,1200,Box é", "utf-8-sig"),
+        ("County,Container,Batch,Tabulator,Ballots\nElm,Box é,7,2,1200", "utf-8"),
         ("County,Device,Batch #,# of Cards,Bin\r\nElm,2,7,1200,Box é\r\n", "cp1252"),
         ('Title\n\nbatch name ;BALLOTS;Scanner;Location\n 7;"1,200";2;Box é\nTotal;1200', "utf-16"),
     ],

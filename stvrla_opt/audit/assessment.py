@@ -94,7 +94,7 @@ def assess(
     settings = replace(plan.settings, error_rate=_capped(assumed))
     risks, open_tests, hopeless = [], [], False
     for assertion, errors in zip(plan.assertions, overstatements, strict=True):
-        margin = audit_margin(assertion, election, counts.phantoms, counts.unlocated)
+        margin = audit_margin(assertion, counts.phantoms, counts.unlocated)
         risk, met_at = 1.0, None
         if margin > 0:
             test = risk_function(settings.risk_function, margin, counts.total)

@@ -1,7 +1,6 @@
 """Scoring records against paper: the one place where margins and overstatements are worked out."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,11 +44,11 @@ def scorer(assertion: Assertion, ballots: Ballots) -> Scorer:
     return Scorer(np.array([*shares, 0.0]), rows)
 
 
-def audit_margin(assertion: Assertion, election: Election, phantoms: int, unseen: int) -> float:
+def audit_margin(assertion: Assertion, phantoms: int, unseen: int) -> float:
     """The margin with `phantoms` more blank records, when `unseen` blank ones cannot be fetched."""
     blank = assertion.score(())
-    change: Fraction = phantoms * blank + unseen * (assertion.lo - blank)
-    return float(assertion.margin_on(election) + 2 * change / (assertion.hi - assertion.lo))
+    change = phantoms * blank + unseen * (assertion.lo - blank)
+    return assertion.margin + float(2 * change / (assertion.hi - assertion.lo))
 
 
 def joint_rankings(election: Election, paper: Election) -> tuple[Rankings, Rows, Rows]:

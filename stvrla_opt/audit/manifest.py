@@ -74,7 +74,11 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _is_colorado(words: list[str]) -> bool:
-    return len(words) >= 5 and words[0].startswith("county") and "batch" in words[2]
+    """Its headings vary, but none may say that its column holds something else."""
+    if len(words) < 5 or not words[0].startswith("county") or "batch" not in words[2]:
+        return False
+    kinds = zip((_CONTAINER, _TABULATOR, _BATCH, _CARDS), _COLORADO_COLUMNS, strict=True)
+    return all(words[place] in names or set(words).isdisjoint(names) for names, place in kinds)
 
 
 def _columns(table: HeadedTable) -> tuple[int | None, ...]:

@@ -85,7 +85,7 @@ def simulate(
     runs: int = 2000,
     seed: int = 1,
 ) -> Simulation:
-    """Audit `election` against `paper`, or against itself with errors at a rate.
+    """Audit a verified plan's `election` against `paper`, or against itself with errors at a rate.
 
     A card in error shows the ranking of another card, picked at random.
     """
@@ -150,7 +150,7 @@ def _trials(
     trials = []
     for assertion in plan.assertions:
         scores = scorer(assertion, ballots)
-        margin = audit_margin(assertion, election, cards - election.cards, unseen=0)
+        margin = audit_margin(assertion, cards - election.cards, unseen=0)
         test = risk_function(error_free.risk_function, margin, cards) if margin > 0 else None
         overstated = 0 if changes is None else 2 * math.fsum(scores.overstatements(*changes))
         left = round(margin - overstated, 6)

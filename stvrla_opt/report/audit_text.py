@@ -173,7 +173,7 @@ def _outcome(state: AuditState, folder: Path) -> Iterator[str]:
         if 2 * state.sizes.median > state.cards.total:
             yield "That is over half of the cards, so a full hand count may be less work."
         drawn = counted(len(last.cards), "card")
-        yield f"Round {last.number} draws {drawn}. Until it starts, `audit check --size N` adds more."
+        yield f"Round {last.number} draws {drawn}. For more, first run audit check --size N."
         if unlocated := sum(not card.can_be_fetched for card in last.cards):
             yield f"The sheet leaves out {unlocated:,} that cannot be fetched."
         yield f"Fill in {folder / last.sheet} as {folder / 'instructions.txt'} says, then run:"
