@@ -16,7 +16,10 @@ from stvrla_opt.search.paths.tallies import Tallies
 _CLOSE_ENOUGH = 0.985
 """Of the ceiling. Beyond this, more search saves almost no ballots."""
 _WORTHWHILE = 1.005
-"""A larger proof must raise the margin by this factor."""
+"""Another proof must raise the margin by this factor."""
+_PRICE_OF_DOUBLING = 0.015
+"""The share of margin that a proof must gain for each doubling of its states."""
+_FEW_STATES = 50
 _RUNG = 0.86
 """Each target is this share of the one above, while they are near the ceiling."""
 _PROBE = 0.25
@@ -91,7 +94,7 @@ class Climb:
         if self.best is not None and self._could_gain(ceiling):
             target = max(self.best.tallies.target, min(ceiling, self.margin / _RUNG))
             run = self._exploration(target, self._core(self.best), remember=True)
-            self._advance(run, self._patience_left())
+            self._advance(run, min(1.0, self._patience_left()))
 
     def _core(self, run: Exploration) -> int:
         return len(self.losers) - len(run.cloud)
@@ -143,7 +146,9 @@ class Climb:
             states = 0 if self.best is None else len(self.best.reached)
             if target < margin * (1.01 + price * states * self._state_work / self.budget):
                 return
-            self._advance(self._exploration(target, core), self._patience_left())
+            run = self._exploration(target, core)
+            if not self._advance(run, min(4.0, self._patience_left())):
+                return
             if self.margin < target:
                 stride = math.sqrt(target / max(self.margin, self._lowest_target))
 
@@ -180,8 +185,13 @@ class Climb:
                 f"({len(run.reached):,} states)"
             )
             run.run(min(end, self.effort.work + _REPORT_EVERY))
-        if run.succeeded and run.margin > self.margin:
+        if run.succeeded and self._earns_its_size(run):
             self.best = run
         if run.blocked_by and (self.blocked is None or run is self.best):
             self.blocked = run
         return run.finished
+
+    def _earns_its_size(self, run: Exploration) -> bool:
+        states = 0 if self.best is None else len(self.best.reached)
+        doublings = max(0.0, math.log2(len(run.reached) / max(states, _FEW_STATES)))
+        return run.margin > self.margin * (1 + _PRICE_OF_DOUBLING * doublings)
