@@ -73,6 +73,8 @@ def main() -> None:
     parser.add_argument("--plans", type=int, default=2000, help="how many (default 2000)")
     parser.add_argument("--seed", type=int, default=0, help="the first election's (default 0)")
     arguments = parser.parse_args()
+    if arguments.plans < 1 or arguments.seed < 0:
+        parser.error("--plans must be at least 1, and --seed at least 0")
     trials: list[Trial] = []
     broken: list[bool] = []
     seed, crashes = arguments.seed - 1, 0
