@@ -48,7 +48,7 @@ def _not_ruled_out(plan: Plan, outcome: tuple[str, ...]) -> Iterator[str]:
     if plan.status == "full":
         yield "If the plan's assertions hold, no other result is possible."
     elif not reported:
-        cause = f"it confirms only {listed(plan.confirmed)}" if plan.confirmed else "it is empty"
+        cause = f"it confirms {'only ' if plan.confirmed else ''}{listed(plan.confirmed)}"
         yield f"The plan does not rule out {listed(outcome)}: {cause}."
         if plan.floor and set(plan.floor.winners) == set(outcome):
             yield f"Changing {plan.floor.changed:,} of the cards would give that result."

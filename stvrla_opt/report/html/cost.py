@@ -33,6 +33,11 @@ def sample_text(size: int, plan: Plan) -> str:
 
 
 def _cause(plan: Plan) -> Content:
+    if plan.status == "none" and plan.method != "paths":
+        command = tag("code.command", "stvrla-opt solve --method auto")
+        return paragraph(
+            "This method gave no audit, but another may: ", command, " tries them all."
+        )
     if not plan.assertions:
         return None
     hardest = min(plan.assertions, key=lambda assertion: assertion.margin)

@@ -37,7 +37,7 @@ class Career(NamedTuple):
 
 def careers(plan: Plan) -> list[Career]:
     """Winners in order of election, then the others from the last to go out to the first."""
-    everyone = [_career(plan.rounds, c) for c in range(len(plan.election.candidates))]
+    everyone = [_career(plan, c) for c in range(len(plan.election.candidates))]
 
     def rank(career: Career) -> tuple[bool, int, float]:
         rounds = len(career.tallies) if career.elected else -len(career.tallies)
@@ -46,15 +46,17 @@ def careers(plan: Plan) -> list[Career]:
     return sorted(everyone, key=rank)
 
 
-def _career(rounds: Sequence[Round], candidate: int) -> Career:
+def _career(plan: Plan, candidate: int) -> Career:
     tallies: tuple[float, ...] = ()
-    for number, round_ in enumerate(rounds, 1):
+    for number, round_ in enumerate(plan.rounds, 1):
         if tallies and round_.action == "exclusion" and candidate in round_.sources:
             return Career(candidate, tallies, False, f"Excluded in round {number}")
         tallies += (float(round_.tallies[candidate]),)
         if candidate in round_.elected:
-            surplus = "".join(_surplus(rounds, candidate))
-            return Career(candidate, tallies, True, f"Elected in round {number}{surplus}")
+            how = "".join(_surplus(plan.rounds, candidate))
+            if tallies[-1] < plan.election.quota:
+                how = ", without a quota"
+            return Career(candidate, tallies, True, f"Elected in round {number}{how}")
     return Career(candidate, tallies, False, "Not elected")
 
 
@@ -106,7 +108,9 @@ def _chart(plan: Plan, everyone: Sequence[Career]) -> Markup:
     for career in everyone[: plan.election.seats + _LABELLED_LOSERS]:
         name = shortened(plan.election.candidates[career.candidate], 21)
         end = chart.at(len(career.tallies), career.tallies[-1])
-        marks += labels.place(name, end, "name" if career.elected else "")
+        # The quota's line would run through the name of a winner who is elected along the way.
+        lift = 10 if career.elected and len(career.tallies) < last else 0
+        marks += labels.place(name, end, "name" if career.elected else "", lift)
     return chart.draw("Each candidate's tally in each round, against the quota", marks)
 
 
@@ -117,10 +121,10 @@ class _Labels:
         self.bottom = bottom
         self.taken: list[tuple[float, float, float]] = []
 
-    def place(self, text: str, point: Point, style: str) -> list[Markup]:
+    def place(self, text: str, point: Point, style: str, lift: int = 0) -> list[Markup]:
         left = point[0] + 10
         right = min(left + _LETTER * len(text), WIDTH)
-        for shift in sorted(range(-28, 29, 2), key=abs):
+        for shift in sorted(range(-28, 29, 2), key=lambda shift: abs(shift + lift)):
             y = point[1] + shift
             clear = all(abs(y - at) >= _LINE or b < left or right < a for a, b, at in self.taken)
             if clear and _LINE / 2 <= y <= self.bottom - _LINE / 2:

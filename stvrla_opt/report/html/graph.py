@@ -11,7 +11,7 @@ from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.explain import abridged
 from stvrla_opt.report.html.charts import Point, dot, key, outline, picture
-from stvrla_opt.report.html.markup import Content, Markup, number, tag
+from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import figure, paragraph, shortened
 
 _LEFT, _RIGHT = 185, 420
@@ -91,14 +91,19 @@ def _node(name: str, winner: bool, numbers: Sequence[int], place: Point) -> list
 
 
 def _arrow(start: Point, end: Point, outright: bool) -> Markup:
-    """Every arrow arrives level: from the left, or from the right within the leaders' column."""
-    side = 1 if end[0] == _LEFT else -1
-    tip, base, y = end[0] + 6 * side, end[0] + 14 * side, end[1]
-    reach = _BEND if side < 0 else min(_BEND, 25 + abs(y - start[1]) / 4)
-    curve = [(start[0] + reach, start[1]), (base + reach * side, y), (base, y)]
-    route = f"{outline([start])}C{' '.join(f'{number(a)},{number(b)}' for a, b in curve)}"
+    """Within the leaders' column an arrow arrives at a slant, clear of those that leave."""
+    dx, dy, reach = -1.0, 0.0, float(_BEND)
+    if end[0] == _LEFT:
+        dx, dy = 0.7, 0.7 if start[1] > end[1] else -0.7
+        reach = min(_BEND, abs(end[1] - start[1]) / 2)
+
+    def behind(distance: float, aside: float = 0) -> Point:
+        return end[0] + distance * dx - aside * dy, end[1] + distance * dy + aside * dx
+
+    curve = [(start[0] + reach, start[1] - reach * dy / 2), behind(14 + reach / 2), behind(14)]
+    route = f"{outline([start])}C{outline(curve).removeprefix('M')}"
     return tag(
         "g",
         tag("path.edge" if outright else "path.dashed", d=route),
-        tag("path.head", d=outline([(tip, y), (base, y - 3.5), (base, y + 3.5)])),
+        tag("path.head", d=outline([behind(6), behind(14, -3.5), behind(14, 3.5)])),
     )

@@ -68,7 +68,9 @@ def _grid(
         legend.append(_swatch("open", "?", "Not ruled out"))
     if not plan.confirmed:
         legend.append(_swatch("easy", "·", "No obstacle"))
-        return figure(grid, "The pairs marked ? are what keeps the method from an audit.", legend)
+        return figure(
+            grid, "The pairs marked ? are the ones that the method could not rule out.", legend
+        )
     legend += [
         _swatch("hard", "n", "Takes nearly the whole sample to rule out"),
         _swatch("easy", "n", "Ruled out more easily"),

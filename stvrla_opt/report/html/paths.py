@@ -123,8 +123,8 @@ class _Teller:
             yield tag("li.closed", "Cannot be seated, being short of a quota: ", short)
         for step in sorted(junction.steps, key=lambda step: (step.next is not None, step == taken)):
             yield self._turn(step, now, step == taken)
-        if not junction.steps:
-            how = "" if junction.has_quota else "No rival is left. "
+        if all(step.next is None for step in junction.steps):
+            how = "" if junction.has_quota or junction.steps else "No rival is left. "
             yield tag("li.done", f"{how}This path elects {confirmed}.")
         elif number in self.route and taken is None:
             yield tag("li.done", f"From here the reported count went on to elect {confirmed}.")

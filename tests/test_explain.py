@@ -1,0 +1,164 @@
+"""Why an outcome is ruled out, and which route the count took through a proof."""
+
+import io
+import json
+import random
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from dataclasses import replace
+from itertools import combinations
+from subprocess import CompletedProcess
+from unittest.mock import patch
+
+import pytest
+
+from stvrla_opt import Election, InputError, read_election, solve
+from stvrla_opt.cli import main
+from stvrla_opt.counting import count
+from stvrla_opt.plan.proofs import PathProof, Reason, Step
+from stvrla_opt.report.explain import Explainer
+from stvrla_opt.report.explain_paths import real_route
+from tests.conftest import MODELS
+
+NAMES = ["Ash", "Birch", "Cedar", "Elm", "Fir"]
+
+
+def example(name, **options):
+    return solve(read_election(MODELS / f"{name}.json"), **options)
+
+
+@pytest.fixture(scope="module")
+def ward():
+    return example("three-seats")
+
+
+def in_process(folder, *arguments):
+    """Run the command line without the cost of starting Python."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        chdir(folder),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        patch("sys.argv", ["stvrla-opt", *map(str, arguments)]),
+        pytest.raises(SystemExit) as stopped,
+    ):
+        main()
+    return CompletedProcess(arguments, stopped.value.code, out.getvalue(), err.getvalue())
+
+
+@pytest.fixture
+def explain(tmp_path):
+    def run(plan, outcome):
+        (tmp_path / "plan.json").write_text(json.dumps(plan.to_json()))
+        return in_process(tmp_path, "explain", "plan.json", "--outcome", outcome)
+
+    return run
+
+
+def random_election(rng, rankings, seats):
+    """Always 1,000 cards, since an assertion spreads its constants over them."""
+    weights = [rng.random() ** 3 for _ in rankings]
+    counts = [int(1000 * weight / sum(weights)) for weight in weights]
+    ballots = dict(zip(rankings, counts, strict=True))
+    return Election.from_rankings(NAMES, ballots, seats, informal=1000 - sum(counts))
+
+
+@pytest.mark.parametrize(
+    ("seats", "method"), [(1, "paths"), (2, "cover"), (2, "paths"), (3, "paths")]
+)
+def test_a_cited_assertion_fails_whenever_the_outcome_really_wins(seats, method):
+    rng, tried = random.Random(seats), 0
+    for _ in range(5):
+        rankings = sorted({tuple(rng.sample(NAMES, rng.randint(1, 4))) for _ in range(14)})
+        explainer = Explainer(solve(random_election(rng, rankings, seats), method))
+        for _ in range(40):
+            other = random_election(rng, rankings, seats)
+            if explanation := explainer.why_not(frozenset(count(other).winners)):
+                cited = [a for citation in explanation.decisive for a in citation.assertions]
+                assert any(a.margin_on(other) <= 0 for a in (*cited, *explanation.supports))
+                tried += 1
+    assert tried > 50
+
+
+def test_every_other_outcome_has_decisive_assertions_hardest_first(ward):
+    explainer = Explainer(ward)
+    for outcome in combinations(ward.election.candidates, 3):
+        explanation = explainer.why_not(explainer.numbers(outcome))
+        if set(outcome) == set(ward.winners):
+            assert explanation is None
+            continue
+        margins = [citation.assertions[0].margin for citation in explanation.decisive]
+        assert margins and margins == sorted(margins)
+        if "Ash" not in outcome:
+            assert len(margins) == 1 and not explanation.supports
+            assert explanation.decisive[0].purpose == "Gives Ash a seat"
+
+
+def test_a_pair_is_ruled_out_by_the_argument_with_the_largest_margin():
+    explainer = Explainer(example("example-1", method="cover"))
+    # The AG of c4 over c2 would do too, but c1's quota has four times its margin.
+    chief = explainer.why_not(explainer.numbers(["c2", "c3"])).chief
+    assert (chief.kind, round(chief.margin)) == ("IQ", 4001)
+
+
+def test_the_route_follows_the_reported_count():
+    plan = example("three-seats", max_sample=200)
+    explainer = Explainer(plan)
+    route = real_route(plan, explainer.junctions)
+    steps = [(s.kind, *explainer.contest.names(s.candidates)) for s in route.values() if s]
+    assert len(explainer.junctions) > 2 * len(route)
+    # The plan confirms Ash and Birch, so the route ends where Birch is elected.
+    assert steps == [
+        ("seat", "Ash"),
+        ("transfer", "Ash"),
+        ("eliminate", "Hazel"),
+        ("eliminate", "Fir"),
+    ]
+
+
+def test_parts_that_the_checker_passes_over_are_not_used(ward):
+    first, *rest = ward.proof.nodes
+    unchecked = (
+        Step("eliminate", frozenset({0}), closed_by=Reason((999,), (0,))),
+        Step("transfer", frozenset({1}), next=999),
+        Step("seat", frozenset({5}), next=0),
+    )
+    nodes = (first._replace(steps=first.steps + unchecked), *rest, first)
+    assert Explainer(replace(ward, proof=PathProof(nodes))).junctions == Explainer(ward).junctions
+
+
+@pytest.mark.parametrize("status", ["full", "none"])
+def test_a_proof_that_fails_is_refused_whatever_it_calls_itself(ward, status):
+    with pytest.raises(InputError, match="the plan's proof fails"):
+        Explainer(replace(ward, status=status, assertions=ward.assertions[1:]))
+
+
+def test_the_command_cites_the_decisive_assertion(explain):
+    plan = example("example-1", method="cover")
+    result = explain(plan, "C1, c2")
+    (cited,) = [a for a in plan.assertions if a.sentence in result.stdout]
+    assert result.returncode == 0
+    assert result.stdout.startswith("c1 and c2 cannot be the winners")
+    assert "Rules out every pair with c2 but not c4." in result.stdout
+    assert f"  {cited.id}. {cited.sentence} [margin 1,000; ASN {cited.asn}]" in result.stdout
+
+
+def test_the_command_handles_the_winners_and_the_wrong_number_of_names(explain, ward):
+    winners = explain(ward, "Elm,Ash,Birch")
+    assert winners.returncode == 0 and "no other result is possible" in winners.stdout
+    short = explain(ward, "Ash,Birch")
+    assert short.returncode == 2 and "give 3 names, not 2" in short.stderr
+
+
+def test_an_outcome_that_is_left_open_exits_with_1(explain):
+    partial = explain(example("three-seats", max_sample=200), "Ash,Birch,Cedar")
+    assert partial.returncode == 1 and "it confirms only Ash and Birch" in partial.stdout
+    nothing = explain(example("example-2", method="general"), "c2,c3")
+    assert nothing.returncode == 1 and "does not rule out c2 and c3" in nothing.stdout
+
+
+def test_names_stay_text_in_the_terminal(explain):
+    names = ["[red]", "Roe, =1+1", "<script>\u202e"]
+    ballots = {(name,): votes for name, votes in zip(names, (500, 400, 100), strict=True)}
+    result = explain(solve(Election.from_rankings(names, ballots)), ",".join(names[1:]))
+    assert result.stdout.startswith("Roe, =1+1 and <script>\\u202e cannot be the winners")
+    assert "[red] won" in result.stdout

@@ -1,0 +1,294 @@
+"""The HTML page, as parsed and as a browser shows it."""
+
+import json
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from functools import partial
+from html.parser import HTMLParser
+from xml.etree.ElementTree import TreeBuilder
+
+import pytest
+
+from stvrla_opt import Election, InputError, read_election, solve
+from stvrla_opt.audit import check_audit, start_audit
+from stvrla_opt.plan import plan_from_json
+from stvrla_opt.report.audit_text import discrepancy_text, risk_text
+from stvrla_opt.report.html import audit_page, plan_page
+from stvrla_opt.report.html.graph import always_greater
+from stvrla_opt.report.html.markup import render, tag
+from stvrla_opt.report.plan_text import headline, votes
+from stvrla_opt.risk import asn
+from tests.conftest import MODELS, ROOT
+from tests.test_audit import MANIFEST, RECORDS, SEED, contents, fill, save
+from tests.test_explain import in_process
+
+ODD_NAMES = ["<script>document.title=1</script>", '"><b id="x">&amp;', "=1+1", "[red]\u202e\u200f"]
+EXAMPLES = {
+    "pairs": ("example-1", {"method": "cover"}),
+    "cover": ("senate-like", {"method": "cover"}),
+    "paths": ("senate-like", {"method": "paths"}),
+    "ward": ("three-seats", {}),
+    "partial": ("three-seats", {"max_sample": 200}),
+    "partial pair": ("example-1", {"max_sample": 50}),
+    "none": ("example-2", {"method": "general"}),
+}
+
+
+class Parser(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.tree = TreeBuilder()
+
+    def handle_starttag(self, name, attributes):
+        self.tree.start(name, dict(attributes))
+        if name == "meta":
+            self.tree.end(name)
+
+    def handle_endtag(self, name):
+        assert self.tree.end(name).tag == name
+
+    def handle_data(self, data):
+        self.tree.data(data)
+
+
+def parse(page):
+    parser = Parser()
+    parser.feed(page)
+    return parser.tree.close()
+
+
+def text(element):
+    return "".join(element.itertext()).replace("\xa0", " ")
+
+
+def by_id(root, anchor):
+    return root.find(f".//*[@id='{anchor}']")
+
+
+def cells(table):
+    return [[text(cell) for cell in row.findall("td")] for row in table.find("tbody")]
+
+
+@pytest.fixture
+def cli(tmp_path):
+    return partial(in_process, tmp_path)
+
+
+@pytest.fixture(scope="module")
+def plans():
+    return {
+        key: solve(read_election(MODELS / f"{name}.json"), **options)
+        for key, (name, options) in EXAMPLES.items()
+    }
+
+
+@pytest.fixture(scope="module")
+def pages(plans):
+    return {key: parse(plan_page(plan)) for key, plan in plans.items()}
+
+
+@pytest.mark.parametrize("key", EXAMPLES)
+def test_the_page_leads_with_the_result_and_lists_every_assertion(plans, pages, key):
+    plan, page = plans[key], pages[key]
+    top = text(page.find("body/header"))
+    for fact in (headline(plan), *plan.winners, f"{plan.floor.asn:,}", "weighted", "limit 5%"):
+        assert fact in top
+    uncovered = [text(item.find("b")) for item in page.findall(".//li[@class='uncovered']")]
+    assert uncovered == [name for name in plan.winners if name not in plan.confirmed]
+    rows = page.findall(".//section[@id='assertions']//tbody/tr")
+    assert len(rows) == len(plan.assertions)
+    for row, assertion in zip(rows, plan.assertions, strict=True):
+        number, sentence, margin, size = map(text, row)
+        assert (number, margin) == (str(assertion.id), votes(assertion.margin))
+        assert size == f"{assertion.asn:,}" and sentence.startswith(assertion.sentence)
+        assert re.search("Rules out|Gives|Shows|Supports", sentence)
+    explained = {text(term) for term in page.findall(".//section[@id='assertions']/dl/dt")}
+    assert explained - {"“balanced”"} == {assertion.kind for assertion in plan.assertions}
+
+
+@pytest.mark.parametrize("key", EXAMPLES)
+def test_the_page_needs_nothing_else_and_its_links_all_land(pages, key):
+    page = pages[key]
+    anchors = [f"#{element.get('id')}" for element in page.findall(".//*[@id]")]
+    assert len(anchors) == len(set(anchors))
+    assert {element.get("href") for element in page.findall(".//*[@href]")} <= set(anchors)
+    assert not page.findall(".//script") + page.findall(".//*[@src]")
+    assert not re.search(r"url\(|@import", text(page.find("head/style")))
+
+
+def test_the_grid_names_what_rules_out_each_pair(plans, pages):
+    ids = {
+        (getattr(a.statement, "loser", None), a.kind): str(a.id) for a in plans["pairs"].assertions
+    }
+    quota, over_c2, over_c4 = ids[None, "IQ"], ids[1, "AG"], ids[3, "AG"]
+    grid = ".//table[@class='grid']"
+    # The rows are c3, c4 and c2, and the columns c1, c3 and c4.
+    assert cells(pages["pairs"].find(grid)) == [["★"], [over_c4, quota], [over_c2, quota, quota]]
+    assert [row[0] for row in cells(pages["partial pair"].find(grid))] == ["★", "?", "?"]
+    assert cells(pages["none"].find(grid)) == [["★"], ["?", "·"], ["·", "·", "·"]]
+    squares = [square for row in cells(pages["paths"].find(grid)) for square in row]
+    assert sum(square.isdigit() for square in squares) == 9 * 8 // 2 - 1
+    assert pages["ward"].find(grid) is None
+
+
+@pytest.mark.parametrize("key", ["pairs", "cover", "paths"])
+def test_the_graph_has_an_arrow_for_each_comparison_and_the_count_agrees(plans, pages, key):
+    plan = plans[key]
+    edges = [edge for assertion in plan.assertions for edge in always_greater(assertion)]
+    arrows = pages[key].findall(".//svg[@aria-label='The AG graph']//path[@class='head']")
+    assert len(arrows) == len({(edge.above, edge.below) for edge in edges}) > 0
+    for edge in filter(lambda edge: edge.outright, edges):
+        tallies = [(each.tallies[edge.above], each.tallies[edge.below]) for each in plan.rounds]
+        assert all(above > below for above, below in tallies if above and below)
+
+
+def test_each_state_is_shown_once_and_the_real_route_is_never_folded(plans, pages):
+    section = by_id(pages["partial"], "paths")
+    states = section.findall(".//div[@class='state']")
+    route = section.findall("div[@class='route']/div")
+    assert len(states) == len(plans["partial"].proof.nodes)
+    assert len(section.findall(".//details/div")) == len(states) - len(route) > 0
+    taken = [
+        text(item).split(":")[0]
+        for state in route
+        for item in state.findall(".//li[@class='taken']")
+    ]
+    assert taken == ["Ash is seated", "The surplus of Ash moves", "Hazel goes out", "Fir goes out"]
+
+
+def test_the_count_and_the_costs_are_the_plans_own(plans, pages):
+    plan, page = plans["pairs"], pages["pairs"]
+    assert cells(by_id(page, "count").find("table"))[0] == [
+        *("c1", "9,001", "9,001"),
+        "Elected in round 1; surplus moved in round 2 at 0.2222",
+    ]
+    sizes = {row[0]: row[2] for row in cells(page.find(".//table[@class='bars']"))}
+    assert sizes["Optimised cover (this plan)"] == str(plan.asn)
+    assert sizes["Greedy: general"] == str(plan.methods[0].asn)
+    rate, size = re.search(r"at ([\d.]+)%: ([\d,]+)\.", text(by_id(page, "cost"))).groups()
+    settings = replace(plan.settings, error_rate=float(rate) / 100)
+    assert size == f"{asn(plan.margin, plan.election.cards, settings):,}"
+
+
+@pytest.mark.parametrize(
+    ("ballots", "seats", "error_rate"),
+    [
+        ({"A": 5, "B": 3}, 2, 0.002),
+        ({"A": 5, "B": 5}, 1, 0.002),
+        ({"A": 1, "B": 0}, 1, 0.0),
+        ({"A": 900, "B": 500, "C": 499}, 2, 0.9),
+    ],
+)
+def test_uncontested_tied_tiny_and_too_close_elections_have_pages(ballots, seats, error_rate):
+    rankings = {(name,): number for name, number in ballots.items()}
+    plan = solve(Election.from_rankings(list(ballots), rankings, seats), error_rate=error_rate)
+    assert headline(plan) in text(parse(plan_page(plan)))
+
+
+@pytest.mark.parametrize("key", ["pairs", "ward", "none"])
+def test_an_edited_plan_is_shown_or_refused_but_never_crashes(plans, key):
+    def places(value):
+        keys = value if isinstance(value, dict) else range(len(value))
+        for each in keys:
+            yield value, each
+            if isinstance(value[each], dict | list):
+                yield from places(value[each])
+
+    rng, refused = random.Random(1), 0
+    for _ in range(40):
+        stored = json.loads(json.dumps(plans[key].to_json()))
+        holder, place = rng.choice(list(places(stored)))
+        old = holder[place]
+        holder[place] = old[:-1] if isinstance(old, list | str) else rng.choice([0, 1, -1, None])
+        try:
+            parse(plan_page(plan_from_json(stored)))
+        except InputError:
+            refused += 1
+    assert 0 < refused < 40
+
+
+def test_markup_escapes_text_and_attributes():
+    made = tag("p.a", "<b>\u202e\u200f", [None, tag("i", "&")], title='"x"', x=1.25)
+    assert render(made) == (
+        '<p class="a" title="&quot;x&quot;" x="1.2">&lt;b&gt;\\u202e\\u200f<i>&amp;</i></p>'
+    )
+
+
+def test_odd_names_stay_text_in_a_browser(tmp_path):
+    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+    if browser is None:
+        pytest.skip("chromium is not on the PATH")
+    a, b, c, d = ODD_NAMES
+    ballots = {(a, c): 9001, (b, c, d): 3000, (c, d): 5000, (d, a, b): 4000}
+    election = Election.from_rankings(ODD_NAMES, ballots, name="</title></style><h2>")
+    page = plan_page(solve(election, "paths"), notes=["<img>"])
+    (tmp_path / "page.html").write_text(page, encoding="utf-8")
+    flags = [
+        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *("--disable-background-networking", "--disable-component-update"),
+        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+        f"--user-data-dir={tmp_path / 'profile'}",
+    ]
+    command = [browser, *flags, "--dump-dom", (tmp_path / "page.html").as_uri()]
+    shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
+    dom = parse(shown.stdout)
+    assert text(dom.find("head/title")) == "Audit plan: </title></style><h2>"
+    names = {row[0] for row in cells(by_id(dom, "count").find("table"))}
+    assert names == {a, b, c, "[red]\\u202e\\u200f"}
+    assert not dom.findall(".//script") + dom.findall(".//img") and by_id(dom, "x") is None
+    assert [each.tag for each in dom.iter()] == [each.tag for each in parse(page).iter()]
+
+
+def test_solve_and_report_write_the_same_page(cli, tmp_path):
+    solved = cli(
+        "solve", MODELS / "example-1.json", "--out", "p.json", "--report", "a.html", "--json"
+    )
+    assert solved.returncode == 0 and json.loads(solved.stdout)["status"] == "full"
+    assert cli("report", "p.json").stdout == "Wrote p-report.html.\n"
+    assert (tmp_path / "a.html").read_bytes() == (tmp_path / "p-report.html").read_bytes()
+    over = cli("report", "p.json", "--out", "p.json")
+    assert over.returncode == 2 and "this is an input file" in over.stderr
+
+
+def test_a_plan_whose_proof_fails_gets_no_page(plans, cli, tmp_path):
+    save(replace(plans["pairs"], winners=("c1", "c2"), confirmed=("c1", "c2")), tmp_path / "p.json")
+    result = cli("report", "p.json")
+    assert result.returncode == 2 and "p.json: the plan's proof fails" in result.stderr
+    assert not list(tmp_path.glob("*.html"))
+
+
+@pytest.mark.parametrize("command", [["report"], ["explain", "--outcome", "c1,c2"]])
+def test_the_solver_is_not_imported(plans, tmp_path, command):
+    path = save(plans["pairs"], tmp_path / "p.json")
+    run = [sys.executable, "-X", "importtime", "-m", "stvrla_opt", *command, path]
+    imports = subprocess.run(run, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+    assert "stvrla_opt.check" in imports
+    assert "ortools" not in imports
+
+
+def test_an_audit_shows_its_risks_and_discrepancies_and_is_left_as_it_was(cli, tmp_path):
+    folder = tmp_path / "audit"
+    plan_file = save(solve(read_election(RECORDS), "cover"), tmp_path / "plan.json")
+    state = start_audit(folder, plan_file, RECORDS, SEED, MANIFEST, size=300, jurisdiction="<Ex>")
+    waiting = text(parse(audit_page(state)))
+    assert "Not confirmed yet: round 1 draws 300 cards." in waiting and "<Ex>" in waiting
+
+    fill(folder / "round-1.csv", lambda draw: ["not found"] if draw == 3 else None)
+    state, before = check_audit(folder), contents(folder)
+    assert cli("report", "audit").stdout == "Wrote audit-report.html.\n"
+    page = parse((tmp_path / "audit-report.html").read_text(encoding="utf-8"))
+    assert "Confirmed: Ash and Birch won." in text(page.find("body/header"))
+    assert state.inputs.fingerprint in text(by_id(page, "audit"))
+    assert discrepancy_text(state.discrepancies[0]) in text(by_id(page, "audit"))
+    for each in state.assertions:
+        assert text(by_id(page, f"a{each.id}")[-1]) == risk_text(each.risk)
+    assert cli("report", "audit", "--out", "audit/round-1.csv").returncode == 2
+    assert contents(folder) == before
+
+    failed = text(parse(audit_page(replace(state, outcome="hand-count"))).find("body/header"))
+    assert "Full hand count needed" in failed and "Confirmed" not in failed
