@@ -1,19 +1,16 @@
 """Whole audits: the risk limit against upsets, samples against the ASN, and the AEC's raw file."""
 
-import argparse
 import csv
 import gzip
 import json
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from stvrla_opt import Election, read_election, solve
+from benchmarks.common import baseline, data_parser, election_of, run_command
+from stvrla_opt import Election, solve
 from stvrla_opt.audit import simulate
 from stvrla_opt.audit.draw import tickets
 from stvrla_opt.output import csv_text
@@ -31,12 +28,8 @@ AEC_PLACE = slice(3, 6)
 """The columns of the collection point, the batch and the paper. The boxes follow."""
 
 
-def baseline(data: Path, name: str) -> Iterator[tuple[str, Election]]:
-    with (data / "baselines" / name).open(encoding="utf-8") as stream:
-        for row in csv.DictReader(stream, delimiter="\t"):
-            informal = int(row["informal"]) if "informal" in row else None
-            path = data / "elections" / row["file"]
-            yield path.name, read_election(path, int(row.get("seats", 2)), "weighted", informal)
+def elections(data: Path, name: str) -> Iterator[tuple[str, Election]]:
+    return ((Path(row["file"]).name, election_of(data, row)) for row in baseline(data, name))
 
 
 def sampler(_: Path) -> None:
@@ -52,7 +45,7 @@ def wrong_results(data: Path) -> None:
     some counts over it. Those are measured again, with enough runs to tell.
     """
     rows, repeats, taken = [], [], Counter[int]()
-    for name, election in (*baseline(data, "paper.tsv"), *baseline(data, "real.tsv")):
+    for name, election in (*elections(data, "paper"), *elections(data, "real")):
         if election.seats not in (2, 3, 4) or taken[election.seats] == ELECTIONS_PER_SEAT_COUNT:
             continue
         plans = [solve(election, risk_function=function) for function in RISK_FUNCTIONS]
@@ -78,7 +71,7 @@ def wrong_results(data: Path) -> None:
 
 def samples(data: Path) -> None:
     rows, ratios = [], []
-    for name, election in baseline(data, "paper.tsv"):
+    for name, election in elections(data, "paper"):
         plan = solve(election)
         if plan.status == "full" and plan.asn is not None and plan.asn < 350:
             start = time.process_time()
@@ -104,12 +97,12 @@ def aec_audit(data: Path) -> None:
         plan, manifest, folder = (Path(scratch, name) for name in ("plan", "manifest.csv", "audit"))
         batches = [(*batch, cards) for batch, cards in sizes.items()]
         manifest.write_text(csv_text([("Tabulator", "Batch Name", "Number of Ballots"), *batches]))
-        _run("solve", source, "--rules", "senate", "--informal", AEC_INFORMAL, "--out", plan)
+        run_command("solve", source, "--rules", "senate", "--informal", AEC_INFORMAL, "--out", plan)
         command: tuple[object, ...] = ("audit", "start", plan, source, "--manifest", manifest)
         command += ("--seed", SEED, "--out", folder)
         while True:
-            output, costs = _run(*command)
-            state = json.loads(output)
+            run = run_command(*command, "--json")
+            state, costs = json.loads(run.output), (f"{run.seconds:.1f}", f"{run.megabytes:.0f}")
             facts = state["checked"], len(state["discrepancies"]), f"{state['risk']:.2%}"
             rows.append([str(command[1]), state["outcome"], *map(str, facts), *costs])
             if state["outcome"] != "next-round":
@@ -136,23 +129,9 @@ def _fill(sheet: Path, marks: dict[str, list[str]], lose_one: bool) -> None:
     sheet.write_text(csv_text([header, *rows]), encoding="utf-8")
 
 
-def _run(*arguments: object) -> tuple[bytes, list[str]]:
-    """The JSON that a command prints, and its wall time, CPU time and peak memory."""
-    command = [sys.executable, "-m", "stvrla_opt", *map(str, arguments), "--json"]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        output = process.stdout.read() if process.stdout else b""
-        _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) > 1:
-        raise SystemExit(f"failed: {' '.join(command)}")
-    wall, cpu = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
-    return output, [f"{wall:.1f}", f"{cpu:.1f}", f"{usage.ru_maxrss / 1024:.0f}"]
-
-
 def main() -> None:
     parts = {"sampler": sampler, "aec": aec_audit, "samples": samples, "upsets": wrong_results}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder holding elections/ and baselines/")
+    parser = data_parser(__doc__)
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()
     for name, part in parts.items():

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.common import megabytes
 from stvrla_opt.formats import read_election
 from stvrla_opt.report.tables import table
 
@@ -45,8 +46,7 @@ def measure(path: Path) -> tuple[int, int, float, int]:
     start = time.process_time()
     election = read_election(path)
     seconds = time.process_time() - start
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    peak = round(1e6 * megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
     return election.cards, len(election.counts), seconds, peak
 
 

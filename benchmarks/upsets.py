@@ -1,13 +1,11 @@
 """The upsets found on every baseline election, against the baseline's, under the weighted rule."""
 
-import argparse
-import csv
 import time
 from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from stvrla_opt.formats import read_election
+from benchmarks.common import baseline, data_parser, election_of
 from stvrla_opt.report.tables import table
 from stvrla_opt.search.upset import find_upset
 
@@ -20,13 +18,11 @@ class Result(NamedTuple):
 
 
 def measure(data: Path, row: dict[str, str], thorough: bool) -> Result:
-    informal = int(row["informal"]) if "informal" in row else None
-    path = data / "elections" / row["file"]
-    election = read_election(path, int(row.get("seats", 2)), "weighted", informal)
+    election = election_of(data, row)
     start = time.process_time()
     upset = find_upset(election, thorough=thorough)
     if upset is None:
-        raise SystemExit(f"{path}: no upset was found")
+        raise SystemExit(f"{row['file']}: no upset was found")
     seconds = time.process_time() - start
     return Result(row["file"], int(row["upset_ballots"]), upset.changed, seconds)
 
@@ -44,15 +40,11 @@ def summary(group: str, results: list[Result]) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder holding elections/ and baselines/")
+    parser = data_parser(__doc__)
     parser.add_argument("--thorough", action="store_true", help="search as the upset command does")
     arguments = parser.parse_args()
-    results = []
-    for name in ("paper.tsv", "real.tsv"):
-        with (arguments.data / "baselines" / name).open(encoding="utf-8") as stream:
-            rows = csv.DictReader(stream, delimiter="\t")
-            results += [measure(arguments.data, row, arguments.thorough) for row in rows]
+    rows = [*baseline(arguments.data, "paper"), *baseline(arguments.data, "real")]
+    results = [measure(arguments.data, row, arguments.thorough) for row in rows]
     differing = [
         (r.file, str(r.baseline), str(r.ours), f"{r.seconds:.2f}")
         for r in results

@@ -15,3 +15,12 @@ def listed(names: Iterable[str], last: str = "and") -> str:
 def counted(number: int, noun: str) -> str:
     """`1 ballot` or `2,000 ballots`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def votes(margin: float) -> str:
+    """A margin, with decimals only where they matter."""
+    return f"{margin:,.0f}" if margin >= 99.5 else f"{margin:.3g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:g}%"

@@ -21,8 +21,9 @@ from stvrla_opt.report.audit_text import discrepancy_text, risk_text
 from stvrla_opt.report.html import audit_page, plan_page
 from stvrla_opt.report.html.graph import always_greater
 from stvrla_opt.report.html.markup import render, tag
-from stvrla_opt.report.plan_text import headline, votes
+from stvrla_opt.report.plan_text import headline
 from stvrla_opt.risk import asn
+from stvrla_opt.wording import votes
 from tests.conftest import MODELS, ROOT
 from tests.test_audit import MANIFEST, RECORDS, SEED, contents, fill, save
 from tests.test_explain import in_process
@@ -226,7 +227,7 @@ def test_odd_names_stay_text_in_a_browser(tmp_path):
     a, b, c, d = ODD_NAMES
     ballots = {(a, c): 9001, (b, c, d): 3000, (c, d): 5000, (d, a, b): 4000}
     election = Election.from_rankings(ODD_NAMES, ballots, name="</title></style><h2>")
-    page = plan_page(solve(election, "paths"), notes=["<img>"])
+    page = plan_page(solve(replace(election, notes=("<img>",)), "paths"))
     (tmp_path / "page.html").write_text(page, encoding="utf-8")
     flags = [
         *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),

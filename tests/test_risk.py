@@ -95,7 +95,7 @@ def test_sample_sizes_equal_those_of_audits_run_card_by_card(name):
         start = test.advance(seen, Progress())[1]
         if stops[0] > 2:
             sizes = [sample_size(test, 0.05, rate, chance, start) for chance in (0.5, 0.9)]
-            assert sizes == [stops[50], stops[90]]
+            assert sizes == [stops[49], stops[89]]
 
 
 @each_function

@@ -17,10 +17,10 @@ from stvrla_opt.election.model import number_names
 
 
 class Scores(NamedTuple):
-    """Ranking r scores `values[index[r]]`."""
+    """Ranking r scores `values[which[r]]`."""
 
     values: tuple[Fraction, ...]
-    index: NDArray[np.intp]  # type: ignore[assignment]
+    which: NDArray[np.intp]
 
 
 class Statement(Protocol):

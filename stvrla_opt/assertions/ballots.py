@@ -1,6 +1,5 @@
 """Distinct rankings in a layout that answers "who comes first among these?" in one pass."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, Self
@@ -13,7 +12,9 @@ from stvrla_opt.election import END, Election, Rankings
 Keys = NDArray[np.unsignedinteger[Any]]
 Mask = NDArray[np.bool_]
 
-_CACHE_BYTES = 60_000_000
+_CACHE_BYTES = 80_000_000
+_LONG_ROWS = 10_000
+"""From here on, copying rows to reduce them in one call costs more than it saves."""
 
 
 class Ballots:
@@ -36,7 +37,7 @@ class Ballots:
         self.valid: Mask = rankings[:, 0] != END
         self.margins: dict[object, Fraction] = {}
         """The exact margins found so far on these ballots."""
-        self.leader: Callable[[frozenset[int]], Keys] = lru_cache(self.cache_size(4))(self._leader)
+        self.leader = lru_cache(self.cache_size(keys.itemsize))(self._leader)
 
     @classmethod
     def of(cls, election: Election) -> Self:
@@ -57,7 +58,11 @@ class Ballots:
 
     def _leader(self, among: frozenset[int]) -> Keys:
         """Each ranking's least key among these candidates."""
-        leader: Keys = self.keys[list(among)].min(axis=0, initial=self.unranked)
+        if len(self) < _LONG_ROWS:
+            return np.asarray(self.keys[list(among)].min(axis=0, initial=self.unranked))
+        leader = np.full(len(self), self.unranked, self.keys.dtype)
+        for candidate in among:
+            np.minimum(leader, self.keys[candidate], out=leader)
         return leader
 
     def candidate(self, keys: Keys) -> Keys:

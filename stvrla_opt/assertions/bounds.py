@@ -91,5 +91,6 @@ def u_comp_matrix(ballots: Ballots, among: Mask) -> NDArray[np.float64]:
     for loser, places in enumerate(keys):
         # Most rankings leave most candidates out.
         ranked = np.flatnonzero(places < ballots.unranked)
-        matrix[:, loser] = (keys.take(ranked, axis=1) > places[ranked]) @ weights[ranked]
+        own, cards = places[ranked], weights[ranked]
+        matrix[:, loser] = [cards @ (others.take(ranked) > own) for others in keys]
     return matrix

@@ -8,8 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from stvrla_opt.audit.tables import naming
-from stvrla_opt.errors import InputError
+from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.json_values import as_list, as_object, as_text, as_whole, load_json
 from stvrla_opt.formats.source import Source, open_source
 from stvrla_opt.formats.values import shown
@@ -67,7 +66,7 @@ class Ledger:
 
 
 def file_bytes(path: Path) -> bytes:
-    with naming(path):
+    with about_file(path):
         try:
             if path.exists() and not path.is_file():
                 raise InputError("this is not a regular file")
@@ -102,7 +101,7 @@ def read_ledger(folder: Path) -> Ledger:
         raise InputError(
             f"{folder}: this is not a folder made by `audit start`: it has no {LEDGER}"
         )
-    with naming(path):
+    with about_file(path):
         source = open_source(path)
         fields = load_json(source) if isinstance(source, Source) else {}
         if fields.get("format") != FORMAT:

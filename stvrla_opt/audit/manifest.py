@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from stvrla_opt.audit.tables import HeadedTable, Row, naming, read_table
-from stvrla_opt.errors import InputError
+from stvrla_opt.audit.tables import HeadedTable, Row, read_table
+from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit
 from stvrla_opt.formats.values import keyword, whole
 
@@ -38,7 +38,7 @@ class Manifest:
 
 
 def read_manifest(path: Path) -> Manifest:
-    with naming(path):
+    with about_file(path):
         table = read_table(
             path, _is_header, "'Batch Name' and 'Number of Ballots', or Colorado's five columns"
         )

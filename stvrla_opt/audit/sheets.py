@@ -8,8 +8,8 @@ from pathlib import Path
 
 from stvrla_opt.audit.draw import Card
 from stvrla_opt.audit.entries import Entries, ranking_of
-from stvrla_opt.audit.tables import HeadedTable, Row, label_key, naming, read_table
-from stvrla_opt.errors import InputError
+from stvrla_opt.audit.tables import HeadedTable, Row, label_key, read_table
+from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.values import keyword, shown, whole
 from stvrla_opt.output import csv_text
 from stvrla_opt.wording import counted
@@ -69,7 +69,7 @@ def instructions_text(entries: Entries) -> str:
 def read_sheet(path: Path, cards: Sequence[Card], entries: Entries) -> dict[int, Reading] | None:
     """A reading for each draw that can be fetched, or None if nothing at all is filled in."""
     wanted = {card.draw: card for card in cards if card.can_be_fetched}
-    with naming(path):
+    with about_file(path):
         table = read_table(path, _is_header, f"{_DRAW!r} and {_STATUS!r}")
         reader = _RowReader(table, entries)
         readings: dict[int, Reading] = {}

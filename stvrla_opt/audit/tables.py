@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -46,15 +45,6 @@ class HeadedTable:
         if column is None:
             raise InputError(f"there is no column headed {shown(headings[0])}")
         return column
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before any fault."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def read_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str) -> HeadedTable:

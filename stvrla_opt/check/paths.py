@@ -33,8 +33,16 @@ def check_paths(
                 if following not in reached:
                     reached.add(following)
                     waiting.append(following)
+            require(replay.checked == _parts(replay.node), "it has parts that have no place in it")
         except FlawError as flaw:
             raise FlawError(f"state {number} of the proof: {flaw}") from None
+    require(len(reached) == len(proof.nodes), "the proof has a state that no step leads to")
+
+
+def _parts(node: Node) -> int:
+    """Its reasons, steps and links. Reports show them all, so none may go unchecked."""
+    links = sum(step.next is not None for step in node.steps)
+    return len(list(node.reasons())) + len(node.steps) + links
 
 
 def _forgets(known: State, stated: State) -> bool:
@@ -53,6 +61,7 @@ class _Replay:
     def __post_init__(self) -> None:
         self.history, self.now = self.node.state
         self.steps = {(step.kind, step.candidates): step for step in self.node.steps}
+        self.checked = 0
         self.vacancies = self.contest.seats
         self.past: tuple[Supposed, ...] = ()
         for moment, eliminated in self.history:
@@ -66,6 +75,7 @@ class _Replay:
         return Supposed(moment, short, lowest)
 
     def _check(self, reason: Reason, last: Supposed, moves_first: int | None = None) -> None:
+        self.checked += 1
         check_reason(reason, Path((*self.past, last), moves_first), self.statements, self.contest)
 
     def successors(self) -> Iterator[tuple[int, State]]:
@@ -80,6 +90,7 @@ class _Replay:
             yield from self._seatings(has)
             if has:
                 return
+        require(not has, "a quota is claimed that does not settle the last seat")
         pending = self.node.state.seated - self.now.moved
         blurred = [group for kind, group in self.steps if kind == "blur"]
         if pending:
@@ -150,6 +161,7 @@ class _Replay:
     def _step(self, kind: StepKind, group: frozenset[int]) -> Step:
         if (kind, group) not in self.steps:
             raise FlawError(f"the step '{kind} {listed(self.contest.names(group))}' is missing")
+        self.checked += 1
         return self.steps[kind, group]
 
     def _follow(
@@ -158,6 +170,7 @@ class _Replay:
         if step.closed_by is not None:
             self._check(step.closed_by, supposed, moves_first)
         elif step.next is not None:
+            self.checked += 1
             yield step.next, state
         else:
             names = listed(self.contest.names(step.candidates))

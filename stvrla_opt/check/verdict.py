@@ -15,6 +15,8 @@ from stvrla_opt.plan.proofs import PairProof
 from stvrla_opt.risk import asn
 from stvrla_opt.wording import listed
 
+_ASN_TOLERANCE = 0.01
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -84,13 +86,15 @@ def _require_proof(plan: Plan) -> None:
 def _wrong_figures(plan: Plan, election: Election) -> Iterator[str]:
     for assertion in plan.assertions:
         name, margin = f"assertion {assertion.id}", assertion.margin_on(election)
+        size = asn(float(margin), election.cards, plan.settings)
         if margin <= 0:
             yield f"{name} is false on these ballots: {assertion.sentence}"
         elif assertion.lo >= 0:
             yield f"{name} cannot be false, so it has no assorter"
         elif not math.isclose(margin, assertion.margin, rel_tol=1e-9):
             yield f"{name} has a margin of {float(margin):.10g}, not {assertion.margin:.10g}"
-        elif assertion.asn != (size := asn(assertion.margin, election.cards, plan.settings)):
+        # An ASN is found in floats, so another machine's may differ a little.
+        elif abs(assertion.asn - size) > max(1, _ASN_TOLERANCE * size):
             yield f"{name} has an ASN of {size}, not {assertion.asn}"
     least = min((assertion.margin for assertion in plan.assertions), default=election.cards)
     most = max((assertion.asn for assertion in plan.assertions), default=0)

@@ -1,11 +1,14 @@
 """The command line. Commands import heavy libraries inside their bodies, so --help stays fast."""
 
+import gc
 import io
 import os
 import sys
+from typing import Annotated
 
 import typer
 
+from stvrla_opt import __version__
 from stvrla_opt.cli import audit
 from stvrla_opt.cli.bench import bench
 from stvrla_opt.cli.console import BAD_INPUT, warn
@@ -21,36 +24,56 @@ from stvrla_opt.cli.verify import verify
 from stvrla_opt.errors import InputError
 
 app = typer.Typer(
-    help="Plan and run risk-limiting audits of single transferable vote elections.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(solve)
-app.command()(compare)
-app.command()(verify)
-app.command()(report)
-app.command()(explain)
-app.command()(bench)
-app.command()(convert)
+for command in (
+    solve,
+    compare,
+    count,
+    verify,
+    explain,
+    report,
+    upset,
+    simulate,
+    export,
+    convert,
+    bench,
+):
+    app.command()(command)
+app.add_typer(audit.app, name="audit")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"stvrla-opt {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _options() -> None:
-    pass
+def _options(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Plan and run risk-limiting audits of single transferable vote elections.
 
+    Exit status: 0 for yes, 1 for no, 2 for bad input.
 
-app.command()(count)
-app.command()(upset)
-app.command()(simulate)
-app.command()(export)
-app.add_typer(audit.app, name="audit")
+    \b
+    Example:
+      stvrla-opt solve election.json --out plan.json --report plan.html
+    """
 
 
 def main() -> None:
     # The matrices are small, so BLAS threads only cost start-up time and fight `bench --jobs`.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and searches make many lasting objects, which frequent collections only rescan.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

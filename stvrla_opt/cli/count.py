@@ -3,7 +3,7 @@
 from stvrla_opt.cli.console import say, say_json, width
 from stvrla_opt.cli.loading import describe, load_election
 from stvrla_opt.cli.options import ElectionFile, Informal, Json, Rules, Seats, Ties
-from stvrla_opt.errors import InputError
+from stvrla_opt.errors import about_file
 
 
 def count(
@@ -24,13 +24,11 @@ def count(
     from stvrla_opt.report.count_text import count_json, rounds_text, winners_text
 
     election = load_election(file, seats, rules, informal, ties)
-    try:
+    with about_file(file):
         result = counting.count(election)
         if not as_json:  # before the check, since the rounds show where a mismatch comes from
             say(f"{describe(election)}\n\n{rounds_text(election, result, width())}\n")
         counting.check_reported(election, result)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     if as_json:
         say_json(count_json(election, result))
     else:

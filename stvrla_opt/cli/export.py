@@ -23,7 +23,7 @@ def export(
         Path | None, typer.Option(metavar="JSON", help="Write here. Default: standard output.")
     ] = None,
 ) -> None:
-    """Write each assertion's assorter, upper bound and margin as JSON, for SHANGRLA.
+    """Write a plan's assorters as JSON, for SHANGRLA.
 
     \b
     Example:

@@ -25,7 +25,7 @@ def report(
         ),
     ] = None,
 ) -> None:
-    """Write a plan, or an audit so far, as one web page to read, print or file.
+    """Write a plan, or an audit so far, as one web page.
 
     \b
     Example:

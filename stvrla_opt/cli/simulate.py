@@ -27,7 +27,7 @@ def simulate(
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same runs.")] = 1,
     json: Json = False,
 ) -> None:
-    """Run many whole audits of a plan, to see how often they confirm and at what cost.
+    """Run many whole audits of a plan, to see what they cost.
 
     \b
     Example:

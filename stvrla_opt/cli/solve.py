@@ -40,7 +40,7 @@ def solve(
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the assertions that confirm the winners with the fewest ballots.
+    """Find the cheapest plan that confirms the winners.
 
     Exits with 0 if the plan confirms every winner, and otherwise with 1.
 
@@ -67,7 +67,7 @@ def solve(
     if report is not None:
         from stvrla_opt.report.html import plan_page
 
-        written[report] = plan_page(plan, election.notes)
+        written[report] = plan_page(plan)
     for path, content in written.items():
         if path is not None:
             write_atomically(path, content, [file])
@@ -93,7 +93,7 @@ def compare(
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> None:
-    """Set every method side by side, with the floor that no plan can beat.
+    """Set every method side by side, with the floor.
 
     \b
     Example:

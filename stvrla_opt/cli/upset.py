@@ -1,6 +1,5 @@
 """The upset command."""
 
-import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,9 +9,11 @@ import typer
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, say_json
 from stvrla_opt.cli.loading import describe, load_election
-from stvrla_opt.errors import InputError
-from stvrla_opt.output import refuse_overwrite, write_atomically
-from stvrla_opt.wording import counted, listed
+from stvrla_opt.cli.watching import watched_effort
+from stvrla_opt.errors import about_file
+from stvrla_opt.output import check_outputs, write_atomically
+from stvrla_opt.search.effort import check_time_limit
+from stvrla_opt.wording import counted, listed, percent
 
 if TYPE_CHECKING:
     from stvrla_opt.risk import AuditSettings
@@ -40,7 +41,7 @@ def upset(
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find few changed cards that change the winners, and the floor on an audit's cost.
+    """Find the fewest changed cards that change the winners.
 
     \b
     Example:
@@ -53,19 +54,13 @@ def upset(
     from stvrla_opt.search.upset import find_upset
 
     settings = AuditSettings(risk_limit, error_rate, risk_function)
-    if time_limit is not None and not time_limit > 0:
-        raise InputError(f"--time-limit must be above 0 seconds, not {time_limit:g}")
-    if out is not None:
-        refuse_overwrite(out, [file])
+    check_time_limit(time_limit)
+    check_outputs([out], [file])
     election = load_election(file, seats, rules, informal, ties)
-    deadline = time.monotonic() + (time_limit or float("inf"))
-    try:
+    with watched_effort(time_limit) as effort, about_file(file):
         result = count(election)
         check_reported(election, result)
-        found = find_upset(election, lambda: time.monotonic() > deadline, thorough=True)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    timed_out = time.monotonic() > deadline
+        found = find_upset(election, effort.should_stop, thorough=True)
     floor = asn(2 * found.changed, election.cards, settings) if found else None
     if found and out is not None:
         write_atomically(out, election_json(found.election), [file])
@@ -81,7 +76,7 @@ def upset(
                 "changed": found.changed if found else None,
                 "winners": found.winners if found else None,
                 "floor_asn": floor,
-                "timed_out": timed_out,
+                "timed_out": effort.cut_short,
                 "moves": [asdict(move) for move in found.moves] if found else [],
             }
         )
@@ -91,8 +86,8 @@ def upset(
             say("No upset was found: no change to the ballots was shown to elect anyone else.")
         else:
             say(f"{_upset_text(found)}\n\n{_floor_text(found, floor, settings)}")
-            if timed_out:
-                say("The time limit cut the search short.")
+            if effort.cut_short:
+                say("The search was stopped early, so a longer run may do better.")
             if out is not None:
                 say(f"Wrote the changed ballots to {out}.")
     if found is None:
@@ -124,5 +119,5 @@ def _floor_text(found: "Upset", floor: int, settings: "AuditSettings") -> str:
     cost = "a full count" if floor >= found.election.cards else counted(floor, "card")
     return (
         f"Floor: no sound plan has a margin above {counted(2 * found.changed, 'vote')}, so none "
-        f"has a sample size (ASN) below {cost} at a {100 * settings.risk_limit:g}% risk limit."
+        f"has a sample size (ASN) below {cost} at a {percent(settings.risk_limit)} risk limit."
     )

@@ -14,7 +14,7 @@ _PROBLEMS_SHOWN = 10
 def verify(
     plan_file: options.PlanFile, file: options.ElectionFile, as_json: options.Json = False
 ) -> None:
-    """Check a plan's proof, and its assertions on the ballots, without the solver.
+    """Check a plan against the ballots, without the solver.
 
     The seats, rule and informal count are the plan's own. Exits with 0 if the plan is sound,
     whether it is full or partial.

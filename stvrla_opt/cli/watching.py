@@ -28,7 +28,7 @@ def watched_effort(time_limit: float | None) -> Iterator[Effort]:
     def interrupt(_number: int, _frame: FrameType | None) -> None:
         effort.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        warn("Stopping, and finishing the best plan so far. Press Ctrl-C again to abort.")
+        warn("Stopping with the best found so far. Press Ctrl-C again to abort.")
 
     effort = Effort(time_limit, show)
     previous = signal.signal(signal.SIGINT, interrupt)

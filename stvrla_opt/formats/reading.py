@@ -9,7 +9,7 @@ from pathlib import Path
 
 from stvrla_opt.election import Election
 from stvrla_opt.election.model import check_rules, check_whole
-from stvrla_opt.errors import InputError
+from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.aec import is_aec, read_aec
 from stvrla_opt.formats.aec_candidates import candidate_header
 from stvrla_opt.formats.blt import is_blt, read_blt
@@ -68,10 +68,8 @@ def read_election(
     if rules is not None:
         check_rules(rules)
     try:
-        with _no_garbage_collection():
+        with about_file(path), _no_garbage_collection():
             return finish(_read(Path(path), contest), seats, rules, informal)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read this file") from None
 

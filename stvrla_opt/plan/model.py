@@ -25,6 +25,8 @@ class ElectionSummary:
     quota: int
     sha256: str
     informal_given: bool = False
+    notes: tuple[str, ...] = ()
+    """What the reader assumed or changed."""
 
     @classmethod
     def of(cls, election: Election) -> Self:
@@ -38,6 +40,7 @@ class ElectionSummary:
             int(election.quota),
             election.sha256,
             election.informal_given,
+            election.notes,
         )
 
     @property
@@ -104,7 +107,7 @@ class Plan:
     open_pairs: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
     """Other pairs of winners that a 2-seat method could not rule out."""
     closest_step: str | None = None
-    """The step of the count that keeps the path search from a full plan, or a better one."""
+    """The step of the count that stands in the way of a full plan."""
     notes: tuple[str, ...] = ()
 
     @property

@@ -90,6 +90,7 @@ def _election(field: Field) -> ElectionSummary:
         quota=field["quota"].whole(least=1),
         sha256=field["sha256"].text(),
         informal_given=field["informal_given"].flag(),
+        notes=field["notes"].texts(),
     )
 
 

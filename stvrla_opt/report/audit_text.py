@@ -9,7 +9,7 @@ from pathlib import Path
 from stvrla_opt.audit import AuditState, Discrepancy, Simulation, Sizes
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.tables import table
-from stvrla_opt.wording import counted, listed
+from stvrla_opt.wording import counted, listed, percent
 
 _IDS_SHOWN = 8
 
@@ -33,14 +33,14 @@ def simulation_text(result: Simulation, plan: Plan) -> str:
             verdict = f"It breaks {counted(result.failing, 'assertion')}."
         against = f"paper that differs on {counted(result.changed or 0, 'card')}. {verdict}"
     else:
-        against = f"paper on which {_percent(result.error_rate)} of cards show another's ranking."
+        against = f"paper on which {percent(result.error_rate)} of cards show another's ranking."
     return "\n".join(
         [
             _contest(plan),
             f"{counted(result.runs, 'audit')} of {listed(plan.confirmed)}, against {against}",
             f"Confirmed without a full count: {result.confirmed:,} "
             f"({result.confirmed / result.runs:.1%}). "
-            f"The risk limit is {_percent(plan.settings.risk_limit)}.",
+            f"The risk limit is {percent(plan.settings.risk_limit)}.",
             f"Sample: median {size(result.median)}, 90th percentile {size(result.percentile_90)}. "
             f"The plan's ASN is {size(plan.asn or 0)}.",
         ]
@@ -89,8 +89,8 @@ def _heading(state: AuditState) -> Iterator[str]:
     if plan.status == "partial":
         yield f"The plan is partial: this audit can confirm only {listed(plan.confirmed)}."
     yield (
-        f"Risk limit {_percent(settings.risk_limit)}, risk function {settings.risk_function}, "
-        f"assumed error rate {_percent(settings.error_rate)}."
+        f"Risk limit {percent(settings.risk_limit)}, risk function {settings.risk_function}, "
+        f"assumed error rate {percent(settings.error_rate)}."
     )
     yield f"Seed {state.inputs.seed}. Fingerprint of the inputs:"
     yield f"  {state.inputs.fingerprint}"
@@ -153,7 +153,7 @@ def _outcome(state: AuditState, folder: Path) -> Iterator[str]:
         if state.assertions:
             evidence = (
                 f"After {counted(state.checked, 'card')} the risk is {risk_text(state.risk)}, "
-                f"within the limit of {_percent(plan.settings.risk_limit)}."
+                f"within the limit of {percent(plan.settings.risk_limit)}."
             )
         yield f"Confirmed: {listed(state.confirmed)} won. {evidence}"
         if others := [name for name in plan.winners if name not in state.confirmed]:
@@ -188,7 +188,3 @@ def _sizes(sizes: Sizes, left: int) -> str:
         f"{size(sizes.error_free)} with no errors, median {size(sizes.median)}, "
         f"90th percentile {size(sizes.percentile_90)}"
     )
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:g}%"

@@ -73,7 +73,7 @@ class Explainer:
         self.arguments = plan.proof.arguments if isinstance(plan.proof, PairProof) else ()
         self.junctions: dict[int, Junction] = {}
         if isinstance(plan.proof, PathProof):
-            self.junctions = junctions_of(plan, plan.proof)
+            self.junctions = junctions_of(plan.proof)
 
     def numbers(self, names: Iterable[str]) -> frozenset[int]:
         return frozenset(map(self.contest.candidates.index, names))

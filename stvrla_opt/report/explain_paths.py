@@ -1,4 +1,4 @@
-"""A path proof as its reader needs it: the parts that were checked, and the real count's route."""
+"""A path proof as its reader needs it: what each reason does, and the real count's route."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan import Plan
-from stvrla_opt.plan.proofs import Finding, Node, PathProof, Reason, Step, StepKind
+from stvrla_opt.plan.proofs import Finding, PathProof, Reason, Step, StepKind
 
 Role = StepKind | Literal["has", "out"]
 
@@ -43,57 +43,11 @@ def as_uses(role: Role, findings: tuple[Finding, ...]) -> list[Use]:
     return [Use(role, frozenset({candidate}), reason) for candidate, reason in findings]
 
 
-def junctions_of(plan: Plan, proof: PathProof) -> dict[int, Junction]:
-    """The states that can be reached, by number. The proof must have passed its check."""
-    confirmed = frozenset(map(plan.election.candidates.index, plan.confirmed))
-    found: dict[int, Junction] = {}
-    waiting = [0]
-    while waiting:
-        number = waiting.pop()
-        if number not in found:
-            found[number] = _checked_part(proof.nodes[number], plan, confirmed)
-            waiting += [step.next for step in found[number].steps if step.next is not None]
-    return dict(sorted(found.items()))
-
-
-def _checked_part(node: Node, plan: Plan, confirmed: frozenset[int]) -> Junction:
-    """The checker passes over whatever a proof does not need, so none of that may be shown."""
-    now, seated = node.state.now, node.state.seated
-    vacancies, unseated = plan.election.seats - len(seated), confirmed - seated
-    if len(now.possible) <= vacancies:
-        return Junction(now, seated)
-    has = frozenset(candidate for candidate, _ in node.has_quota)
-    if unseated <= has:
-        return Junction(now, seated, node.has_quota)
-    stored = {(step.kind, step.candidates): step for step in node.steps}
-    needed: list[tuple[StepKind, frozenset[int]]] = []
-    has_quota, lacks_quota = (node.has_quota, node.lacks_quota) if vacancies > 1 else ((), ())
-    if vacancies > 1:
-        able = has | now.possible.difference(candidate for candidate, _ in lacks_quota)
-        needed += [
-            (kind, group)
-            for kind, group in stored
-            if kind == "seat" and has <= group <= able and not unseated <= group
-            if 0 < len(group) <= vacancies
-        ]
-    if not has_quota:
-        pending = seated - now.moved
-        if not pending:
-            blurs = [key for key in stored if key[0] == "blur"]
-            needed += blurs[:1] or [("eliminate", frozenset({c})) for c in sorted(now.sure)]
-        elif vacancies == 1 or plan.election.contest.rules.surplus_order == "together":
-            needed.append(("transfer", pending))
-        else:
-            needed += [("transfer", frozenset({c})) for c in sorted(pending)]
-    steps = tuple(_checked_step(stored[key], now, vacancies) for key in needed)
-    return Junction(now, seated, has_quota, lacks_quota, steps)
-
-
-def _checked_step(step: Step, now: Moment, vacancies: int) -> Step:
-    out = step.out if step.kind == "eliminate" else ()
-    if len(now.possible) - len(out) <= vacancies:
-        return Step(step.kind, step.candidates, out)
-    return step._replace(out=out, next=None if step.closed_by else step.next)
+def junctions_of(proof: PathProof) -> dict[int, Junction]:
+    return {
+        number: Junction(state.now, state.seated, has_quota, lacks_quota, steps)
+        for number, (state, has_quota, lacks_quota, steps) in enumerate(proof.nodes)
+    }
 
 
 def real_route(plan: Plan, junctions: Mapping[int, Junction]) -> dict[int, Step | None]:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.explain import Explanation, abridged
-from stvrla_opt.report.plan_text import headline, votes
-from stvrla_opt.wording import listed
+from stvrla_opt.report.plan_text import headline
+from stvrla_opt.wording import listed, votes
 
 _CITED = 5
 _NUMBERS_SHOWN = 12

@@ -3,29 +3,26 @@
 from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report.tables import table
 from stvrla_opt.risk import AuditSettings
-from stvrla_opt.wording import counted, listed
+from stvrla_opt.wording import counted, listed, percent, votes
 
 _PAIRS_SHOWN = 30
 _SCREENFUL = 15
 
 
-def votes(margin: float) -> str:
-    """A margin, with decimals only where they matter."""
-    return f"{margin:,.0f}" if margin >= 99.5 else f"{margin:.3g}"
-
-
 def settings_text(settings: AuditSettings) -> str:
     name = {"alpha": "ALPHA", "kaplan-kolmogorov": "Kaplan-Kolmogorov"}[settings.risk_function]
     return (
-        f"risk limit {100 * settings.risk_limit:g}%, error rate {100 * settings.error_rate:g}%, "
+        f"risk limit {percent(settings.risk_limit)}, error rate {percent(settings.error_rate)}, "
         f"{name} test"
     )
 
 
 def headline(plan: Plan) -> str:
     """What the plan confirms, and at what cost."""
+    if plan.asn is None and plan.method != "paths":
+        return f"No audit: the {plan.method} method cannot confirm the winners."
     if plan.asn is None:
-        return "No audit: no winner can be confirmed by sampling. Count the ballots by hand."
+        return "No audit: no winner could be confirmed by a sample. Count the ballots by hand."
     if not plan.assertions:
         return "Nothing to audit: there are as many seats as candidates."
     left = [name for name in plan.winners if name not in plan.confirmed]
@@ -63,7 +60,7 @@ def plan_text(plan: Plan) -> str:
     if plan.assertions:
         hardest = plan.assertions[0]
         lines.append(f"Cost set by: {hardest.sentence} Margin {votes(hardest.margin)} votes.")
-    if plan.closest_step and plan.status != "full":
+    if plan.closest_step:
         lines.append(f"Too close: {plan.closest_step}")
     lines += filter(None, [floor_text(plan), f"Settings: {settings_text(plan.settings)}."])
     lines += [method_text(plan), *(f"Note: {note}" for note in plan.notes), *_advice(plan)]

@@ -45,8 +45,8 @@ def margin_for_sample(size: int, cards: int, settings: AuditSettings) -> float:
 def sample_size(
     test: RiskFunction, risk_limit: float, error_rate: float, chance: float, start: Progress
 ) -> int:
-    """The whole sample, with that already drawn, by which more than `chance` of audits stop."""
-    rank = int(chance * _AUDITS)
+    """The whole sample, with that already drawn, by which `chance` of the audits stop."""
+    rank = math.ceil(chance * _AUDITS) - 1
     goal = -math.log(risk_limit)
     # Most samples are small enough that the deciding audit meets no error at all.
     clean = min(np.sort(_gaps(error_rate, 0)[:, 0])[-1 - rank], test.cards - start.drawn, 1000)

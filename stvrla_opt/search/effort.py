@@ -5,6 +5,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from stvrla_opt.errors import InputError
+
+
+def check_time_limit(seconds: object) -> None:
+    if seconds is not None and not (isinstance(seconds, int | float) and seconds > 0):
+        raise InputError(f"the time limit must be above 0 seconds, not {seconds!r}")
+
 
 @dataclass
 class Effort:

@@ -1,10 +1,11 @@
 """What the user asks of a search, checked before any work is done."""
 
 from dataclasses import dataclass, field
-from numbers import Integral, Real
+from numbers import Integral
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.risk import AuditSettings
+from stvrla_opt.search.effort import check_time_limit
 
 GREEDY = ("general", "one-quota", "two-quota")
 METHODS = ("auto", "cover", "paths", "greedy", *GREEDY)
@@ -20,13 +21,7 @@ class Request:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"unknown method {self.method!r}; choose from {', '.join(METHODS)}")
-        if not _positive(self.max_sample, Integral):
-            raise InputError(
-                f"the largest sample must be a whole number above 0, not {self.max_sample!r}"
-            )
-        if not _positive(self.time_limit, Real):
-            raise InputError(f"the time limit must be above 0 seconds, not {self.time_limit!r}")
-
-
-def _positive(value: float | None, kind: type) -> bool:
-    return value is None or (isinstance(value, kind) and value > 0)
+        size = self.max_sample
+        if size is not None and not (isinstance(size, Integral) and size > 0):
+            raise InputError(f"the largest sample must be a whole number above 0, not {size!r}")
+        check_time_limit(self.time_limit)

@@ -15,7 +15,7 @@ from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.method import PathSearch
 from stvrla_opt.search.request import GREEDY, Request
 from stvrla_opt.search.upset import find_upset
-from stvrla_opt.wording import counted, listed
+from stvrla_opt.wording import counted, listed, votes
 
 if TYPE_CHECKING:
     from stvrla_opt.search.pairs.engine import PairEngine
@@ -88,7 +88,7 @@ class Solver:
 
     @cached_property
     def _paths(self) -> PathSearch:
-        return PathSearch(self.task, self.count, self.effort, self.least)
+        return PathSearch(self.task, self.count, self.effort)
 
     def draft(self, method: str) -> Draft:
         """The full plan of one of `cover`, `paths` and the greedy methods."""
@@ -105,9 +105,9 @@ class Solver:
             return Draft(method, applies=False)
         if method == "cover":
             return self._cover.solve()
-        from stvrla_opt.search.pairs import greedy
+        from stvrla_opt.search.pairs.greedy import greedy_cases
 
-        cases = greedy.METHODS[method](self.engine)
+        cases = greedy_cases(self.engine, method)
         return Draft(method, applies=False) if cases is None else self.engine.draft(method, cases)
 
     def cover_model(self) -> str:
@@ -128,7 +128,7 @@ class Solver:
         if method == "auto":
             return self._finished(self._best_of_all())
         if method == "paths":
-            return self._finished(self._or_partial(self.draft(method)))
+            return self._finished(self._paths_or_partial())
         drafts = [self.draft(name) for name in (GREEDY if method == "greedy" else [method])]
         best = max(drafts, key=lambda d: (d.margin, d.applies, -len(d.open_pairs)))
         return self._finished(self._within_limit(best))
@@ -136,23 +136,33 @@ class Solver:
     def _best_of_all(self) -> Draft:
         """The cover holds the greedy plans in its pool, so only it and the paths can be best."""
         cover = self._within_limit(self.draft("cover"))
-        paths = self.draft("paths")
-        if cover.proof is not None and cover.margin >= paths.margin:
+        if cover.margin >= self.draft("paths").margin and cover.proof is not None:
             return cover
-        return self._or_partial(paths)
+        return self._paths_or_partial()
 
     def _within_limit(self, draft: Draft) -> Draft:
         if draft.proof is None or draft.margin >= self.least:
             return draft
-        cost = counted(self.task.asn(draft.margin), "ballot")
-        return Draft(draft.method, notes=(f"The {draft.method} method needs {cost}.",))
+        hardest = next(a for a in draft.assertions if not a.kind.startswith("value-"))
+        step = (
+            f'"{hardest.sentence.removesuffix(".")}" has a margin of only '
+            f"{votes(hardest.margin)} votes. Confirming every winner takes "
+            f"{counted(self.task.asn(draft.margin), 'ballot')}."
+        )
+        return Draft(draft.method, closest_step=step)
 
-    def _or_partial(self, draft: Draft) -> Draft:
-        if draft.proof is not None:
-            return draft
+    def _paths_or_partial(self) -> Draft:
+        full = self._within_limit(self.draft("paths"))
+        if full.proof is not None:
+            return full
         open_pairs = self._drafts["cover"].open_pairs if "cover" in self._drafts else ()
+        partial = self._paths.partial(self.least)
+        confirmed = set(partial.confirmed)
         return replace(
-            self._paths.partial(), closest_step=draft.closest_step, open_pairs=open_pairs
+            partial,
+            closest_step=full.closest_step,
+            notes=full.notes,
+            open_pairs=tuple(pair for pair in open_pairs if confirmed <= pair),
         )
 
     def _results(self) -> tuple[MethodResult, ...]:

@@ -9,8 +9,7 @@ from stvrla_opt.report.html.cost import sample_text
 from stvrla_opt.report.html.glossary import kinds
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, cited, links, paragraph, row, table
-from stvrla_opt.report.plan_text import votes
-from stvrla_opt.wording import counted
+from stvrla_opt.wording import counted, votes
 
 _STATES_SHOWN = 4
 

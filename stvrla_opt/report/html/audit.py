@@ -8,13 +8,11 @@ from stvrla_opt.report.html.parts import (
     definitions,
     links,
     paragraph,
-    percent,
     row,
     table,
 )
 from stvrla_opt.report.html.summary import Verdict
-from stvrla_opt.report.plan_text import votes
-from stvrla_opt.wording import counted, listed
+from stvrla_opt.wording import counted, listed, percent, votes
 
 _RISKS_SHOWN = 5
 

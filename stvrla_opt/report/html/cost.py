@@ -5,9 +5,9 @@ from dataclasses import replace
 from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report.html.charts import KEY_CENTRE, Axis, Chart, bar, dot, key, line
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.html.parts import Section, figure, paragraph, percent, row, table
-from stvrla_opt.report.plan_text import votes
+from stvrla_opt.report.html.parts import Section, figure, paragraph, row, table
 from stvrla_opt.risk import asn
+from stvrla_opt.wording import percent, votes
 
 _METHODS = {
     "general": "Greedy: general",

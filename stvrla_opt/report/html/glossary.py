@@ -3,7 +3,8 @@
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.html.markup import Markup, tag
-from stvrla_opt.report.html.parts import Section, definitions, paragraph, percent
+from stvrla_opt.report.html.parts import Section, definitions, paragraph
+from stvrla_opt.wording import percent
 
 _KINDS = {
     "IQ": "Initial quota: the candidate is elected on first preferences.",

@@ -1,6 +1,6 @@
 """The whole page."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
@@ -23,11 +23,8 @@ if TYPE_CHECKING:
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
-def plan_page(plan: Plan, notes: Sequence[str] = ()) -> str:
-    """The report of a plan, with any `notes` on how its ballots were read.
-
-    Raises InputError if the plan's proof fails.
-    """
+def plan_page(plan: Plan) -> str:
+    """The report of a plan. Raises InputError if its proof fails."""
     explainer = Explainer(plan)
     checked: Content = "The plan has no proof to check, and its figures are shown as it gives them."
     if plan.confirmed:
@@ -36,7 +33,7 @@ def plan_page(plan: Plan, notes: Sequence[str] = ()) -> str:
             tag("code.command", "stvrla-opt verify"),
             " checks its margins against the ballots.",
         ]
-    top = summary(plan, plan_verdict(plan), [("Note", note) for note in notes])
+    top = summary(plan, plan_verdict(plan), [("Note", note) for note in plan.election.notes])
     return _page("Audit plan", plan, top, _sections(explainer, {}), checked)
 
 

@@ -63,7 +63,3 @@ def cited(numbers: Iterable[int]) -> Content:
 def shortened(name: str, most: int = 24) -> str:
     """A name cut to fit in a picture. The tables give it in full."""
     return name if len(name) <= most else name[: most - 1] + "…"
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:g}%"

@@ -7,8 +7,8 @@ from stvrla_opt.plan import Plan
 from stvrla_opt.report.html.cost import sample_text
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import definitions
-from stvrla_opt.report.plan_text import floor_text, headline, method_text, settings_text, votes
-from stvrla_opt.wording import counted
+from stvrla_opt.report.plan_text import floor_text, headline, method_text, settings_text
+from stvrla_opt.wording import counted, votes
 
 _SIGNS = {"good": "✓", "caution": "!", "bad": "✕"}
 

@@ -26,6 +26,7 @@ class PairEngine:
         self.size = len(self.contest.candidates)
         self.first = np.array([bounds.l_basic(self.ballots, c) for c in range(self.size)])
         self._ahead = bounds.u_comp_matrix(self.ballots, self.ballots.valid)
+        self.greedy: dict[str, list[Case] | None] = {}
         self._pile = cache(self._pile_sums)
         self._lower = cache(
             lambda *key: bounds.tally(self.ballots, bounds.sort_lower(self.ballots, *key))

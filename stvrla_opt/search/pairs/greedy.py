@@ -109,3 +109,10 @@ METHODS: dict[str, Callable[[PairEngine], list[Case] | None]] = {
     "one-quota": one_quota,
     "two-quota": two_quota,
 }
+
+
+def greedy_cases(engine: PairEngine, method: str) -> list[Case] | None:
+    """One method's arguments, found once for its own plan and for the cover's pool."""
+    if method not in engine.greedy:
+        engine.greedy[method] = METHODS[method](engine)
+    return engine.greedy[method]

@@ -7,13 +7,13 @@ from stvrla_opt.plan.proofs import Pair, pairs_ruled_out
 from stvrla_opt.search.cover import CoverModel, CoverProblem
 from stvrla_opt.search.drafts import LEAST_MARGIN, Draft
 from stvrla_opt.search.pairs.engine import Case, PairEngine
-from stvrla_opt.search.pairs.greedy import METHODS
+from stvrla_opt.search.pairs.greedy import METHODS, greedy_cases
 from stvrla_opt.search.pairs.pool import best_pool
 
 
 def whole_pool(engine: PairEngine) -> list[Case]:
     """The swept arguments, and the greedy ones so that the cover can do no worse than they."""
-    greedy = [case for method in METHODS.values() for case in method(engine) or ()]
+    greedy = [case for method in METHODS for case in greedy_cases(engine, method) or ()]
     cases = dict.fromkeys([*best_pool(engine), *greedy])
     return [case for case in cases if engine.weakest(case) >= LEAST_MARGIN]
 

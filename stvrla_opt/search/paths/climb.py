@@ -30,6 +30,7 @@ _MOST_PATIENCE = 7
 _MEMORABLE = 0.2
 """An elimination is remembered if this share of the target margin speaks against it."""
 _SMALL_TARGET = 0.25
+_MANY_RANKINGS = 20_000
 _REPORT_EVERY = 300_000
 
 
@@ -51,7 +52,7 @@ class Climb:
         self.ceiling = math.inf
         self.best: Exploration | None = None
         self.blocked: Exploration | None = None
-        """The exploration that came closest among those that met a wrong turn."""
+        """An exploration that went wrong even at the least margin."""
         self._started = effort.work
         self._state_work = 800 + 0.04 * len(task.ballots)
         self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
@@ -69,8 +70,11 @@ class Climb:
     def start(self) -> bool:
         """Look for any proof at all. Returns False if there is surely none."""
         run = self._exploration(self._lowest_target, len(self.losers), remember=True)
-        self._advance(run, _PROBE)
-        return self.best is not None or run.blocked_by is None
+        # This is brief, and a stopped search has nothing else to fall back on.
+        self._advance(run, _PROBE, stoppable=False)
+        if self.best is None and run.blocked_by is not None:
+            self.blocked = run
+        return self.blocked is None
 
     def settle(self) -> bool:
         """Whether a proof at the least margin can be found."""
@@ -82,9 +86,12 @@ class Climb:
 
     def maximise(self, ceiling: float) -> None:
         self.ceiling = ceiling
-        put_off = self._probe()
-        if put_off and self.margin < _RUNG**2 * put_off[-1].floor:
-            self._resume(put_off[-1])
+        # Where states are dear, the smallest core goes first, so as to have a useful plan early.
+        first = 1 if len(self.task.ballots) > _MANY_RANKINGS else 0
+        for cores in (self._cores[:first], self._cores[first:]):
+            put_off = self._probe(cores)
+            if put_off and self.margin < _RUNG**2 * put_off[-1].floor:
+                self._resume(put_off[-1])
         tops = {self._core(run): run.tallies.target for run in put_off}
         if self.best is not None and self.margin > self._lowest_target:
             tops.setdefault(self._core(self.best), min(ceiling, self.margin / _RUNG))
@@ -100,7 +107,7 @@ class Climb:
         return len(self.losers) - len(run.cloud)
 
     def _rungs(self, below: float = math.inf) -> Iterator[tuple[float, float]]:
-        """Targets that could improve on the best, highest first, each with the next as its floor."""
+        """Targets above the best so far, highest first, each with the next as its floor."""
         target = self.ceiling
         while self._could_gain(target) and target >= self._lowest_target:
             step = _RUNG if target > self.ceiling / 5 else _RUNG**4
@@ -109,9 +116,9 @@ class Climb:
                 yield target, floor if floor > self._lowest_target else 0.0
             target = floor
 
-    def _probe(self) -> list[Exploration]:
+    def _probe(self, cores: list[int]) -> list[Exploration]:
         """Try each core at each target. Returns those put off: ever smaller, at lower targets."""
-        put_off, cores = [], self._cores
+        put_off = []
         for target, floor in self._rungs():
             for index, core in enumerate(cores):
                 if not self._could_gain(target) or self._patience_left() <= 0:
@@ -176,19 +183,21 @@ class Climb:
             max(floor, self.margin * _WORTHWHILE, self.least * (1 - 1e-12)),
         )
 
-    def _advance(self, run: Exploration, budgets: float) -> bool:
+    def _advance(self, run: Exploration, budgets: float, stoppable: bool = True) -> bool:
         """Work on an exploration, keep it if it is the best, and say whether it is finished."""
         end = self.effort.work + budgets * self.budget
-        while not run.finished and self.effort.work < end and not self.effort.should_stop():
+
+        def should_stop() -> bool:
+            return stoppable and self.effort.should_stop()
+
+        while not run.finished and self.effort.work < end and not should_stop():
             self.effort.report(
                 f"path search: margin {self.margin:,.0f} so far, trying {run.tallies.target:,.0f} "
                 f"({len(run.reached):,} states)"
             )
-            run.run(min(end, self.effort.work + _REPORT_EVERY))
+            run.run(min(end, self.effort.work + _REPORT_EVERY), should_stop)
         if run.succeeded and self._earns_its_size(run):
             self.best = run
-        if run.blocked_by and (self.blocked is None or run is self.best):
-            self.blocked = run
         return run.finished
 
     def _earns_its_size(self, run: Exploration) -> bool:

@@ -4,6 +4,7 @@ The largest margin that had to be given up on the way is then the best that a pr
 """
 
 import heapq
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -56,10 +57,10 @@ class Exploration:
         closure = self.closures.get(move)
         return move[1].margin if closure is None else closure.margin
 
-    def run(self, until_work: float) -> None:
+    def run(self, until_work: float, should_stop: Callable[[], bool]) -> None:
         """Go on until a count goes wrong, the target is reached, or the work is used up."""
         effort = self.tallies.effort
-        while not self.finished and effort.work < until_work and not effort.should_stop():
+        while not self.finished and effort.work < until_work and not should_stop():
             self._take_next()
 
     def _push(self, margin: float, depth: int, state: State, turn: Turn | None) -> None:

@@ -1,7 +1,5 @@
 """The path search as a method: a full plan if there is one, or else as many winners as can be."""
 
-from dataclasses import replace
-
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
 from stvrla_opt.counting import Count
@@ -14,44 +12,44 @@ from stvrla_opt.wording import listed
 
 _BASE_BUDGET = 450_000
 _BUDGET_PER_CELL = 0.12
-_MOST_BUDGET = 9_000_000
+_MOST_BUDGET = 6_000_000
 
 
 class PathSearch:
-    def __init__(self, task: Task, count: Count, effort: Effort, least: float) -> None:
-        """Only a margin of at least `least` will do."""
-        self.task, self.effort, self.least = task, effort, least
+    def __init__(self, task: Task, count: Count, effort: Effort) -> None:
+        self.task, self.effort = task, effort
         self.losers = _strongest_first(count)
         election = task.election
         # Each seat multiplies the counts to follow, and each state costs a pass over the ballots.
         cells = len(election.counts) * len(election.candidates) * 4.0 ** min(election.seats - 2, 9)
         self.budget = min(_BASE_BUDGET + _BUDGET_PER_CELL * cells, _MOST_BUDGET)
 
-    def _climb(self, goal: frozenset[int], share: float = 1.0) -> Climb:
-        return Climb(self.task, self.effort, goal, self.losers, self.least, share * self.budget)
+    def _climb(self, goal: frozenset[int], least: float = 0.0, share: float = 1.0) -> Climb:
+        return Climb(self.task, self.effort, goal, self.losers, least, share * self.budget)
 
     def full(self, ceiling: float) -> Draft:
         """A plan for all the winners. No margin is above `ceiling`."""
         climb = self._climb(frozenset(self.task.winners))
-        if climb.start() and ceiling >= climb.least:
+        if climb.start():
             climb.maximise(ceiling)
-        draft = Draft("paths") if climb.best is None else prove(climb.best)
-        if climb.blocked is None:
-            return draft
-        return replace(draft, closest_step=_closest_step(climb.blocked))
+        if climb.best is not None:
+            return prove(climb.best)
+        if climb.blocked is not None:
+            return Draft("paths", closest_step=_closest_step(climb.blocked))
+        return Draft("paths", notes=("There were too many possible counts to follow them all.",))
 
-    def partial(self) -> Draft:
-        """Confirm winners one more at a time, in their order of election."""
+    def partial(self, least: float) -> Draft:
+        """Add winners, in their order of election, while the margin stays at `least` or more."""
         best = None
         goal = NOBODY
         for winner in self.task.winners:
             if len(goal) < len(self.task.winners) - 1:
-                climb = self._climb(goal | {winner}, 1 / len(self.task.winners))
+                climb = self._climb(goal | {winner}, least, 1 / len(self.task.winners))
                 if climb.settle():
                     goal, best = climb.goal, climb.best
         if best is None:
             return Draft("paths")
-        climb = self._climb(goal)
+        climb = self._climb(goal, least, 0.5)
         climb.best = best
         climb.maximise(self._ceiling(goal))
         return prove(climb.best)
@@ -83,11 +81,9 @@ def _closest_step(exploration: Exploration) -> str | None:
     ]
     if not leads:
         return None
-    (margin, claim), moments = max(reversed(leads), key=lambda item: max(item[0].margin, 0))
+    (_, claim), moments = max(reversed(leads), key=lambda item: item[0].margin)
     last = moves[-1][1]
     names = listed(contest.names(last.candidates - exploration.goal or last.candidates))
     result = f"{names} could be {'eliminated' if last.kind == 'eliminate' else 'seated'}"
-    size = f"has a margin of only {margin:,.1f}".removesuffix(".0")
-    if margin < 0.05:
-        size = "is a tie, or too near one to prove"
-    return f"That {claim_phrase(moments, claim, contest)} {size}. If it fails, {result}."
+    phrase = claim_phrase(moments, claim, contest)
+    return f'"{phrase}" is a tie, or too near one to prove. If it fails, {result}.'

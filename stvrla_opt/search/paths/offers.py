@@ -79,9 +79,13 @@ class Offers:
             greater, lesser = need.comparisons[0]
             batches[need.seatings, need.moment, greater].append((lesser, need))
 
-        def vagueness(key: tuple[Seatings, Moment, int]) -> tuple[int, int]:
-            _, moment, greater = key
-            return 0 if greater == QUOTA else -len(moment.possible), len(moment.sure)
+        # Needs with the same seats stay together, so that their ballots' values stay cached.
+        order = {seatings: i for i, seatings in enumerate(dict.fromkeys(key[0] for key in batches))}
+
+        def vagueness(key: tuple[Seatings, Moment, int]) -> tuple[int, ...]:
+            seatings, moment, greater = key
+            known_out = 0 if greater == QUOTA else -len(moment.possible)
+            return order[seatings], known_out, len(moment.sure)
 
         for key in sorted(batches, key=vagueness):
             wanted = {c for c, need in batches[key] if next(self.meeting(need), None) is None}

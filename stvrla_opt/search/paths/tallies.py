@@ -50,7 +50,7 @@ class Tallies:
         self.surpluses = Surpluses(task, effort, target, self.depth)
         self.view = cache(self._view)
         self._values = cache(self._class_values)
-        self._ballot_values = lru_cache(self.ballots.cache_size(32))(self._values_by_ballot)
+        self._ballot_values = lru_cache(self.ballots.cache_size(24))(self._values_by_ballot)
         self.least = cache(self._least)
         self.most = cache(self._most)
 
@@ -112,17 +112,21 @@ class Tallies:
         lower = sums[:2, :columns] - self._slack(moment)
         upper = sums[2:, :columns] + sums[2:, columns:]
         self.effort.work += 70 + 0.008 * len(ballots) + 0.003 * len(table)
-        if moment.maybe:
-            rows, unsure = np.flatnonzero(shaded), sorted(moment.maybe)
-            ahead = ballots.keys[unsure].take(rows, axis=1) < ballots.leader(moment.sure).take(rows)
-            worth = values[2:].take(classes.member.take(rows), axis=1) * ballots.weights.take(rows)
-            upper[:, unsure] = worth @ ahead.T
-            self.effort.work += 30 + 0.003 * ahead.size
         lower[:, QUOTA], upper[:, QUOTA] = self.quota(moment)
+        weakest = lower[0, list(moment.sure)].min(initial=lower[0, QUOTA] + self.target / 2)
+        for candidate in moment.maybe:
+            # Most of the untracked are harmless even if every ballot kept its full value.
+            upper[:, candidate] = rough = self.most((), NOBODY, frozenset({candidate}), moment.sure)
+            if seatings and weakest - rough < self.target:
+                ahead = ballots.keys[candidate] < ballots.leader(moment.sure)
+                upper[:, candidate] = self._ballot_values(seatings, moment.moved)[1:] @ ahead
+                self.effort.work += 10 + 0.001 * len(ballots)
         return View(*map(Bounds, lower.tolist(), upper.tolist()))
 
     def _values_by_ballot(self, seatings: Seatings, moved: frozenset[int]) -> Floats:
-        values = self._values(seatings, moved)[::2]
+        """The least, most and likely most that each ranking's ballots are worth."""
+        values = self._values(seatings, moved)[[0, 2, 3]]
+        self.effort.work += 20 + 0.012 * len(self.ballots)
         return values.take(self._classes(seatings).member, axis=1) * self.ballots.weights
 
     def _least(self, seatings: Seatings, moment: Moment) -> float:
@@ -136,4 +140,5 @@ class Tallies:
     ) -> float:
         """The upper bound on a group's joint tally while the `rest` stand."""
         ahead = self.ballots.leader(group) < self.ballots.leader(rest)
+        self.effort.work += 10 + 0.001 * len(ahead)
         return float(self._ballot_values(seatings, moved)[1] @ ahead)

@@ -1,0 +1,157 @@
+"""solve, compare, verify and bench, as a user runs them."""
+
+import csv
+import json
+import shutil
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+import typer
+
+from stvrla_opt import read_plan, solve, verify
+from stvrla_opt.cli import app
+from stvrla_opt.plan import plan_from_json
+from tests.conftest import MODELS, ROOT
+from tests.elections import example
+
+EXAMPLE = MODELS / "example-1.json"
+
+
+def write_election(path, ballots, **fields):
+    names = sorted({name for ranking in ballots for name in ranking})
+    rows = [{"ranking": list(ranking), "count": n} for ranking, n in ballots.items()]
+    path.write_text(json.dumps({"candidates": names, "ballots": rows, **fields}), encoding="utf-8")
+
+
+def test_solve_tells_a_person_the_winners_the_cost_and_each_assertion(cli):
+    result = cli("solve", EXAMPLE)
+    assert result.returncode == 0
+    for line in (
+        "Winners: c1 and c3.",
+        "Full audit: sample about 126 of 21,001 cards.",
+        "Floor: no full audit can cost less than 126 cards",
+        "3. c1 has a quota on first preferences. [IQ; margin 4,001; ASN 30]",
+    ):
+        assert line in result.stdout
+
+
+def test_with_no_audit_solve_names_the_open_pairs(cli):
+    result = cli("solve", MODELS / "example-2.json", "--method", "general")
+    assert result.returncode == 1
+    assert "Not ruled out as the winners (1 pair):\n  c1 and c2" in result.stdout
+
+
+def test_json_is_the_plan_alone_and_says_what_was_assumed(cli, tmp_path):
+    write_election(tmp_path / "e.json", {("A",): 600, ("B",): 200, ("C",): 200})
+    result = cli("solve", "e.json", "--json", "--out", "plan.json")
+    plan = json.loads(result.stdout)
+    assert (result.returncode, plan["status"], plan["confirmed"]) == (1, "partial", ["A"])
+    assert "2 was assumed" in plan["election"]["notes"][0]
+    assert read_plan(tmp_path / "plan.json").to_json() == plan
+
+
+def test_verify_takes_its_settings_from_the_plan_and_rejects_other_ballots(cli):
+    cli("solve", EXAMPLE, "--seats", 1, "--informal", 50, "--rules", "scottish", "--out", "p.json")
+    sound, other = (
+        cli("verify", "p.json", EXAMPLE),
+        cli("verify", "p.json", MODELS / "example-2.json"),
+    )
+    assert (sound.returncode, other.returncode) == (0, 1)
+    assert "Under the scottish rule with 1 seat" in sound.stdout
+    assert "not the candidates and ballots" in other.stdout
+
+
+def test_compare_lists_every_method_and_the_floor(cli):
+    comparison = json.loads(cli("compare", MODELS / "senate-like.json", "--json").stdout)
+    sizes = {result["method"]: result["asn"] for result in comparison["methods"]}
+    assert sizes["general"] is sizes["two-quota"] is None
+    assert comparison["floor"]["asn"] <= sizes["paths"] < sizes["cover"] <= sizes["one-quota"]
+
+
+def test_bench_goes_on_past_a_bad_file_and_keeps_names_inert(cli, tmp_path):
+    shutil.copy(EXAMPLE, tmp_path / "=good.json")
+    (tmp_path / "bad.json").write_text("{")
+    result = cli("bench", "bad.json", "=good.json", "--jobs", 2, "--csv", "table.csv")
+    with (tmp_path / "table.csv").open(encoding="utf-8") as stream:
+        rows = [(row["file"], row["status"], row["asn"]) for row in csv.DictReader(stream)]
+    assert rows == [("bad.json", "error", ""), ("'=good.json", "full", "126")]
+    assert result.returncode == 2
+    assert "1 of 2 elections got a full plan" in result.stdout
+    assert result.stderr.startswith("Error: bad.json")
+
+
+def test_names_stay_text_in_the_terminal(cli, tmp_path):
+    write_election(tmp_path / "e.json", {("[red]A",): 60, ("\u202eB",): 50, ("C",): 10})
+    shown = cli("solve", "e.json").stdout
+    assert "[red]A" in shown
+    assert "\u202e" not in shown
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "e.json", "--out", "e.json"], "e.json: this is an input file"),
+        (["solve", "e.json", "--out", "x", "--report", "x"], "x: two outputs"),
+        (["solve", "e.json", "--out", "absent/p.json"], "absent/p.json: cannot write"),
+        (["solve", "e.json", "--risk-limit", "5"], "the risk limit must be"),
+        (["solve", "e.json", "--rules", "minneapolis"], "e.json: plans under the minneapolis"),
+        (["verify", "e.json", "e.json"], "e.json: not a plan"),
+        (["verify", "new.json", "e.json"], "new.json: format 'stvrla-plan/2'"),
+    ],
+)
+def test_bad_input_gets_one_line_and_changes_nothing(cli, tmp_path, arguments, message):
+    shutil.copy(EXAMPLE, tmp_path / "e.json")
+    (tmp_path / "new.json").write_text('{"format": "stvrla-plan/2"}')
+    result = cli(*arguments)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert result.stderr.startswith(f"Error: {message}")
+    assert (tmp_path / "e.json").read_bytes() == EXAMPLE.read_bytes()
+
+
+def test_every_help_has_an_example():
+    commands = [typer.main.get_command(app)]
+    for command in commands:
+        commands += getattr(command, "commands", {}).values()
+        assert "stvrla-opt " in command.help.partition("Example")[2], command.name
+    assert len(commands) > 12
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], "numpy"),
+        (["count", EXAMPLE], "ortools"),
+        (["verify", "PLAN", EXAMPLE], "ortools"),
+    ],
+)
+def test_light_commands_import_nothing_heavy(arguments, unwanted):
+    plan = ROOT / "tests" / "stored" / "plan-1-cover.json"
+    arguments = [str(plan if argument == "PLAN" else argument) for argument in arguments]
+    command = [sys.executable, "-X", "importtime", "-m", "stvrla_opt", *arguments]
+    imports = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imports
+    assert unwanted not in imports
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        ("senate-like", "cover"),
+        ("senate-like", "paths"),
+        ("three-seats", "auto"),
+        ("example-2", "general"),
+    ],
+)
+def test_plans_fit_their_schema_and_survive_storage(name, method):
+    stored = json.loads(json.dumps(solve(example(name), method).to_json()))
+    jsonschema.validate(stored, json.loads((MODELS / "plan.schema.json").read_text()))
+    assert plan_from_json(stored).to_json() == stored
+
+
+@pytest.mark.parametrize(
+    ("plan", "name"), [("plan-1-cover", "example-1"), ("plan-1-paths", "three-seats")]
+)
+def test_plans_of_every_released_format_still_verify(plan, name):
+    assert verify(read_plan(ROOT / "tests" / "stored" / f"{plan}.json"), example(name))

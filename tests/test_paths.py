@@ -1,0 +1,145 @@
+"""The path search, partial plans, and `solve` as a whole."""
+
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.common import baseline, election_of
+from stvrla_opt import Election, InputError, read_election, solve, verify
+from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.request import Request
+from stvrla_opt.search.solving import Solver
+from tests.elections import example, random_election
+
+
+@pytest.mark.parametrize("seats", [1, 2, 3, 4])
+def test_margins_come_near_twice_the_upset_and_never_pass_it(seats):
+    plans = [solve(random_election(seed, 6, seats), "paths") for seed in range(5)]
+    shares = sorted(plan.margin / (2 * plan.floor.changed) for plan in plans)
+    assert {plan.status for plan in plans} == {"full"}
+    assert shares[2] >= 0.85
+    assert shares[-1] <= 1
+
+
+def test_one_seat_is_an_instant_runoff():
+    ballots = {("A",): 400, ("B",): 350, ("C", "B"): 250}
+    plan = solve(Election.from_rankings("ABC", ballots, seats=1))
+    assert (plan.winners, plan.margin) == (("B",), 100)
+    assert plan.assertions[0].sentence == "B beats C at every stage."
+
+
+def test_balancing_recovers_the_whole_gap_after_a_surplus():
+    """B leads C by 2,000 x 0.5 - 900 = 100 votes, all of it by way of A's surplus."""
+    ballots = {("A", "B"): 2000, ("A",): 4000, ("B",): 1049, ("C",): 1949}
+    election = Election.from_rankings("ABC", ballots)
+    assert solve(election, "cover").margin < 95
+    assert solve(election, "paths").margin == pytest.approx(100, abs=1)
+
+
+def test_two_wrong_turns_that_are_both_needed_add_up():
+    """A goes out only if B and C both catch up, which takes 2/3 of the gap of 100 in cards."""
+    ballots = {("A",): 1100, ("B", "A"): 1000, ("C", "A"): 1000}
+    plan = solve(Election.from_rankings("ABC", ballots, seats=1))
+    assert (plan.assertions[0].kind, plan.margin) == ("either", pytest.approx(400 / 3))
+
+
+def test_a_decisive_tie_leaves_a_partial_plan_that_names_it():
+    plan = solve(Election.from_rankings("ABC", {("A",): 600, ("B",): 200, ("C",): 200}))
+    assert (plan.status, plan.confirmed) == ("partial", ("A",))
+    assert "is a tie" in plan.closest_step
+    assert "Broken another way, it elects A and C" in plan.notes[0]
+
+
+def test_a_tie_for_the_only_seat_leaves_nothing():
+    election = Election.from_rankings("AB", {("A",): 5, ("B",): 5}, seats=1)
+    plan = solve(election)
+    assert (plan.status, plan.asn, plan.assertions) == ("none", None, ())
+    assert not verify(plan, election)
+
+
+def test_a_harmless_tie_is_covered():
+    plan = solve(Election.from_rankings("ABCD", {("A",): 30, ("B",): 30, ("C",): 25, ("D",): 25}))
+    assert plan.status == "full"
+    assert "whichever way" in plan.notes[0]
+
+
+def test_a_sample_limit_drops_the_dear_winner():
+    election = example("three-seats")
+    plan = solve(election, max_sample=200)
+    assert (plan.status, plan.confirmed) == ("partial", ("Ash", "Birch"))
+    assert plan.asn <= 200
+    assert "Elm beats Cedar" in plan.closest_step
+    assert solve(election, max_sample=solve(election).asn).status == "full"
+    assert solve(election, max_sample=1).status == "none"
+
+
+def test_many_candidates_without_votes_do_not_stall_the_search():
+    names = [f"N{i}" for i in range(60)]
+    ballots = {("N0", "N1"): 300, ("N1",): 250, ("N2", "N1"): 200, ("N3",): 150, ("N4",): 100}
+    assert solve(Election.from_rankings(names, ballots, seats=3)).margin > 20
+
+
+@pytest.mark.parametrize("method", ["auto", "cover", "general", "paths"])
+def test_as_many_seats_as_candidates_needs_no_audit(method):
+    plan = solve(Election.from_rankings("AB", {("A",): 5}), method)
+    assert (plan.status, plan.asn, plan.assertions) == ("full", 0, ())
+
+
+def test_auto_prefers_the_cover_on_a_tie_and_the_paths_when_they_are_better():
+    assert solve(example("example-1")).method == "cover"
+    assert solve(example("senate-like")).method == "paths"
+
+
+def test_the_same_input_gives_the_same_plan():
+    assert solve(example("three-seats")).to_json() == solve(example("three-seats")).to_json()
+
+
+def test_an_interrupted_search_returns_a_sound_plan_and_says_so():
+    election, effort = example("senate-like"), Effort()
+
+    def interrupt(text):
+        effort.interrupted |= text.startswith("path search") and "margin 0 " not in text
+
+    effort.on_progress = interrupt
+    plan = Solver(election, Request("paths"), effort).plan()
+    assert verify(plan, election)
+    assert "stopped early" in plan.notes[-1]
+
+
+def test_even_the_shortest_time_limit_gives_a_plan():
+    plan = solve(example("three-seats"), time_limit=1e-9)
+    assert plan.status == "full"
+    assert "stopped early" in plan.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("change", "arguments", "message"),
+    [
+        ({"rules": "minneapolis"}, {}, "minneapolis rule are not supported.*--rules portland"),
+        ({"rules": "senate"}, {}, "1 or 2 seats, not 3.*--rules unweighted"),
+        ({"rules": "nsw"}, {}, "1 or 2 seats, not 3.*--rules weighted"),
+        ({"reported_winners": ("Ash", "Birch", "Fir")}, {}, "reported winners are"),
+        ({}, {"method": "cover"}, "for 2 seats"),
+        ({}, {"method": "best"}, "unknown method"),
+        ({}, {"risk_limit": 1.5}, "risk limit"),
+        ({}, {"max_sample": 0}, "largest sample"),
+        ({}, {"time_limit": float("nan")}, "time limit"),
+    ],
+)
+def test_what_cannot_be_done_is_refused_by_name(change, arguments, message):
+    with pytest.raises(InputError, match=message):
+        solve(replace(example("three-seats"), **change), **arguments)
+
+
+def test_a_sample_of_real_wards_beats_the_baseline(data):
+    for row in baseline(data, "real")[:220:40]:
+        margin = solve(election_of(data, row)).margin
+        assert 0.95 * int(row["paths_margin"]) <= margin <= 2 * int(row["upset_ballots"])
+
+
+def test_the_raw_senate_file_gives_the_margin_of_the_papers(data):
+    files = ("senate/aec/aec-senate-formalpreferences-24310-NT.csv.gz", "paper/federal_2019_NT.stv")
+    raw, cached = (
+        solve(read_election(data / "elections" / f, 2, "senate"), "cover") for f in files
+    )
+    assert raw.margin == cached.margin > 8000

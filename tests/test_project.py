@@ -1,0 +1,74 @@
+"""The manual's commands work, and imports run one way."""
+
+import ast
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.conftest import MODELS, ROOT
+
+LAYERS = [
+    *("errors", "wording", "output", "election", "formats", "counting", "assertions", "risk"),
+    *("plan", "check", "search", "audit", "report", "cli"),
+]
+BARRED = {
+    "check": {"ortools", "networkx"},
+    "audit": {"ortools", "stvrla_opt.search"},
+    "report": {"ortools", "stvrla_opt.search"},
+}
+PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *MODELS.rglob("*.md")])
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_each_part_imports_only_from_those_before_it():
+    package = ROOT / "stvrla_opt"
+    for path in package.rglob("*.py"):
+        part = path.relative_to(package).parts[0].removesuffix(".py")
+        if part in ("__init__", "__main__"):
+            continue
+        allowed = {"__version__", *LAYERS[: LAYERS.index(part) + 1]}
+        for name in imports_of(path):
+            top, _, rest = name.partition(".")
+            assert top != "stvrla_opt" or rest.split(".")[0] in allowed, f"{path} imports {name}"
+            assert not name.startswith(tuple(BARRED.get(part, ()))), f"{path} imports {name}"
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def commands(page):
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
+    return [line for line in lines if line.startswith("stvrla-opt ")]
+
+
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
+def test_the_commands_of_each_page_run(cli, tmp_path, page):
+    shutil.copytree(MODELS, tmp_path / "models")
+    for line in commands(page):
+        result = cli(*shlex.split(line, comments=True)[1:])
+        assert result.returncode == line.endswith("# exit 1"), f"{line}\n{result.stderr}"
+
+
+def test_the_api_page_runs(tmp_path, monkeypatch):
+    shutil.copytree(MODELS, tmp_path / "models")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(blocks(ROOT / "docs" / "api.md", "python")), names)
+    assert names["plan"].status == "full"
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
