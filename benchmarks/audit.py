@@ -112,7 +112,7 @@ def aec_audit(data: Path) -> None:
     print(
         f"{source.name}: {state['cards']['total']:,} cards, {len(state['assertions'])} assertions"
     )
-    header = ("Command", "Outcome", "Cards", "Discrepancies", "Risk", "Wall s", "CPU s", "MB")
+    header = ("Command", "Outcome", "Cards", "Discrepancies", "Risk", "Seconds", "MB")
     print(table(header, rows, "<<>>>>>>"))
 
 

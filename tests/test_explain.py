@@ -115,15 +115,17 @@ def test_the_route_follows_the_reported_count():
     ]
 
 
-def test_parts_that_the_checker_passes_over_are_not_used(ward):
+def test_parts_that_the_proof_has_no_use_for_are_refused(ward):
     first, *rest = ward.proof.nodes
     unchecked = (
         Step("eliminate", frozenset({0}), closed_by=Reason((999,), (0,))),
         Step("transfer", frozenset({1}), next=999),
         Step("seat", frozenset({5}), next=0),
     )
-    nodes = (first._replace(steps=first.steps + unchecked), *rest, first)
-    assert Explainer(replace(ward, proof=PathProof(nodes))).junctions == Explainer(ward).junctions
+    extra_steps = [(first._replace(steps=(*first.steps, step)), *rest) for step in unchecked]
+    for nodes in (*extra_steps, (first, *rest, first)):
+        with pytest.raises(InputError, match=r"no place in it|no step leads to"):
+            Explainer(replace(ward, proof=PathProof(nodes)))
 
 
 @pytest.mark.parametrize("status", ["full", "none"])

@@ -54,7 +54,7 @@ class Ballots:
 
     def cache_size(self, bytes_each: int) -> int:
         """How many arrays with one entry a ranking a cache may keep."""
-        return max(8, min(4096, _CACHE_BYTES // (bytes_each * max(1, len(self)))))
+        return max(4, min(4096, _CACHE_BYTES // (bytes_each * max(1, len(self)))))
 
     def _leader(self, among: frozenset[int]) -> Keys:
         """Each ranking's least key among these candidates."""

@@ -82,3 +82,5 @@ def main() -> None:
     except InputError as error:
         warn(f"Error: {error}")
         sys.exit(BAD_INPUT)
+    finally:
+        gc.freeze()  # spares the exit a last collection

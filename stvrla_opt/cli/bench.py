@@ -1,5 +1,6 @@
 """The bench command."""
 
+import gc
 import signal
 import sys
 import time
@@ -144,6 +145,8 @@ def _solve(
             plan = Solver(election, request).plan()
     except InputError as error:
         return Row(str(file), error=str(error))
+    # A search's caches refer to one another, so only a collection frees them.
+    gc.collect()
     greedy = [r.asn for r in plan.methods if r.method in GREEDY and r.asn is not None]
     return Row(
         str(file),

@@ -1,9 +1,9 @@
 """What every method is given, and what it gives back."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,11 @@ class Task:
     @cached_property
     def valid_weights(self) -> NDArray[np.float64]:
         return self.ballots.weights * self.ballots.valid
+
+    @cached_property
+    def recent_arrays(self) -> Callable[..., NDArray[np.float64]]:
+        """Calls a function through one small cache, however many searches are under way."""
+        return lru_cache(self.ballots.cache_size(24))(lambda function, *key: function(*key))
 
     @property
     def places(self) -> int:

@@ -1,6 +1,6 @@
 """Bounds on everyone's tally in a state, with each transfer value taken at its worst."""
 
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +50,6 @@ class Tallies:
         self.surpluses = Surpluses(task, effort, target, self.depth)
         self.view = cache(self._view)
         self._values = cache(self._class_values)
-        self._ballot_values = lru_cache(self.ballots.cache_size(24))(self._values_by_ballot)
         self.least = cache(self._least)
         self.most = cache(self._most)
 
@@ -122,6 +121,9 @@ class Tallies:
                 upper[:, candidate] = self._ballot_values(seatings, moment.moved)[1:] @ ahead
                 self.effort.work += 10 + 0.001 * len(ballots)
         return View(*map(Bounds, lower.tolist(), upper.tolist()))
+
+    def _ballot_values(self, seatings: Seatings, moved: frozenset[int]) -> Floats:
+        return self.task.recent_arrays(self._values_by_ballot, seatings, moved)
 
     def _values_by_ballot(self, seatings: Seatings, moved: frozenset[int]) -> Floats:
         """The least, most and likely most that each ranking's ballots are worth."""
