@@ -30,7 +30,7 @@ def test_solve_tells_a_person_the_winners_the_cost_and_each_assertion(cli):
     assert result.returncode == 0
     for line in (
         "Winners: c1 and c3.",
-        "Full audit: sample about 126 of 21,001 cards.",
+        "Full audit: sample about 126 of 21,001 ballot cards.",
         "Floor: no full audit can cost less than 126 cards",
         "3. c1 has a quota on first preferences. [IQ; margin 4,001; ASN 30]",
     ):

@@ -23,6 +23,12 @@ class Scores(NamedTuple):
     which: NDArray[np.intp]
 
 
+class Wording(NamedTuple):
+    gist: str
+    premises: str = ""
+    """The earlier seats that it takes as given."""
+
+
 class Statement(Protocol):
     """What an assertion says, in candidate numbers."""
 
@@ -34,7 +40,7 @@ class Statement(Protocol):
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
         """Bounds on the score of any ranking that a paper could show, blank included."""
 
-    def sentence(self, contest: Contest) -> str: ...
+    def wording(self, contest: Contest) -> Wording: ...
 
 
 def exact_margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fraction:
@@ -77,7 +83,13 @@ class Assertion:
 
     @cached_property
     def sentence(self) -> str:
-        return self.statement.sentence(self.contest)
+        gist, premises = self.statement.wording(self.contest)
+        return f"{gist} ({premises})." if premises else f"{gist}."
+
+    @property
+    def gist(self) -> str:
+        """The sentence without its premises or full stop."""
+        return self.statement.wording(self.contest).gist
 
     @cached_property
     def _range(self) -> tuple[Fraction, Fraction]:

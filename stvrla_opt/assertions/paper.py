@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from stvrla_opt.assertions.assertion import Scores
+from stvrla_opt.assertions.assertion import Scores, Wording
 from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.bounds import Sorting, sort_lower, sort_upper
 from stvrla_opt.assertions.contest import Contest
@@ -30,8 +30,8 @@ class InitialQuota:
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
         return min(self._values(contest)), max(self._values(contest))
 
-    def sentence(self, contest: Contest) -> str:
-        return f"{contest.candidates[self.candidate]} has a quota on first preferences."
+    def wording(self, contest: Contest) -> Wording:
+        return Wording(f"{contest.candidates[self.candidate]} has a quota on first preferences")
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,10 @@ class TransferBound:
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
         return min(self._values(contest)), max(self._values(contest))
 
-    def sentence(self, contest: Contest) -> str:
+    def wording(self, contest: Contest) -> Wording:
         side = "below" if self.kind == "UT" else "above"
         name = contest.candidates[self.candidate]
-        return f"The transfer value of {name}'s surplus is {side} {_number(self.bound)}."
+        return Wording(f"The transfer value of {name}'s surplus is {side} {_number(self.bound)}")
 
 
 @dataclass(frozen=True)
@@ -104,24 +104,24 @@ class Lead:
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
         return -1 - self._slack(contest), 1 - self._slack(contest)
 
-    def sentence(self, contest: Contest) -> str:
+    def wording(self, contest: Contest) -> Wording:
         winner, loser = contest.candidates[self.winner], contest.candidates[self.loser]
         if self.seated is None:
-            return f"{winner} always has more votes than {loser}."
+            return Wording(f"{winner} always has more votes than {loser}")
         seated = contest.candidates[self.seated]
         value = f"at most {_number(self.high)}"
         if self.low:
             value = f"{_number(self.low)} to {_number(self.high)}"
         surplus = f"{seated}'s surplus moving at {value}"
         if self.kind == "AG*":
-            return f"With {surplus}, {winner} always has more votes than {loser}."
+            return Wording(f"With {surplus}, {winner} always has more votes than {loser}")
         text = f"With {surplus}, {winner} beats {loser}"
         if self.less:
             verb = "is" if len(self.less) == 1 else "are"
             text += f" once {listed(contest.names(self.less))} {verb} out"
         if standing := self.greater - {self.winner}:
             text += f", with {listed(contest.names(standing))} still standing"
-        return text + "."
+        return Wording(text)
 
 
 def _number(value: Fraction) -> str:

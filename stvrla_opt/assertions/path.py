@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.assertions.assertion import Scores
+from stvrla_opt.assertions.assertion import Scores, Wording
 from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.contest import Contest
 from stvrla_opt.assertions.moments import (
@@ -22,7 +22,7 @@ from stvrla_opt.assertions.moments import (
     possible_sightings,
     sight,
 )
-from stvrla_opt.assertions.path_sentences import path_sentence
+from stvrla_opt.assertions.path_sentences import path_wording
 from stvrla_opt.assertions.terms import Claim, Pile
 from stvrla_opt.assertions.worth import Numbers, Transfer, worth
 
@@ -149,8 +149,8 @@ class PathStatement:
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
         return _score_range(self, contest)
 
-    def sentence(self, contest: Contest) -> str:
-        return path_sentence(self.moments, self.claims, self.piles, contest)
+    def wording(self, contest: Contest) -> Wording:
+        return path_wording(self.moments, self.claims, self.piles, contest)
 
 
 @lru_cache(maxsize=8192)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from stvrla_opt.assertions.assertion import Wording
 from stvrla_opt.assertions.contest import Contest
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
@@ -12,9 +13,9 @@ _LONG_LIST = 4
 _ALWAYS = "at every stage"
 
 
-def path_sentence(
+def path_wording(
     moments: Sequence[Moment], claims: Sequence[Claim], piles: Sequence[Pile], contest: Contest
-) -> str:
+) -> Wording:
     speaker = _Speaker(moments, contest)
     if not claims:
         *piles, bounded = piles
@@ -27,7 +28,7 @@ def path_sentence(
     else:
         text = "On balance, one of these holds: " + "; or ".join(map(speaker.claim, claims))
     seats = speaker.seats({pile.candidate: pile for pile in piles})
-    return f"{text} ({'; '.join(seats)})." if seats else f"{text}."
+    return Wording(text, "; ".join(seats))
 
 
 def claim_phrase(moments: Sequence[Moment], claim: Claim, contest: Contest) -> str:

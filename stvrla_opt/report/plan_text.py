@@ -7,6 +7,10 @@ from stvrla_opt.wording import counted, listed, percent, votes
 
 _PAIRS_SHOWN = 30
 _SCREENFUL = 15
+_BALANCED = (
+    'A "balanced" assertion is tested at each end of the range proved for a transfer value, '
+    "with a correction that makes those cases cover every value between."
+)
 
 
 def settings_text(settings: AuditSettings) -> str:
@@ -31,7 +35,7 @@ def headline(plan: Plan) -> str:
         scope = f"Partial audit, confirming {listed(plan.confirmed)} but not {listed(left, 'or')}"
     if plan.needs_recount:
         return f"{scope}: proved, but too close for a sample. Recount all the cards by hand."
-    return f"{scope}: sample about {plan.asn:,} of {counted(plan.election.cards, 'card')}."
+    return f"{scope}: sample about {plan.asn:,} of {counted(plan.election.cards, 'ballot card')}."
 
 
 def floor_text(plan: Plan) -> str | None:
@@ -59,7 +63,8 @@ def plan_text(plan: Plan) -> str:
     lines = [f"Winners: {listed(plan.winners)}.", headline(plan)]
     if plan.assertions:
         hardest = plan.assertions[0]
-        lines.append(f"Cost set by: {hardest.sentence} Margin {votes(hardest.margin)} votes.")
+        margin = votes(hardest.margin)
+        lines.append(f'Cost set by assertion {hardest.id}: "{hardest.gist}", by {margin} votes.')
     if plan.closest_step:
         lines.append(f"Too close: {plan.closest_step}")
     lines += filter(None, [floor_text(plan), f"Settings: {settings_text(plan.settings)}."])
@@ -75,6 +80,8 @@ def plan_text(plan: Plan) -> str:
             lines.append(
                 f"  {a.id}. {a.sentence} [{a.kind}; margin {votes(a.margin)}; ASN {a.asn:,}]"
             )
+    if any(", balanced" in assertion.sentence for assertion in plan.assertions):
+        lines += ["", _BALANCED]
     if len(plan.assertions) > _SCREENFUL:
         lines += ["", headline(plan)]
     return "\n".join(lines)

@@ -145,9 +145,9 @@ class Solver:
             return draft
         hardest = next(a for a in draft.assertions if not a.kind.startswith("value-"))
         step = (
-            f'"{hardest.sentence.removesuffix(".")}" has a margin of only '
+            f'"{hardest.gist}" has a margin of only '
             f"{votes(hardest.margin)} votes. Confirming every winner takes "
-            f"{counted(self.task.asn(draft.margin), 'ballot')}."
+            f"{counted(self.task.asn(draft.margin), 'card')}."
         )
         return Draft(draft.method, closest_step=step)
 
@@ -219,7 +219,7 @@ class Solver:
             who = "a winner" if draft.method == "one-quota" else "both winners"
             notes.append(f"The {draft.method} method needs {who} to have a first-round quota.")
         if self.max_sample is not None and len(draft.confirmed) < self.task.election.seats:
-            notes.append(f"The sample was limited to {counted(int(self.max_sample), 'ballot')}.")
+            notes.append(f"The sample was limited to {counted(int(self.max_sample), 'card')}.")
         if self.count.other_winners:
             others = listed(self.task.election.names(sorted(self.count.other_winners[0])))
             notes.append(f"The count has a tie. Broken another way, it elects {others}.")
