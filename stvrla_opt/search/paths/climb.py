@@ -97,7 +97,7 @@ class Climb:
             tops.setdefault(self._core(self.best), min(ceiling, self.margin / _RUNG))
         for core in sorted(tops):
             # Small steps with a small core are wasted if a larger one then passes them.
-            self._ascend(core, tops[core], price=0.04 if core == max(tops) else 0.4)
+            self._ascend(core, tops[core], price=0.04 if core == max(tops) else 0.2)
         if self.best is not None and self._could_gain(ceiling):
             target = max(self.best.tallies.target, min(ceiling, self.margin / _RUNG))
             run = self._exploration(target, self._core(self.best), remember=True)
