@@ -11,6 +11,7 @@ from typing import NamedTuple
 from benchmarks.common import Row, Target, baseline, data_parser, election_of, report_targets
 from stvrla_opt import solve
 from stvrla_opt.report.tables import table
+from stvrla_opt.wording import counted
 
 _OWN_RULES = {"senate": "senate", "nsw-local": "nsw", "scotland": "scottish", "usa": "portland"}
 
@@ -83,6 +84,8 @@ def _targets(results: list[Result], weighted: list[Result]) -> Iterator[Target]:
     yield Target(
         "those short of it", ", ".join(r.row["file"] for r in weighted if r not in reached)
     )
+    slowest = max(result.seconds for result in weighted)
+    yield Target("slowest row, without start-up (30 s)", f"{slowest:.1f} s", slowest < 30)
     above = sum(result.share > 1 for result in results)
     yield Target("margins above twice an upset (none)", str(above), not above)
 
@@ -113,7 +116,11 @@ def main() -> int:
     weighted = [result for result in results if result.rules == "weighted"]
     groups = {"weighted": weighted}
     for result in sorted(results, key=lambda r: (r.rules != "weighted", r.row["seats"], r.rules)):
-        name = f"  {result.row['seats']} seats" if result.rules == "weighted" else result.rules
+        name = (
+            f"  {counted(int(result.row['seats']), 'seat')}"
+            if result.rules == "weighted"
+            else result.rules
+        )
         groups.setdefault(name, []).append(result)
     print("\nShare is margin / (2 x upset). Before and After are median assertions.\n")
     header = ["Group", "Rows", "Full", "Median share", "At 90%", "Least"]
