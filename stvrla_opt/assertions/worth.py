@@ -66,6 +66,7 @@ def worth(
         return least
 
     result: NDArray[Any] = onward(0)
+    known.clear()  # the two functions refer to each other, and would keep it until a collection
     return result
 
 

@@ -120,15 +120,29 @@ def _files_in(path: Path) -> list[Path]:
 
 
 def _results(work: Callable[[Path], Row], files: Sequence[Path], jobs: int) -> Iterator[Row]:
-    if min(jobs, len(files)) == 1:
+    workers = min(jobs, len(files))
+    if workers == 1:
+        _load_solver()
         yield from map(work, files)
         return
     from multiprocessing import get_context
 
-    # Ctrl-C is left to the parent, which ends the workers as it leaves the block.
-    ignore = (signal.SIGINT, signal.SIG_IGN)
-    with get_context("spawn").Pool(min(jobs, len(files)), signal.signal, ignore) as pool:
+    with get_context("spawn").Pool(workers, _start_worker, gc.get_threshold()) as pool:
         yield from pool.imap(work, files)
+
+
+def _start_worker(*gc_threshold: int) -> None:
+    # Ctrl-C is left to the parent, which ends the workers as it leaves the pool.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(*gc_threshold)
+    _load_solver()
+
+
+def _load_solver() -> None:
+    """Import it now, so that the collection after each election can skip its objects."""
+    import stvrla_opt.search.solving  # noqa: F401
+
+    gc.freeze()
 
 
 def _solve(
