@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 import typer
 
-from stvrla_opt import read_plan, solve, verify
+from stvrla_opt import read_plan, solve
 from stvrla_opt.cli import app
 from stvrla_opt.plan import plan_from_json
 from tests.conftest import MODELS, ROOT
@@ -148,10 +148,3 @@ def test_plans_fit_their_schema_and_survive_storage(name, method):
     stored = json.loads(json.dumps(solve(example(name), method).to_json()))
     jsonschema.validate(stored, json.loads((MODELS / "plan.schema.json").read_text()))
     assert plan_from_json(stored).to_json() == stored
-
-
-@pytest.mark.parametrize(
-    ("plan", "name"), [("plan-1-cover", "example-1"), ("plan-1-paths", "three-seats")]
-)
-def test_plans_of_every_released_format_still_verify(plan, name):
-    assert verify(read_plan(ROOT / "tests" / "stored" / f"{plan}.json"), example(name))

@@ -47,7 +47,7 @@ def worth(
             held = gain + missed
             for winner in moments[time].seated:
                 held = np.where(holder == winner, gain + after_seat(time, winner, value), held)
-            known[time, source, end] = np.where(shaded, np.minimum(held, missed), held)
+            known[time, source, end] = np.minimum(held, missed, out=held, where=shaded)
         return known[time, source, end]
 
     def after_seat(time: int, winner: int, value: Numbers) -> Numbers:
