@@ -113,7 +113,7 @@ def aec_audit(data: Path) -> None:
         f"{source.name}: {state['cards']['total']:,} cards, {len(state['assertions'])} assertions"
     )
     header = ("Command", "Outcome", "Cards", "Discrepancies", "Risk", "Seconds", "MB")
-    print(table(header, rows, "<<>>>>>>"))
+    print(table(header, rows, "<<>>>>>"))
 
 
 def _fill(sheet: Path, marks: dict[str, list[str]], lose_one: bool) -> None:
