@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 FORMAT = "stvrla-bench/1"
 
 _NOT_BALLOTS = (".md", ".pdf", ".html", ".png")
+_BRIEF_SECONDS = 0.7
+"""A search this short leaves too little behind to be worth a collection."""
 
 
 @dataclass(frozen=True)
@@ -160,7 +162,8 @@ def _solve(
     except InputError as error:
         return Row(str(file), error=str(error))
     # A search's caches refer to one another, so only a collection frees them.
-    gc.collect()
+    if time.perf_counter() - started > _BRIEF_SECONDS:
+        gc.collect()
     greedy = [r.asn for r in plan.methods if r.method in GREEDY and r.asn is not None]
     return Row(
         str(file),
