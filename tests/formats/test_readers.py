@@ -10,7 +10,7 @@ from stvrla_opt.election import RULE_NAMES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json, native, read_election
 from tests.conftest import MODELS
-from tests.test_formats_samples import (
+from tests.formats.test_samples import (
     ASH,
     BALLOTS,
     BIRCH,

@@ -7,7 +7,7 @@ import pytest
 from stvrla_opt.cli.loading import describe, load_election, parse_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import read_election
-from tests.test_formats_samples import BALLOTS, SAMPLES, ballots
+from tests.formats.test_samples import BALLOTS, SAMPLES, ballots
 
 PEOPLE = ["ASH, Red", "BIRCH, Silver", "Cedar"]
 

@@ -11,7 +11,7 @@ import pytest
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import limits, read_election
 from stvrla_opt.formats.values import whole
-from tests.test_formats_samples import (
+from tests.formats.test_samples import (
     BALLOTS,
     SAMPLES,
     TABLES,

@@ -24,9 +24,9 @@ from stvrla_opt.report.html.markup import render, tag
 from stvrla_opt.report.plan_text import headline
 from stvrla_opt.risk import asn
 from stvrla_opt.wording import votes
+from tests.audit.test_rounds import MANIFEST, RECORDS, SEED, contents, fill, save
 from tests.conftest import MODELS, ROOT
-from tests.test_audit import MANIFEST, RECORDS, SEED, contents, fill, save
-from tests.test_explain import in_process
+from tests.report.test_explain import in_process
 
 ODD_NAMES = ["<script>document.title=1</script>", '"><b id="x">&amp;', "=1+1", "[red]\u202e\u200f"]
 EXAMPLES = {

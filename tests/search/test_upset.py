@@ -12,8 +12,8 @@ from stvrla_opt.election import Election
 from stvrla_opt.formats import election_json, read_election
 from stvrla_opt.risk import AuditSettings, asn
 from stvrla_opt.search.upset import find_upset, tree
-from tests.test_count import EXAMPLE_1, make
-from tests.test_count_naive import NaiveCount, random_election
+from tests.counting.test_counter import EXAMPLE_1, make
+from tests.counting.test_naive import NaiveCount, random_election
 
 
 def ballots_of(election):

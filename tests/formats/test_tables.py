@@ -3,7 +3,7 @@
 import pytest
 
 from stvrla_opt.formats import read_election
-from tests.test_formats_samples import (
+from tests.formats.test_samples import (
     ASH,
     BALLOTS,
     BIRCH,

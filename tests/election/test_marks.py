@@ -18,7 +18,7 @@ from stvrla_opt.election.marks import (
     resolve_marks,
 )
 from stvrla_opt.errors import InputError
-from tests.test_formats_samples import SAMPLES, read
+from tests.formats.test_samples import SAMPLES, read
 
 ELECTION = Election.from_rankings(["A", "B", "C"], {("A",): 1})
 

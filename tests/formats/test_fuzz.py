@@ -14,8 +14,8 @@ import pytest
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json
-from tests.test_formats_samples import SAMPLES, everything, read, workbook
-from tests.test_formats_saving import zipped
+from tests.formats.test_samples import SAMPLES, everything, read, workbook
+from tests.formats.test_saving import zipped
 
 MUTANTS = int(os.environ.get("STVRLA_FUZZ", "60"))
 PIECES = [
