@@ -8,8 +8,8 @@ import numpy as np
 
 from stvrla_opt import Election, Plan, solve
 from stvrla_opt.assertions import Statement
-from stvrla_opt.assertions.paper import Lead
 from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.two_seats import NeverLoses
 from stvrla_opt.plan.proofs import Node, PathProof
 
 Pile = Counter[tuple[str, ...]]
@@ -105,7 +105,7 @@ def features(case: Case, plan: Plan) -> set[str]:
         found.add(statement.kind)
         if isinstance(statement, PathStatement):
             found.update(_statement_features(statement))
-        elif isinstance(statement, Lead) and (statement.greater or statement.less):
+        elif isinstance(statement, NeverLoses) and (statement.greater or statement.less):
             found.add("NL with G or O")
     if isinstance(plan.proof, PathProof):
         for node in plan.proof.nodes:

@@ -43,8 +43,8 @@ def stages(path: Path) -> list[tuple[str, str, str]]:
     timed("count", lambda: solvers.append(Solver(elections[0], Request())))
     solver = solvers[0]
     timed("upset", lambda: solver.floor)
-    timed("greedy and cover", lambda: solver.draft("cover"))
-    timed("paths", lambda: solver.draft("paths"))
+    timed("greedy and cover", lambda: solver.attempt("cover"))
+    timed("paths", lambda: solver.attempt("paths"))
     plan = solver.plan()
     # A copy shares none of the search's cached sums.
     timed("verify afresh", lambda: verify(plan, replace(elections[0])))

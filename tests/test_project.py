@@ -10,15 +10,17 @@ import pytest
 from tests.conftest import MODELS, ROOT
 
 LAYERS = [
-    *("errors", "wording", "output", "election", "formats", "counting", "assertions", "risk"),
+    *("errors", "wording", "output", "election", "formats", "counting", "drift"),
+    *("assertions", "risk"),
     *("plan", "check", "search", "audit", "report", "cli"),
 ]
 BARRED = {
+    "drift": {"ortools", "networkx"},
     "check": {"ortools", "networkx"},
     "audit": {"ortools", "stvrla_opt.search"},
     "report": {"ortools", "stvrla_opt.search"},
 }
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *MODELS.rglob("*.md")])
+PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md"), *MODELS.rglob("*.md")])
 
 
 def imports_of(path):

@@ -7,8 +7,8 @@ from collections import Counter
 
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.assertions.moments import NOBODY
-from stvrla_opt.assertions.paper import Lead, TransferBound
 from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.two_seats import NeverLoses, TransferBound
 from stvrla_opt.check.flaws import require
 
 _MOST_CELLS = 4_000_000
@@ -21,7 +21,7 @@ def check_form(assertion: Assertion) -> None:
     match statement:
         case TransferBound():
             require(0 <= statement.bound <= 1, out_of_range)
-        case Lead():
+        case NeverLoses():
             require(0 <= (statement.low or 0) <= statement.high <= 1, out_of_range)
         case PathStatement():
             require(all(0 <= pile.low <= pile.high <= 1 for pile in statement.piles), out_of_range)

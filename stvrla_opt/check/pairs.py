@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations
 
 from stvrla_opt.assertions import Contest, Statement
-from stvrla_opt.assertions.paper import InitialQuota, Lead, TransferBound
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.check.flaws import FlawError, look_up, require
 from stvrla_opt.plan.proofs import PairProof, pairs_ruled_out
 from stvrla_opt.wording import counted, listed
@@ -20,49 +20,49 @@ def check_pairs(
     require(contest.seats == len(winners) == 2, "a proof by pairs needs 2 seats and both winners")
     left = set(map(frozenset, combinations(contest.everyone, 2))) - {winners}
     for number, support_numbers in proof.arguments:
-        lead = look_up(statements, number)
+        main = look_up(statements, number)
         supports = [look_up(statements, support) for support in support_numbers]
-        if isinstance(lead, Lead):
+        if isinstance(main, NeverLoses):
             require(
-                _stands(lead, supports, contest), f"assertion {number} lacks a support it needs"
+                _stands(main, supports, contest), f"assertion {number} lacks a support it needs"
             )
-        left.difference_update(pairs_ruled_out(lead, len(contest.candidates)))
+        left.difference_update(pairs_ruled_out(main, len(contest.candidates)))
     if left:
         first = listed(contest.names(min(left, key=sorted)))
         more = f", nor {counted(len(left) - 1, 'other pair')}" if len(left) > 1 else ""
         raise FlawError(f"nothing rules out {first} as the winners{more}")
 
 
-def _stands(lead: Lead, supports: Sequence[Statement], contest: Contest) -> bool:
-    """Whether the supports give everything that the lead's two bounds assume."""
-    if lead.seated is None:
-        return lead == Lead("AG", lead.winner, lead.loser) and lead.winner != lead.loser
-    if not _values_hold(lead, supports, contest):
+def _stands(main: NeverLoses, supports: Sequence[Statement], contest: Contest) -> bool:
+    """Whether the supports give everything that the main assertion's two bounds assume."""
+    if main.seated is None:
+        return main == NeverLoses("AG", main.winner, main.loser) and main.winner != main.loser
+    if not _values_hold(main, supports, contest):
         return False
-    first_round = InitialQuota(lead.seated) in supports
+    first_round = InitialQuota(main.seated) in supports
     always_greater = {
         (support.winner, support.loser)
         for support in supports
-        if isinstance(support, Lead)
+        if isinstance(support, NeverLoses)
         and not (support.greater or support.less)
-        and (support.seated is None or (first_round and support.seated == lead.seated))
-        and _stands(support, [s for s in supports if not isinstance(s, Lead)], contest)
+        and (support.seated is None or (first_round and support.seated == main.seated))
+        and _stands(support, [s for s in supports if not isinstance(s, NeverLoses)], contest)
     }
-    needed = {(above, lead.loser) for above in lead.greater}
-    needed |= {(lead.winner, below) for below in lead.less}
-    others = {lead.winner, lead.loser, *lead.greater, *lead.less}
-    return lead.winner != lead.loser and lead.seated not in others and needed <= always_greater
+    needed = {(above, main.loser) for above in main.greater}
+    needed |= {(main.winner, below) for below in main.less}
+    others = {main.winner, main.loser, *main.greater, *main.less}
+    return main.winner != main.loser and main.seated not in others and needed <= always_greater
 
 
-def _values_hold(lead: Lead, supports: Sequence[Statement], contest: Contest) -> bool:
-    """Whether the transfer value is sure to be within the lead's range."""
+def _values_hold(main: NeverLoses, supports: Sequence[Statement], contest: Contest) -> bool:
+    """Whether the transfer value is sure to be within the main assertion's range."""
     low, high = None, contest.transfer_ceiling
-    if lead.seated is not None and InitialQuota(lead.seated) in supports:
+    if main.seated is not None and InitialQuota(main.seated) in supports:
         bounds = [
-            s for s in supports if isinstance(s, TransferBound) and s.candidate == lead.seated
+            s for s in supports if isinstance(s, TransferBound) and s.candidate == main.seated
         ]
         low = max([Fraction(), *(bound.bound for bound in bounds if bound.kind == "LT")])
         high = min([high, *(bound.bound for bound in bounds if bound.kind == "UT")])
-    if lead.low is not None and (low is None or not 0 <= lead.low <= min(low, lead.high)):
+    if main.low is not None and (low is None or not 0 <= main.low <= min(low, main.high)):
         return False
-    return 0 <= high <= lead.high <= 1
+    return 0 <= high <= main.high <= 1

@@ -1,12 +1,12 @@
 """Candidates, seats and ballots."""
 
+from stvrla_opt.election.ballot_paper import BallotPaper, Group
 from stvrla_opt.election.model import (
     DEFAULT_RULES,
     DEFAULT_SEATS,
     RULE_NAMES,
     Election,
 )
-from stvrla_opt.election.paper import BallotPaper, Group
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import CardLocations, CardRecords
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from stvrla_opt.election.ballot_paper import Group
 from stvrla_opt.election.model import Election
-from stvrla_opt.election.paper import Group
 from stvrla_opt.election.rankings import END, Rankings, close_up, pad_rankings, row_blocks
 from stvrla_opt.errors import InputError
 

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election.paper import BallotPaper
+from stvrla_opt.election.ballot_paper import BallotPaper
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import CardRecords
 from stvrla_opt.errors import InputError

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from stvrla_opt.assertions import Statement
 from stvrla_opt.assertions.moments import NOBODY, Moment
-from stvrla_opt.assertions.paper import InitialQuota, Lead
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
 
 Pair = frozenset[int]
 
@@ -14,7 +14,8 @@ Pair = frozenset[int]
 class Argument(NamedTuple):
     """An assertion that rules out pairs of winners, and those that it rests on."""
 
-    lead: int
+    main: int
+    """The assertion that does the ruling out."""
     supports: tuple[int, ...] = ()
 
 
@@ -25,18 +26,18 @@ class PairProof:
     arguments: tuple[Argument, ...]
 
 
-def pairs_ruled_out(lead: Statement, candidates: int) -> list[Pair]:
-    """The pairs that an argument with this lead excludes, provided that it has its supports."""
+def pairs_ruled_out(main: Statement, candidates: int) -> list[Pair]:
+    """The pairs that an argument with this main assertion excludes, given its supports."""
     everyone = range(candidates)
-    if isinstance(lead, InitialQuota):
+    if isinstance(main, InitialQuota):
         return [
-            frozenset((a, b)) for a in everyone for b in range(a) if lead.candidate not in (a, b)
+            frozenset((a, b)) for a in everyone for b in range(a) if main.candidate not in (a, b)
         ]
-    if not isinstance(lead, Lead):
+    if not isinstance(main, NeverLoses):
         return []
-    if lead.seated is not None:
-        return [frozenset((lead.seated, lead.loser))]
-    return [frozenset((lead.loser, c)) for c in everyone if c not in (lead.winner, lead.loser)]
+    if main.seated is not None:
+        return [frozenset((main.seated, main.loser))]
+    return [frozenset((main.loser, c)) for c in everyone if c not in (main.winner, main.loser)]
 
 
 class Event(NamedTuple):

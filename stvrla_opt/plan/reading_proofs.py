@@ -5,9 +5,9 @@ from typing import get_args
 
 from stvrla_opt.assertions import Assertion, Contest, Statement
 from stvrla_opt.assertions.moments import Moment
-from stvrla_opt.assertions.paper import InitialQuota, Lead, TransferBound
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.plan.fields import Field
 from stvrla_opt.plan.proofs import (
     Argument,
@@ -70,9 +70,9 @@ class ProofReader:
                 candidate, bound = self._one(field["candidate"]), field["bound"].fraction()
                 return TransferBound("UT" if kind == "UT" else "LT", candidate, bound)
             case "AG":
-                return Lead("AG", self._one(field["winner"]), self._one(field["loser"]))
+                return NeverLoses("AG", self._one(field["winner"]), self._one(field["loser"]))
             case "AG*" | "NL":
-                return Lead(
+                return NeverLoses(
                     "NL" if kind == "NL" else "AG*",
                     winner=self._one(field["winner"]),
                     loser=self._one(field["loser"]),

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stvrla_opt.assertions import Assertion
-from stvrla_opt.assertions.paper import InitialQuota, Lead
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
 from stvrla_opt.check import check_proof
 from stvrla_opt.errors import InputError
 from stvrla_opt.plan import Plan
@@ -86,8 +86,8 @@ class Explainer:
         if self.confirmed <= outcome:
             return None
         if self.arguments:
-            lead, supports = self._best_arguments[outcome]
-            citation = Citation((self.assertions[lead],), self.lead_purpose(lead))
+            main, supports = self._best_arguments[outcome]
+            citation = Citation((self.assertions[main],), self.main_purpose(main))
             return Explanation((citation,), self.hardest_first(supports))
         closing, needed = stops(self.junctions, outcome)
         by_cases = defaultdict(list)
@@ -105,25 +105,25 @@ class Explainer:
         """For each pair, the argument against it whose least margin is the largest."""
 
         def margin(argument: Argument) -> float:
-            return self.hardest_first([argument.lead, *argument.supports])[0].margin
+            return self.hardest_first([argument.main, *argument.supports])[0].margin
 
         candidates = len(self.contest.candidates)
         return {
             pair: argument
             for argument in sorted(self.arguments, key=margin)
-            for pair in pairs_ruled_out(self.assertions[argument.lead].statement, candidates)
+            for pair in pairs_ruled_out(self.assertions[argument.main].statement, candidates)
         }
 
-    def lead_purpose(self, number: int) -> str:
-        """The pairs that an argument with this lead rules out."""
-        lead, names = self.assertions[number].statement, self.contest.candidates
-        if isinstance(lead, InitialQuota):
-            return f"Rules out every pair without {names[lead.candidate]}"
-        if not isinstance(lead, Lead):
+    def main_purpose(self, number: int) -> str:
+        """The pairs that an argument with this main assertion rules out."""
+        main, names = self.assertions[number].statement, self.contest.candidates
+        if isinstance(main, InitialQuota):
+            return f"Rules out every pair without {names[main.candidate]}"
+        if not isinstance(main, NeverLoses):
             return "Rules out no pair by itself"
-        if lead.seated is None:
-            return f"Rules out every pair with {names[lead.loser]} but not {names[lead.winner]}"
-        return f"Rules out the pair {names[lead.seated]} and {names[lead.loser]}"
+        if main.seated is None:
+            return f"Rules out every pair with {names[main.loser]} but not {names[main.winner]}"
+        return f"Rules out the pair {names[main.seated]} and {names[main.loser]}"
 
     def purpose(self, uses: Iterable[Use]) -> str:
         """What one assertion of a path proof achieves, in all the places where it is used."""

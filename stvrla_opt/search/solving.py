@@ -10,10 +10,10 @@ from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError
 from stvrla_opt.plan import ElectionSummary, Floor, MethodResult, Plan
 from stvrla_opt.risk import AuditSettings, margin_for_sample
-from stvrla_opt.search.drafts import Draft, Task
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.method import PathSearch
 from stvrla_opt.search.request import GREEDY, Request
+from stvrla_opt.search.task import Attempt, Task
 from stvrla_opt.search.upset import find_upset
 from stvrla_opt.wording import counted, listed, votes
 
@@ -58,7 +58,7 @@ class Solver:
         self.least = 0.0
         if self.max_sample is not None:
             self.least = margin_for_sample(int(self.max_sample), election.cards, settings)
-        self._drafts: dict[str, Draft] = {}
+        self._attempts: dict[str, Attempt] = {}
 
     @property
     def by_pairs(self) -> bool:
@@ -90,25 +90,27 @@ class Solver:
     def _paths(self) -> PathSearch:
         return PathSearch(self.task, self.count, self.effort)
 
-    def draft(self, method: str) -> Draft:
+    def attempt(self, method: str) -> Attempt:
         """The full plan of one of `cover`, `paths` and the greedy methods."""
-        if method not in self._drafts:
+        if method not in self._attempts:
             self.effort.report(f"method {method}")
-            self._drafts[method] = self._run(method)
-        return self._drafts[method]
+            self._attempts[method] = self._run(method)
+        return self._attempts[method]
 
-    def _run(self, method: str) -> Draft:
+    def _run(self, method: str) -> Attempt:
         if method == "paths":
             changed = self.floor.changed if self.floor else self.task.election.cards
             return self._paths.full(2.0 * changed)
         if not self.by_pairs:
-            return Draft(method, applies=False)
+            return Attempt(method, applies=False)
         if method == "cover":
             return self._cover.solve()
         from stvrla_opt.search.pairs.greedy import greedy_cases
 
         cases = greedy_cases(self.engine, method)
-        return Draft(method, applies=False) if cases is None else self.engine.draft(method, cases)
+        return (
+            Attempt(method, applies=False) if cases is None else self.engine.attempt(method, cases)
+        )
 
     def cover_model(self) -> str:
         """The CP-SAT model of the cover's first stage, in protobuf text format."""
@@ -119,7 +121,7 @@ class Solver:
     def plan(self) -> Plan:
         election, method = self.task.election, self.method
         if election.seats == len(election.candidates):
-            return self._finished(self.draft("paths"))
+            return self._finished(self.attempt("paths"))
         if method not in ("auto", "paths") and not self.by_pairs:
             raise InputError(
                 f"the {method} method is for 2 seats, and this election has {election.seats}; "
@@ -129,33 +131,33 @@ class Solver:
             return self._finished(self._best_of_all())
         if method == "paths":
             return self._finished(self._paths_or_partial())
-        drafts = [self.draft(name) for name in (GREEDY if method == "greedy" else [method])]
-        best = max(drafts, key=lambda d: (d.margin, d.applies, -len(d.open_pairs)))
+        attempts = [self.attempt(name) for name in (GREEDY if method == "greedy" else [method])]
+        best = max(attempts, key=lambda d: (d.margin, d.applies, -len(d.open_pairs)))
         return self._finished(self._within_limit(best))
 
-    def _best_of_all(self) -> Draft:
+    def _best_of_all(self) -> Attempt:
         """The cover holds the greedy plans in its pool, so only it and the paths can be best."""
-        cover = self._within_limit(self.draft("cover"))
-        if cover.margin >= self.draft("paths").margin and cover.proof is not None:
+        cover = self._within_limit(self.attempt("cover"))
+        if cover.margin >= self.attempt("paths").margin and cover.proof is not None:
             return cover
         return self._paths_or_partial()
 
-    def _within_limit(self, draft: Draft) -> Draft:
-        if draft.proof is None or draft.margin >= self.least:
-            return draft
-        hardest = next(a for a in draft.assertions if not a.kind.startswith("value-"))
+    def _within_limit(self, attempt: Attempt) -> Attempt:
+        if attempt.proof is None or attempt.margin >= self.least:
+            return attempt
+        hardest = next(a for a in attempt.assertions if not a.kind.startswith("value-"))
         step = (
             f'"{hardest.gist}" has a margin of only '
             f"{votes(hardest.margin)} votes. Confirming every winner takes "
-            f"{counted(self.task.asn(draft.margin), 'card')}."
+            f"{counted(self.task.asn(attempt.margin), 'card')}."
         )
-        return Draft(draft.method, closest_step=step)
+        return Attempt(attempt.method, closest_step=step)
 
-    def _paths_or_partial(self) -> Draft:
-        full = self._within_limit(self.draft("paths"))
+    def _paths_or_partial(self) -> Attempt:
+        full = self._within_limit(self.attempt("paths"))
         if full.proof is not None:
             return full
-        open_pairs = self._drafts["cover"].open_pairs if "cover" in self._drafts else ()
+        open_pairs = self._attempts["cover"].open_pairs if "cover" in self._attempts else ()
         partial = self._paths.partial(self.least)
         confirmed = set(partial.confirmed)
         return replace(
@@ -168,43 +170,45 @@ class Solver:
     def _results(self) -> tuple[MethodResult, ...]:
         """Every method that has run, and the greedy ones, which cost little."""
         names = [*GREEDY, "cover", "paths"] if self.by_pairs else ["paths"]
-        drafts = [self.draft(name) for name in names if name in GREEDY or name in self._drafts]
+        attempts = [
+            self.attempt(name) for name in names if name in GREEDY or name in self._attempts
+        ]
         return tuple(
             MethodResult(d.method, d.applies)
             if d.proof is None
             else MethodResult(d.method, True, *self._cost(d), len(d.assertions))
-            for d in drafts
+            for d in attempts
         )
 
-    def _cost(self, draft: Draft) -> tuple[float, int]:
-        if not draft.assertions:
+    def _cost(self, attempt: Attempt) -> tuple[float, int]:
+        if not attempt.assertions:
             return float(self.task.election.cards), 0
-        return draft.margin, max(assertion.asn for assertion in draft.assertions)
+        return attempt.margin, max(assertion.asn for assertion in attempt.assertions)
 
-    def _finished(self, draft: Draft) -> Plan:
+    def _finished(self, attempt: Attempt) -> Plan:
         election, winners = self.task.election, self.task.winners
-        margin, asn = (0.0, None) if draft.proof is None else self._cost(draft)
-        full = len(draft.confirmed) == election.seats
+        margin, asn = (0.0, None) if attempt.proof is None else self._cost(attempt)
+        full = len(attempt.confirmed) == election.seats
         plan = Plan(
             ElectionSummary.of(election),
             self.task.settings,
-            draft.method,
-            "full" if full else "partial" if draft.confirmed else "none",
+            attempt.method,
+            "full" if full else "partial" if attempt.confirmed else "none",
             election.names(winners),
-            election.names(winner for winner in winners if winner in draft.confirmed),
+            election.names(winner for winner in winners if winner in attempt.confirmed),
             asn,
             margin,
-            draft.assertions,
-            draft.proof,
+            attempt.assertions,
+            attempt.proof,
             self.floor,
-            draft.solver,
+            attempt.solver,
             self._results(),
             self.count.rounds,
-            tuple(election.names(sorted(pair)) for pair in draft.open_pairs),
-            draft.closest_step,
-            self._notes(draft),
+            tuple(election.names(sorted(pair)) for pair in attempt.open_pairs),
+            attempt.closest_step,
+            self._notes(attempt),
         )
-        if draft.proof is not None:
+        if attempt.proof is not None:
             self.effort.report("verifying")
             problems = list(verify(plan, election).problems)
             if full and plan.floor and margin > 2 * plan.floor.changed:
@@ -213,17 +217,17 @@ class Solver:
                 raise RuntimeError(f"stvrla-opt made a plan that fails its check: {problems[0]}")
         return plan
 
-    def _notes(self, draft: Draft) -> tuple[str, ...]:
-        notes = list(draft.notes)
-        if not draft.applies:
-            who = "a winner" if draft.method == "one-quota" else "both winners"
-            notes.append(f"The {draft.method} method needs {who} to have a first-round quota.")
-        if self.max_sample is not None and len(draft.confirmed) < self.task.election.seats:
+    def _notes(self, attempt: Attempt) -> tuple[str, ...]:
+        notes = list(attempt.notes)
+        if not attempt.applies:
+            who = "a winner" if attempt.method == "one-quota" else "both winners"
+            notes.append(f"The {attempt.method} method needs {who} to have a first-round quota.")
+        if self.max_sample is not None and len(attempt.confirmed) < self.task.election.seats:
             notes.append(f"The sample was limited to {counted(int(self.max_sample), 'card')}.")
         if self.count.other_winners:
             others = listed(self.task.election.names(sorted(self.count.other_winners[0])))
             notes.append(f"The count has a tie. Broken another way, it elects {others}.")
-        elif any(tie.is_open for tie in self.count.ties) and draft.proof is not None:
+        elif any(tie.is_open for tie in self.count.ties) and attempt.proof is not None:
             notes.append("The count has a tie. The plan holds whichever way it is broken.")
         if self.effort.cut_short:
             notes.append("The search was stopped early, so a longer run may do better.")

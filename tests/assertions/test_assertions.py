@@ -7,8 +7,8 @@ import pytest
 
 from stvrla_opt import Election, InputError, solve
 from stvrla_opt.assertions import Assertion, Ballots, Contest, bounds
-from stvrla_opt.assertions.paper import InitialQuota, Lead, TransferBound
 from stvrla_opt.assertions.relation import AlwaysGreater
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.counting import count
 from stvrla_opt.election import pad_rankings
 from tests.elections import every_ranking, example, random_election
@@ -60,9 +60,9 @@ def test_example_2_needs_the_transfer_value():
     assert bounds.u_complex(ballots, C2, C4, C1, Fraction(2, 3), NOBODY) == 20 + 4 + 2
     assert bounds.u_complex(ballots, C2, C4, C1, Fraction(3, 10), NOBODY) == 9 + 4 + 2
     assert bounds.u_complex(ballots, C2, C4, C1, Fraction(3, 10), frozenset({C3})) == 9 + 2
-    assert margin(Lead("AG", C4, C2), election) == 20 - 36
-    assert margin(Lead("NL", C4, C2, C1, Fraction(2, 3)), election) == 20 - 26
-    assert margin(Lead("NL", C4, C2, C1, Fraction(3, 10)), election) == 20 - 15
+    assert margin(NeverLoses("AG", C4, C2), election) == 20 - 36
+    assert margin(NeverLoses("NL", C4, C2, C1, Fraction(2, 3)), election) == 20 - 26
+    assert margin(NeverLoses("NL", C4, C2, C1, Fraction(3, 10)), election) == 20 - 15
 
 
 def test_quota_and_transfer_margins_follow_their_formulas():
@@ -77,7 +77,7 @@ def test_quota_and_transfer_margins_follow_their_formulas():
 
 def test_a_lower_bound_on_the_transfer_value_credits_the_winner():
     election = example("example-1")
-    plain = Lead("AG*", C3, C4, C1, Fraction(1, 4), Fraction(0))
+    plain = NeverLoses("AG*", C3, C4, C1, Fraction(1, 4), Fraction(0))
     credited = replace(plain, low=Fraction(1, 5))
     assert margin(credited, election) - margin(plain, election) == Fraction(8001, 5)
 

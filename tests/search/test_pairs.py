@@ -51,9 +51,9 @@ def test_the_cover_equals_brute_force_on_small_elections():
         cover = PairCover(engine, whole_pool(engine))
         if all(cover.needs.values()) and len(cover.statements) <= 13:
             rank, length = brute_force(cover.model().problem)
-            draft = cover.solve()
-            assert draft.margin == pytest.approx(cover.margins[rank])
-            assert len(draft.assertions) == length
+            attempt = cover.solve()
+            assert attempt.margin == pytest.approx(cover.margins[rank])
+            assert len(attempt.assertions) == length
             compared += 1
     assert compared >= 10
 

@@ -49,10 +49,10 @@ def assertions_section(explainer: Explainer, risks: Mapping[int, str]) -> Sectio
 def _needs(explainer: Explainer) -> dict[int, list[Content]]:
     needs: dict[int, list[Content]] = defaultdict(list)
     supported: dict[int, set[int]] = defaultdict(set)
-    for lead, supports in explainer.arguments:
-        needs[lead] = [f"{explainer.lead_purpose(lead)}. "]
+    for main, supports in explainer.arguments:
+        needs[main] = [f"{explainer.main_purpose(main)}. "]
         for support in supports:
-            supported[support].add(lead)
+            supported[support].add(main)
     uses, states = defaultdict(list), defaultdict(set)
     for state, junction in explainer.junctions.items():
         for use in junction.uses():

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.assertions.moments import NOBODY
-from stvrla_opt.assertions.paper import Lead
 from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.two_seats import NeverLoses
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.explain import abridged
 from stvrla_opt.report.html.charts import Point, dot, key, outline, picture
@@ -30,7 +30,7 @@ class Edge(NamedTuple):
 def always_greater(assertion: Assertion) -> Iterator[Edge]:
     """The comparisons that an assertion makes whoever has been excluded."""
     statement = assertion.statement
-    if isinstance(statement, Lead) and statement.kind != "NL":
+    if isinstance(statement, NeverLoses) and statement.kind != "NL":
         yield Edge(statement.winner, statement.loser, assertion.id, statement.kind == "AG")
     if not isinstance(statement, PathStatement) or statement.kind != "beats":
         return

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.assertions import Statement, bounds
-from stvrla_opt.assertions.paper import Lead
 from stvrla_opt.assertions.relation import AlwaysGreater
+from stvrla_opt.assertions.two_seats import NeverLoses
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Argument, Pair, PairProof, pairs_ruled_out
-from stvrla_opt.search.drafts import LEAST_MARGIN, Draft, Task
+from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
 
 Case = tuple[Statement, ...]
-"""An argument's lead, then its supports."""
+"""An argument's main assertion, then its supports."""
 
 
 class PairEngine:
@@ -67,22 +67,22 @@ class PairEngine:
         return self.contest.floored_parcels(passed) if low else 0
 
     def margin(self, statement: Statement) -> float:
-        if not isinstance(statement, Lead):
+        if not isinstance(statement, NeverLoses):
             return self.task.margin(statement)
-        lead = statement
-        if lead.seated is None:
-            return float(self.first[lead.winner] - self._ahead[lead.winner, lead.loser])
-        upper = self._upper(lead.loser, lead.greater | {lead.winner}, lead.seated)
-        return self._gain(lead) - (upper.in_full + float(lead.high) * upper.discounted)
+        main = statement
+        if main.seated is None:
+            return float(self.first[main.winner] - self._ahead[main.winner, main.loser])
+        upper = self._upper(main.loser, main.greater | {main.winner}, main.seated)
+        return self._gain(main) - (upper.in_full + float(main.high) * upper.discounted)
 
-    def _gain(self, lead: Lead) -> float:
-        lower = self._lower(lead.winner, lead.less, None if lead.low is None else lead.seated)
-        credit = self._credit(lead.low) * lower.discounted
-        return lower.in_full + credit - self._slack(lead.low, len(lead.less))
+    def _gain(self, main: NeverLoses) -> float:
+        lower = self._lower(main.winner, main.less, None if main.low is None else main.seated)
+        credit = self._credit(main.low) * lower.discounted
+        return lower.in_full + credit - self._slack(main.low, len(main.less))
 
-    def may_hold(self, lead: Lead, least: float = LEAST_MARGIN) -> bool:
+    def may_hold(self, main: NeverLoses, least: float = LEAST_MARGIN) -> bool:
         """A quick test: the loser's upper bound is never below their first preferences."""
-        return bool(self._gain(lead) - self.first[lead.loser] >= least)
+        return bool(self._gain(main) - self.first[main.loser] >= least)
 
     def weakest(self, statements: Iterable[Statement]) -> float:
         return min(map(self.margin, statements), default=math.inf)
@@ -97,21 +97,21 @@ class PairEngine:
         return Fraction(math.ceil(value * scale) if up else math.floor(value * scale), scale)
 
     def left_open(self, cases: Iterable[Case]) -> list[Pair]:
-        closed = {pair for lead, *_ in cases for pair in pairs_ruled_out(lead, self.size)}
+        closed = {pair for main, *_ in cases for pair in pairs_ruled_out(main, self.size)}
         return [pair for pair in self.other_pairs if pair not in closed]
 
-    def draft(
+    def attempt(
         self, method: str, cases: Sequence[Case], solver: SolverReport | None = None
-    ) -> Draft:
+    ) -> Attempt:
         """The plan that these arguments make, or the pairs that they leave open."""
         if open_pairs := self.left_open(cases):
-            return Draft(method, open_pairs=tuple(open_pairs))
+            return Attempt(method, open_pairs=tuple(open_pairs))
         assertions = self.task.numbered(statement for case in cases for statement in case)
         arguments = tuple(
-            Argument(assertions[lead].id, tuple(sorted({assertions[s].id for s in supports})))
-            for lead, *supports in cases
+            Argument(assertions[main].id, tuple(sorted({assertions[s].id for s in supports})))
+            for main, *supports in cases
         )
         proof = PairProof(tuple(sorted(set(arguments))))
-        return Draft(
+        return Attempt(
             method, frozenset(self.task.winners), tuple(assertions.values()), proof, solver
         )

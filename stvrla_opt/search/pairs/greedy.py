@@ -7,9 +7,9 @@ Each returns its arguments, or None if it does not apply to the election.
 from collections.abc import Callable
 from fractions import Fraction
 
-from stvrla_opt.assertions.paper import InitialQuota, Lead, TransferBound
-from stvrla_opt.search.drafts import LEAST_MARGIN
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.search.pairs.engine import Case, PairEngine
+from stvrla_opt.search.task import LEAST_MARGIN
 
 _STEP = Fraction(1, 100)
 
@@ -19,7 +19,7 @@ def general(engine: PairEngine) -> list[Case]:
     relation = engine.always_greater()
     non_winners = relation.non_winners(2)
     cases: list[Case] = [
-        (Lead("AG", winner, loser),)
+        (NeverLoses("AG", winner, loser),)
         for loser in sorted(non_winners)
         for winner in relation.clearest_over(loser)[:2]
     ]
@@ -32,10 +32,14 @@ def general(engine: PairEngine) -> list[Case]:
             less = relation.less_than(other)
             for seated, loser in (sorted(pair), sorted(pair, reverse=True)):
                 greater = relation.greater_than(loser) - {seated}
-                lead = Lead("NL", other, loser, seated, ceiling, None, greater, less - {seated})
-                if engine.may_hold(lead) and engine.margin(lead) >= LEAST_MARGIN:
-                    above = (Lead("AG", g, loser) for g in sorted(greater))
-                    options.append((lead, *(Lead("AG", other, o) for o in sorted(less)), *above))
+                main = NeverLoses(
+                    "NL", other, loser, seated, ceiling, None, greater, less - {seated}
+                )
+                if engine.may_hold(main) and engine.margin(main) >= LEAST_MARGIN:
+                    above = (NeverLoses("AG", g, loser) for g in sorted(greater))
+                    options.append(
+                        (main, *(NeverLoses("AG", other, o) for o in sorted(less)), *above)
+                    )
         if options:
             cases.append(max(options, key=engine.weakest))
     return cases
@@ -80,8 +84,8 @@ def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -
         given += (TransferBound("UT", seated, high),)
     relation = engine.always_greater_after(seated, high, None)
 
-    def always(winner: int, loser: int) -> Lead:
-        return Lead("AG*", winner, loser, seated, high)
+    def always(winner: int, loser: int) -> NeverLoses:
+        return NeverLoses("AG*", winner, loser, seated, high)
 
     for loser in sorted(engine.contest.everyone - {seated, second}):
         less = relation.less_than(second) - {loser}
@@ -94,9 +98,9 @@ def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -
             kept = supports[dropped:]
             less = frozenset(s.loser for s in kept if s.winner == second)
             greater = frozenset(s.winner for s in kept if s.loser == loser)
-            lead = Lead("NL", second, loser, seated, high, None, greater, less)
-            options.append((lead, *given, *kept))
-            if engine.margin(lead) <= engine.weakest(kept[:1]):
+            main = NeverLoses("NL", second, loser, seated, high, None, greater, less)
+            options.append((main, *given, *kept))
+            if engine.margin(main) <= engine.weakest(kept[:1]):
                 break
         holding = [case for case in options if engine.margin(case[0]) >= LEAST_MARGIN]
         if holding:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from stvrla_opt.assertions.paper import InitialQuota, Lead, TransferBound
 from stvrla_opt.assertions.relation import AlwaysGreater
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.plan.proofs import Pair
-from stvrla_opt.search.drafts import LEAST_MARGIN
 from stvrla_opt.search.pairs.engine import Case, PairEngine
+from stvrla_opt.search.task import LEAST_MARGIN
 
 _RIVALS_KEPT = 3
 """Two AGs over a candidate rule out all that any can; a third gives the solver some choice."""
@@ -48,51 +48,51 @@ class _Level:
         ]
         for loser in range(engine.size):
             rivals = self.relation.clearest_over(loser)[:_RIVALS_KEPT]
-            self.simple += [(Lead("AG", winner, loser),) for winner in rivals]
+            self.simple += [(NeverLoses("AG", winner, loser),) for winner in rivals]
 
     def covers(self) -> bool:
-        return all(next(self._leads(pair), None) for pair in self.engine.left_open(self.simple))
+        return all(next(self._mains(pair), None) for pair in self.engine.left_open(self.simple))
 
     def cases(self) -> Iterator[Case]:
         yield from self.simple
         for pair in self.engine.left_open(self.simple):
-            for lead, premise in self._leads(pair):
-                yield self._case(lead, premise)
-                yield self._case(self._lean(lead), premise)
+            for main, premise in self._mains(pair):
+                yield self._case(main, premise)
+                yield self._case(self._lean(main), premise)
 
     def _has_quota(self, candidate: int) -> bool:
         return self.engine.margin(InitialQuota(candidate)) >= self.least
 
-    def _leads(self, pair: Pair) -> Iterator[tuple[Lead, _Premise]]:
+    def _mains(self, pair: Pair) -> Iterator[tuple[NeverLoses, _Premise]]:
         """The NLs that rule out a pair, each with every support that can be afforded."""
         for seated, loser in (sorted(pair), sorted(pair, reverse=True)):
             for premise in self._premises_for(seated):
                 for other in self._rivals(pair, premise.relation):
                     greater = premise.relation.greater_than(loser) - {seated, other}
                     less = premise.relation.less_than(other) - {seated, loser}
-                    lead = Lead(
+                    main = NeverLoses(
                         "NL", other, loser, seated, premise.high, premise.low, greater, less
                     )
                     if self.engine.contest.floored_parcels(len(less)) > len(less) + 1:
-                        lead = self._fewer_parcels(lead)
-                    hopeful = self.engine.may_hold(lead, self.least)
-                    if hopeful and self.engine.margin(lead) >= self.least:
-                        yield lead, premise
+                        main = self._fewer_parcels(main)
+                    hopeful = self.engine.may_hold(main, self.least)
+                    if hopeful and self.engine.margin(main) >= self.least:
+                        yield main, premise
 
     def _rivals(self, pair: Pair, relation: AlwaysGreater) -> list[int]:
         """Those outside the pair, less any whom another of them is always greater than."""
         outside = self.engine.contest.everyone - pair
         return [c for c in sorted(outside) if not relation.greater_than(c) & outside]
 
-    def _fewer_parcels(self, lead: Lead) -> Lead:
+    def _fewer_parcels(self, main: NeverLoses) -> NeverLoses:
         """Where each candidate in O doubles the rounding slack, keep those who pay for it."""
-        while lead.low and lead.less:
-            fewer = (replace(lead, less=lead.less - {c}) for c in sorted(lead.less))
+        while main.low and main.less:
+            fewer = (replace(main, less=main.less - {c}) for c in sorted(main.less))
             best = max(fewer, key=self.engine.margin)
-            if self.engine.margin(best) <= self.engine.margin(lead):
+            if self.engine.margin(best) <= self.engine.margin(main):
                 break
-            lead = best
-        return lead
+            main = best
+        return main
 
     def _premises_for(self, seated: int) -> list[_Premise]:
         if seated not in self._premises:
@@ -130,22 +130,22 @@ class _Level:
             return None
         return TransferBound("UT" if above else "LT", seated, bound)
 
-    def _lean(self, lead: Lead) -> Lead:
-        """Drop every support that the lead can do without, smallest candidates first."""
-        for candidate in sorted(lead.greater | lead.less, key=lambda c: self.engine.first[c]):
+    def _lean(self, main: NeverLoses) -> NeverLoses:
+        """Drop every support that the main assertion can do without, smallest candidates first."""
+        for candidate in sorted(main.greater | main.less, key=lambda c: self.engine.first[c]):
             for field in ("greater", "less"):
-                leaner = replace(lead, **{field: getattr(lead, field) - {candidate}})
+                leaner = replace(main, **{field: getattr(main, field) - {candidate}})
                 if self.engine.margin(leaner) >= self.least:
-                    lead = leaner
-        return lead
+                    main = leaner
+        return main
 
-    def _case(self, lead: Lead, premise: _Premise) -> Case:
-        def always(winner: int, loser: int) -> Lead:
+    def _case(self, main: NeverLoses, premise: _Premise) -> Case:
+        def always(winner: int, loser: int) -> NeverLoses:
             if self.relation.holds(winner, loser):
-                return Lead("AG", winner, loser)
-            return Lead("AG*", winner, loser, premise.seated, premise.high, premise.low)
+                return NeverLoses("AG", winner, loser)
+            return NeverLoses("AG*", winner, loser, premise.seated, premise.high, premise.low)
 
-        if premise.given and not (lead.greater or lead.less):
-            lead = replace(lead, kind="AG*")
-        above = (always(g, lead.loser) for g in sorted(lead.greater))
-        return (lead, *premise.given, *above, *(always(lead.winner, o) for o in sorted(lead.less)))
+        if premise.given and not (main.greater or main.less):
+            main = replace(main, kind="AG*")
+        above = (always(g, main.loser) for g in sorted(main.greater))
+        return (main, *premise.given, *above, *(always(main.winner, o) for o in sorted(main.less)))

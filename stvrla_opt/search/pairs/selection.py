@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Pair, pairs_ruled_out
 from stvrla_opt.search.cover import CoverModel, CoverProblem
-from stvrla_opt.search.drafts import LEAST_MARGIN, Draft
 from stvrla_opt.search.pairs.engine import Case, PairEngine
 from stvrla_opt.search.pairs.greedy import METHODS, greedy_cases
 from stvrla_opt.search.pairs.pool import best_pool
+from stvrla_opt.search.task import LEAST_MARGIN, Attempt
 
 
 def whole_pool(engine: PairEngine) -> list[Case]:
@@ -24,8 +24,8 @@ class PairCover:
         self.statements = list(dict.fromkeys(statement for case in pool for statement in case))
         self.margins = sorted(set(map(engine.margin, self.statements)), reverse=True)
         self.needs: dict[Pair, list[int]] = {pair: [] for pair in engine.other_pairs}
-        for number, (lead, *_) in enumerate(pool):
-            for pair in pairs_ruled_out(lead, engine.size):
+        for number, (main, *_) in enumerate(pool):
+            for pair in pairs_ruled_out(main, engine.size):
                 self.needs[pair].append(number)
         position = {statement: i for i, statement in enumerate(self.statements)}
         self.arguments = [frozenset(position[statement] for statement in case) for case in pool]
@@ -37,9 +37,9 @@ class PairCover:
         needs = [frozenset(need) for need in self.needs.values()]
         return CoverModel(CoverProblem(difficulty, [1] * len(difficulty), self.arguments, needs))
 
-    def solve(self) -> Draft:
+    def solve(self) -> Attempt:
         if not all(self.needs.values()):
-            return self.engine.draft("cover", self.pool)
+            return self.engine.attempt("cover", self.pool)
         cover = self.model().solve()
         usable = [argument <= cover.assertions for argument in self.arguments]
         best = [
@@ -52,4 +52,4 @@ class PairCover:
             pool=len(self.statements),
             before=sum(len(self.arguments[number]) for number in best),
         )
-        return self.engine.draft("cover", [self.pool[n] for n in dict.fromkeys(best)], report)
+        return self.engine.attempt("cover", [self.pool[n] for n in dict.fromkeys(best)], report)

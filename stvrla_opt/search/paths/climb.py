@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from stvrla_opt.search.drafts import LEAST_MARGIN, Task
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.explore import Exploration
 from stvrla_opt.search.paths.tallies import Tallies
+from stvrla_opt.search.task import LEAST_MARGIN, Task
 
 _CLOSE_ENOUGH = 0.985
 """Of the ceiling. Beyond this, more search saves almost no ballots."""

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.worth import Transfer
-from stvrla_opt.search.drafts import Task
 from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.task import Task
 
 Floats = NDArray[np.float64]
 

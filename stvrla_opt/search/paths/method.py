@@ -3,11 +3,11 @@
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
 from stvrla_opt.counting import Count
-from stvrla_opt.search.drafts import Draft, Task
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.climb import Climb
 from stvrla_opt.search.paths.explore import Exploration
 from stvrla_opt.search.paths.proving import prove
+from stvrla_opt.search.task import Attempt, Task
 from stvrla_opt.wording import listed
 
 _BASE_BUDGET = 450_000
@@ -27,7 +27,7 @@ class PathSearch:
     def _climb(self, goal: frozenset[int], least: float = 0.0, share: float = 1.0) -> Climb:
         return Climb(self.task, self.effort, goal, self.losers, least, share * self.budget)
 
-    def full(self, ceiling: float) -> Draft:
+    def full(self, ceiling: float) -> Attempt:
         """A plan for all the winners. No margin is above `ceiling`."""
         climb = self._climb(frozenset(self.task.winners))
         if climb.start():
@@ -35,10 +35,10 @@ class PathSearch:
         if climb.best is not None:
             return prove(climb.best)
         if climb.blocked is not None:
-            return Draft("paths", closest_step=_closest_step(climb.blocked))
-        return Draft("paths", notes=("There were too many possible counts to follow them all.",))
+            return Attempt("paths", closest_step=_closest_step(climb.blocked))
+        return Attempt("paths", notes=("There were too many possible counts to follow them all.",))
 
-    def partial(self, least: float) -> Draft:
+    def partial(self, least: float) -> Attempt:
         """Add winners, in their order of election, while the margin stays at `least` or more."""
         best = None
         goal = NOBODY
@@ -48,7 +48,7 @@ class PathSearch:
                 if climb.settle():
                     goal, best = climb.goal, climb.best
         if best is None:
-            return Draft("paths")
+            return Attempt("paths")
         climb = self._climb(goal, least, 0.5)
         climb.best = best
         climb.maximise(self._ceiling(goal))

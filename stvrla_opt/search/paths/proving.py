@@ -11,13 +11,13 @@ from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Event, Finding, Node, PathProof, Reason, State, Step
 from stvrla_opt.search.cover import CoverModel, CoverProblem
-from stvrla_opt.search.drafts import Draft
 from stvrla_opt.search.paths.balance import Closure, simplest
 from stvrla_opt.search.paths.closures import seatings_of
 from stvrla_opt.search.paths.explore import Exploration
 from stvrla_opt.search.paths.offers import Need, Offer, Offers
 from stvrla_opt.search.paths.tallies import QUOTA
 from stvrla_opt.search.paths.turns import Turn
+from stvrla_opt.search.task import Attempt
 
 Gap = Need | Closure
 """A place in the proof that awaits its assertions."""
@@ -47,7 +47,7 @@ class _Node:
                 yield step.closed_by
 
 
-def prove(exploration: Exploration) -> Draft:
+def prove(exploration: Exploration) -> Attempt:
     task = exploration.tallies.task
     outline = _Outline(exploration)
     gaps = list(dict.fromkeys(gap for node in outline.nodes.values() for gap in node.gaps()))
@@ -61,7 +61,7 @@ def prove(exploration: Exploration) -> Draft:
         )
         for state, node in outline.nodes.items()
     )
-    return Draft("paths", exploration.goal, tuple(assertions.values()), PathProof(nodes), report)
+    return Attempt("paths", exploration.goal, tuple(assertions.values()), PathProof(nodes), report)
 
 
 class _Outline:

@@ -11,9 +11,9 @@ from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Pile
 from stvrla_opt.assertions.worth import Transfer
-from stvrla_opt.search.drafts import Task
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.gauge import Floats, Gauge
+from stvrla_opt.search.task import Task
 
 Seatings = tuple[Moment, ...]
 """The moments at which the seats so far were given."""

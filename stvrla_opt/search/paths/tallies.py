@@ -9,10 +9,10 @@ from stvrla_opt.assertions.moments import NOBODY, Classes, Moment, Sighting, sig
 from stvrla_opt.assertions.path import PathStatement, classify
 from stvrla_opt.assertions.terms import Claim, Votes
 from stvrla_opt.assertions.worth import Transfer
-from stvrla_opt.search.drafts import Task
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.gauge import Floats
 from stvrla_opt.search.paths.surpluses import Seatings, Surpluses
+from stvrla_opt.search.task import Task
 
 QUOTA = -1
 """Stands for the quota where a candidate's number would go."""

@@ -20,7 +20,7 @@ LEAST_MARGIN = 1e-4
 
 
 @dataclass(frozen=True)
-class Draft:
+class Attempt:
     """A proof that the `confirmed` candidates won or, with no proof, what stood in the way."""
 
     method: str

@@ -67,7 +67,7 @@ class TransferBound:
 
 
 @dataclass(frozen=True)
-class Lead:
+class NeverLoses:
     """AG, AG* or NL: a lower bound on one tally exceeds an upper bound on another.
 
     Ballots that start with `seated` count at most `high` for the loser. With `low`, `seated` has a
