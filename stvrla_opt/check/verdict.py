@@ -23,6 +23,12 @@ class Verdict:
     """True if the plan is sound for the election; otherwise `problems` says why not."""
 
     problems: tuple[str, ...] = ()
+    conflicts: tuple[str, ...] = ()
+    """Where the plan contradicts the file. An audit starts only if someone consents to them."""
+    assumptions: tuple[str, ...] = ()
+    """Settings that neither the file nor the plan's maker gave."""
+    notes: tuple[str, ...] = ()
+    """What the reader changed, and what the plan does not commit to."""
 
     def __bool__(self) -> bool:
         return not self.problems

@@ -16,6 +16,7 @@ from stvrla_opt.cli.convert import convert
 from stvrla_opt.cli.count import count
 from stvrla_opt.cli.explain import explain
 from stvrla_opt.cli.export import export
+from stvrla_opt.cli.groups import with_groups
 from stvrla_opt.cli.report import report
 from stvrla_opt.cli.simulate import simulate
 from stvrla_opt.cli.solve import compare, solve
@@ -42,7 +43,7 @@ for command in (
     convert,
     bench,
 ):
-    app.command()(command)
+    app.command()(with_groups(command))
 app.add_typer(audit.app, name="audit")
 
 

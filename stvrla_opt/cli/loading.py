@@ -1,13 +1,11 @@
-"""From a command's arguments to an election, and from an election to its summary."""
+"""The summary of an election that heads a command's answer."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stvrla_opt.errors import InputError
-from stvrla_opt.wording import counted, listed
+from stvrla_opt.cli.options import BallotFlags
+from stvrla_opt.wording import counted
 
 if TYPE_CHECKING:
     from stvrla_opt.election import Election
@@ -21,21 +19,13 @@ def load_election(
     ties: Sequence[str] | None = None,
     contest: str | None = None,
 ) -> "Election":
-    """Read a file. Each of `ties` is the text of one --tie; they come before the file's own."""
-    from stvrla_opt.formats import read_election
+    return BallotFlags(seats, rules, informal, list(ties or ()), contest=contest).read(path)
 
-    election = read_election(path, seats, rules, informal, contest=contest)
-    if not election.name:
-        election = replace(election, name=path.name.encode(errors="replace").decode())
-    decisions = []
-    for text in ties or ():
-        try:
-            decisions.append(parse_names(text, election.candidates))
-        except InputError as error:
-            raise InputError(f"--tie: {error}") from None
-        if len(decisions[-1]) < 2:
-            raise InputError(f"--tie: {text!r} must name two or more candidates, as in A,B")
-    return replace(election, tie_decisions=(*decisions, *election.tie_decisions))
+
+def parse_names(text: str, candidates: Sequence[str]) -> tuple[str, ...]:
+    from stvrla_opt.election import names
+
+    return names.parse_names(text, candidates)
 
 
 def describe(election: "Election") -> str:
@@ -47,53 +37,3 @@ def describe(election: "Election") -> str:
         *(f"Note: {note}" for note in election.notes),
     ]
     return "\n".join([election.name, *lines] if election.name else lines)
-
-
-def parse_names(text: str, candidates: Sequence[str]) -> tuple[str, ...]:
-    """Split `A,B` into distinct candidates, whose names may have commas of their own.
-
-    A name matches exactly, or else in any letter case and spacing if only one candidate fits.
-    Semicolons separate names too, and settle a list that could be split in two ways.
-    """
-    by_semicolon = ";" in text and not any(";" in name for name in candidates)
-    separator = ";" if by_semicolon else ","
-    parts = text.split(separator)
-    longest = 1 + max((name.count(separator) for name in candidates), default=0)
-    # readings[i] holds up to two ways to read the first i parts: enough to see an ambiguity.
-    readings: list[list[tuple[str, ...]]] = [[()]]
-    for end in range(1, len(parts) + 1):
-        ways = [
-            (*before, name)
-            for start in range(max(0, end - longest), end)
-            for name in _matches(separator.join(parts[start:end]), candidates)
-            for before in readings[start]
-        ]
-        readings.append(ways[:2])
-    if not readings[-1]:
-        stuck = max(index for index, ways in enumerate(readings) if ways)
-        raise InputError(_unknown(parts[stuck].strip(), candidates))
-    if len(readings[-1]) > 1:
-        first, second = ("; ".join(names) for names in readings[-1])
-        raise InputError(f"{text!r} could mean {first!r} or {second!r}; write the one you mean")
-    names = readings[-1][0]
-    for index, name in enumerate(names):
-        if name in names[:index]:
-            raise InputError(f"{name!r} appears twice")
-    return names
-
-
-def _matches(text: str, candidates: Sequence[str]) -> list[str]:
-    if text.strip() in candidates:
-        return [text.strip()]
-    return [name for name in candidates if _folded(name) == _folded(text)]
-
-
-def _folded(name: str) -> str:
-    return "".join(name.casefold().split())
-
-
-def _unknown(text: str, candidates: Sequence[str]) -> str:
-    partial = [name for name in candidates if text and _folded(text) in _folded(name)]
-    if close := partial or get_close_matches(text, candidates):
-        return f"no candidate is called {text!r}; did you mean {listed(map(repr, close), 'or')}?"
-    return f"no candidate is called {text!r}; the candidates are {listed(candidates)}"

@@ -1,9 +1,18 @@
 """Arguments and flags that several commands share, so that they agree everywhere."""
 
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from stvrla_opt.cli.reading_flags import Contest, ReadingFlags
+from stvrla_opt.errors import InputError, about_file
+
+if TYPE_CHECKING:
+    from stvrla_opt.election import Election
+    from stvrla_opt.plan import Plan
+    from stvrla_opt.risk import AuditSettings
 
 ElectionFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="The ballots, in any supported format.")
@@ -16,8 +25,8 @@ Rules = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help="The counting rule: weighted, unweighted, scottish, portland, senate, nsw or "
-        "minneapolis. Default: the file's, or else weighted.",
+        help="The counting rule: weighted, unweighted, scottish, portland, senate, nsw, "
+        "minneapolis or minneapolis-2018. Default: the file's, or else weighted.",
     ),
 ]
 Informal = Annotated[
@@ -30,6 +39,13 @@ Ties = Annotated[
         metavar="A,B",
         help="An official tie decision, the favoured candidate first. Repeat it for each tie.",
     ),
+]
+Winners = Annotated[
+    str | None,
+    typer.Option(metavar="A,B", help="The announced winners, which the count must agree with."),
+]
+Name = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="The election's title. Default: the file's.")
 ]
 RiskLimit = Annotated[
     float, typer.Option(metavar="P", help="The largest chance of confirming a wrong result.")
@@ -57,3 +73,66 @@ MaxSample = Annotated[
     typer.Option(metavar="N", help="Confirm only as many winners as N ballots are enough for."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+All = Annotated[bool, typer.Option("--all", help="Print everything, not one screen of it.")]
+
+
+@dataclass(frozen=True)
+class _CountFlags:
+    seats: Seats = None
+    rules: Rules = None
+    informal: Informal = None
+    ties: Ties = None
+    winners: Winners = None
+    name: Name = None
+
+
+@dataclass(frozen=True)
+class BallotFlags(ReadingFlags, _CountFlags):
+    """For a command that reads ballots and has no plan."""
+
+    def read(self, file: Path) -> "Election":
+        from stvrla_opt.formats import read_election
+
+        how = {flag.name: getattr(self, flag.name) for flag in fields(ReadingFlags)}
+        given = {name: value for name, value in how.items() if value is not None}
+        election = read_election(file, self.seats, self.rules, self.informal, **given)
+        title = self.name or election.name or file.name
+        decisions = [_tie_decision(text, election) for text in self.ties or ()]
+        election = replace(election, tie_decisions=(*decisions, *election.tie_decisions))
+        return election.announced(self.winners, title.encode(errors="replace").decode())
+
+
+@dataclass(frozen=True)
+class RecordsFlags:
+    """For a command that reads ballots as a plan says to. The keywords of `read_election_for`."""
+
+    winners: Winners = None
+    name: Name = None
+    contest: Contest = None
+
+    def read(self, plan: "Plan", file: Path) -> "Election":
+        from stvrla_opt.plan import read_election_for
+
+        return read_election_for(plan, file, **asdict(self))
+
+
+@dataclass(frozen=True)
+class RiskFlags:
+    risk_limit: RiskLimit = 0.05
+    error_rate: ErrorRate = 0.002
+    risk_function: RiskFunction = "alpha"
+
+    def settings(self) -> "AuditSettings":
+        from stvrla_opt.risk import AuditSettings
+
+        return AuditSettings(self.risk_limit, self.error_rate, self.risk_function)
+
+
+def _tie_decision(text: str, election: "Election") -> tuple[str, ...]:
+    from stvrla_opt.election.names import parse_names
+
+    with about_file("--tie"):
+        names = parse_names(text, election.candidates)
+        if len(names) < 2:
+            raise InputError(f"{text!r} must name two or more candidates, as in A,B")
+    return names

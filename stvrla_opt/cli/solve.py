@@ -7,7 +7,7 @@ import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, say_json, width
-from stvrla_opt.cli.loading import describe, load_election
+from stvrla_opt.cli.loading import describe
 from stvrla_opt.cli.watching import watched_effort
 from stvrla_opt.errors import about_file
 from stvrla_opt.output import check_outputs, write_atomically
@@ -17,6 +17,8 @@ COMPARISON_FORMAT = "stvrla-comparison/1"
 
 def solve(
     file: options.ElectionFile,
+    ballots: options.BallotFlags,
+    risk: options.RiskFlags,
     method: options.Method = "auto",
     out: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="Write the plan here, as JSON.")
@@ -30,13 +32,6 @@ def solve(
         typer.Option(metavar="FILE", help="Write the 2-seat cover's CP-SAT model here, as text."),
     ] = None,
     max_sample: options.MaxSample = None,
-    seats: options.Seats = None,
-    rules: options.Rules = None,
-    informal: options.Informal = None,
-    ties: options.Ties = None,
-    risk_limit: options.RiskLimit = 0.05,
-    error_rate: options.ErrorRate = 0.002,
-    risk_function: options.RiskFunction = "alpha",
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> None:
@@ -50,13 +45,12 @@ def solve(
     """
     from stvrla_opt.plan.writing import plan_json_text
     from stvrla_opt.report.plan_text import plan_text
-    from stvrla_opt.risk import AuditSettings
     from stvrla_opt.search.request import Request
 
-    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    settings = risk.settings()
     request = Request(method, settings, max_sample, time_limit)
     check_outputs([out, report, export_model], [file])
-    election = load_election(file, seats, rules, informal, ties)
+    election = ballots.read(file)
     with watched_effort(time_limit) as effort, about_file(file):
         from stvrla_opt.search.solving import Solver
 
@@ -83,13 +77,8 @@ def solve(
 
 def compare(
     file: options.ElectionFile,
-    seats: options.Seats = None,
-    rules: options.Rules = None,
-    informal: options.Informal = None,
-    ties: options.Ties = None,
-    risk_limit: options.RiskLimit = 0.05,
-    error_rate: options.ErrorRate = 0.002,
-    risk_function: options.RiskFunction = "alpha",
+    ballots: options.BallotFlags,
+    risk: options.RiskFlags,
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> None:
@@ -100,12 +89,11 @@ def compare(
       stvrla-opt compare election.json --risk-limit 0.1 --risk-function kaplan-kolmogorov
     """
     from stvrla_opt.report.plan_text import comparison_text
-    from stvrla_opt.risk import AuditSettings
     from stvrla_opt.search.request import Request
 
-    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    settings = risk.settings()
     request = Request(settings=settings, time_limit=time_limit)
-    election = load_election(file, seats, rules, informal, ties)
+    election = ballots.read(file)
     with watched_effort(time_limit) as effort, about_file(file):
         from stvrla_opt.search.solving import Solver
 

@@ -7,6 +7,7 @@ from stvrla_opt.election.model import (
     RULE_NAMES,
     Election,
 )
+from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import CardLocations, CardRecords
 
@@ -21,6 +22,9 @@ __all__ = [
     "Election",
     "Group",
     "Rankings",
+    "ReadOptions",
+    "Setting",
+    "Stated",
     "merge_rankings",
     "pad_rankings",
 ]

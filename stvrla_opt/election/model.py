@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Self
@@ -13,11 +13,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election.ballot_paper import BallotPaper
+from stvrla_opt.election.names import parse_names
+from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import CardRecords
-from stvrla_opt.errors import InputError
+from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.wording import counted
 
-RULE_NAMES = ("weighted", "unweighted", "scottish", "portland", "senate", "nsw", "minneapolis")
+RULE_NAMES = (
+    "weighted",
+    "unweighted",
+    "scottish",
+    "portland",
+    "senate",
+    "nsw",
+    "minneapolis",
+    "minneapolis-2018",
+)
 DEFAULT_RULES = "weighted"
 DEFAULT_SEATS = 2
 MAX_CANDIDATES = 500
@@ -51,6 +63,10 @@ class Election:
     """Whether `informal` came from the user and not from the file."""
     records: CardRecords | None = field(default=None, repr=False)
     paper: BallotPaper = field(default=BallotPaper(), repr=False)
+    stated: Stated = field(default=Stated(), repr=False)
+    assumed: tuple[Setting, ...] = ()
+    """The settings that neither the file nor the user gave."""
+    read_options: ReadOptions = field(default=ReadOptions(), repr=False)
 
     def __post_init__(self) -> None:
         check_names(self.candidates)
@@ -101,6 +117,21 @@ class Election:
             name=name,
             reported_winners=None if reported_winners is None else tuple(reported_winners),
         )
+
+    def announced(
+        self, winners: str | Sequence[str] | None = None, name: str | None = None
+    ) -> Self:
+        """This election with the announced winners, as names or as `A,B`, and with a title."""
+        if winners is None:
+            return self if name is None else replace(self, name=name)
+        with about_file("--winners"):
+            names = parse_names(winners, self.candidates) if isinstance(winners, str) else winners
+            if len(names) != self.seats:
+                raise InputError(
+                    f"the election has {counted(self.seats, 'seat')}, so give "
+                    f"{counted(self.seats, 'name')}, not {len(names)}"
+                )
+        return replace(self, reported_winners=tuple(names)).announced(name=name)
 
     @cached_property
     def valid(self) -> int:

@@ -33,11 +33,19 @@ def read_plan(path: str | PathLike[str]) -> Plan:
         raise InputError(f"{path}: not a plan, as it cannot be read as JSON text") from error
 
 
-def read_election_for(plan: Plan, path: str | PathLike[str]) -> Election:
+def read_election_for(
+    plan: Plan,
+    path: str | PathLike[str],
+    *,
+    winners: str | None = None,
+    name: str | None = None,
+    contest: str | None = None,
+) -> Election:
     """Read ballots with the seats, rules and informal count that the plan was made with."""
     made_for = plan.election
     informal = made_for.informal if made_for.informal_given else None
-    return read_election(path, made_for.seats, made_for.rules, informal)
+    election = read_election(path, made_for.seats, made_for.rules, informal, contest=contest)
+    return election.announced(winners, name)
 
 
 def plan_from_json(data: object) -> Plan:
