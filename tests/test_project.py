@@ -10,8 +10,8 @@ import pytest
 from tests.conftest import MODELS, ROOT
 
 LAYERS = [
-    *("errors", "wording", "output", "election", "formats", "counting", "drift"),
-    *("assertions", "risk"),
+    *("errors", "wording", "output", "election", "formats", "counting"),
+    *("assertions", "drift", "risk"),
     *("plan", "check", "search", "audit", "report", "cli"),
 ]
 BARRED = {
