@@ -67,5 +67,12 @@ RULES = {
             defeat_by_mentions=True,
             finish="before last exclusion",
         ),
+        Rules(
+            "minneapolis-2018",
+            value_places=4,
+            factor_places=4,
+            batch_defeat=True,
+            finish="before last exclusion",
+        ),
     )
 }
