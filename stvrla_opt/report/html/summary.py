@@ -20,6 +20,8 @@ class Verdict(NamedTuple):
     """What is said of each winner whom the plan covers."""
     figures: Sequence[tuple[str, str, str]]
     """Each has a label, a value and a few words more."""
+    facts: Sequence[tuple[str, str]] = ()
+    """What must be read with the verdict, each as a label and a sentence."""
 
 
 def plan_verdict(plan: Plan) -> Verdict:
@@ -56,7 +58,7 @@ def summary(plan: Plan, verdict: Verdict, facts: Sequence[tuple[str, str]]) -> C
         tag("p.label", "Reported winners" if plan.election.seats > 1 else "Reported winner"),
         tag("ul.winners", map(winner, plan.winners)),
         tag("ul.figures", figures),
-        definitions([*_facts(plan), *facts]),
+        definitions([*verdict.facts, *_facts(plan), *facts]),
     ]
 
 
