@@ -1,54 +1,66 @@
-"""Scoring records against paper: the one place where margins and overstatements are worked out."""
+"""Comparing records with paper: where an audit's margins and overstatements are worked out."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stvrla_opt.assertions import Assertion, Ballots
+from stvrla_opt.assertions.mismatch import Mismatch
 from stvrla_opt.election import END, Election, Rankings, merge_rankings
 from stvrla_opt.errors import InputError
 from stvrla_opt.risk import Floats
+from stvrla_opt.risk.scoring import BLANK as BLANK
+from stvrla_opt.risk.scoring import UNSEEN as UNSEEN
+from stvrla_opt.risk.scoring import Rows as Rows
+from stvrla_opt.risk.scoring import Scorer, scorer
 from stvrla_opt.wording import listed
-
-BLANK, UNSEEN = -1, -2
-"""In place of a row of rankings: an informal card, and one that scores the least it could."""
-
-Rows = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Scorer:
-    """An assertion's scores on some rankings, as shares of its range above its lowest score."""
+class MismatchScorer:
+    """A card that differs from its record, or cannot be read, counts in full."""
 
-    shares: Floats
-    index: NDArray[np.int32]
+    statement: Mismatch
+    rankings: Rankings
+    """The last is blank."""
 
     def overstatements(self, records: Rows, papers: Rows) -> Floats:
-        """How far each record favours the assertion over its paper, from -1 to 1."""
-        return self.shares[self.index[records]] - self.shares[self.index[papers]]
+        counts = papers == UNSEEN
+        seen = np.flatnonzero(~counts)
+        if len(seen):
+            pairs = self.rankings[records[seen]], self.rankings[papers[seen]]
+            counts[seen] = self.statement.differs(*pairs)
+        return np.asarray(counts, np.float64)
 
 
 def lay_out(rankings: Rankings, candidates: int) -> Ballots:
     """The rankings and then a blank, ready for any number of `scorer` calls."""
-    rows = np.pad(rankings, ((0, 1), (0, 0)), constant_values=END)
-    return Ballots(rows, np.ones(len(rows), np.int64), candidates)
+    return Ballots(_with_blank(rankings), np.ones(len(rankings) + 1, np.int64), candidates)
 
 
-def scorer(assertion: Assertion, ballots: Ballots) -> Scorer:
-    values, index = assertion.scores(ballots)
-    spread = assertion.hi - assertion.lo
-    shares = [float((value - assertion.lo) / spread) for value in values]
-    # The last two entries answer to the row numbers UNSEEN and BLANK.
-    rows = np.concatenate([index[:-1], [len(shares), index[-1]]], dtype=np.int32)
-    return Scorer(np.array([*shares, 0.0]), rows)
+def comparison_scorers(
+    assertions: Iterable[Assertion], rankings: Rankings, candidates: int
+) -> Iterator[Scorer | MismatchScorer]:
+    ballots = lay_out(rankings, candidates)
+    for assertion in assertions:
+        if isinstance(assertion.statement, Mismatch):
+            yield MismatchScorer(assertion.statement, _with_blank(rankings))
+        else:
+            yield scorer(assertion, ballots)
 
 
 def audit_margin(assertion: Assertion, phantoms: int, unseen: int) -> float:
     """The margin with `phantoms` more blank records, when `unseen` blank ones cannot be fetched."""
+    if isinstance(assertion.statement, Mismatch):
+        return 2.0 * (assertion.statement.lower - phantoms - unseen)
     blank = assertion.score(())
     change = phantoms * blank + unseen * (assertion.lo - blank)
     return assertion.margin + float(2 * change / (assertion.hi - assertion.lo))
+
+
+def _with_blank(rankings: Rankings) -> Rankings:
+    return np.pad(rankings, ((0, 1), (0, 0)), constant_values=END)
 
 
 def joint_rankings(election: Election, paper: Election) -> tuple[Rankings, Rows, Rows]:

@@ -8,18 +8,20 @@ import numpy as np
 
 from stvrla_opt.audit.comparison import (
     BLANK,
+    MismatchScorer,
     Rows,
-    Scorer,
     audit_margin,
+    comparison_scorers,
     joint_rankings,
-    lay_out,
-    scorer,
 )
 from stvrla_opt.election import Election, Rankings
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit
 from stvrla_opt.plan import Plan
-from stvrla_opt.risk import Floats, Progress, RiskFunction, asn, risk_function
+from stvrla_opt.risk import Floats, Progress, RiskFunction
+from stvrla_opt.risk.costs import comparison_test
+from stvrla_opt.risk.scoring import Scorer
+from stvrla_opt.risk.sizes import median_sample
 
 MAX_RUNS = 1_000_000
 _CELLS = 1 << 20
@@ -53,7 +55,9 @@ class _Errors:
         self._horizon = 0
         self._sorted = [column[:0] for column in self._all]
 
-    def between(self, start: int, end: int, scores: Scorer) -> tuple[Rows, Rows, Floats]:
+    def between(
+        self, start: int, end: int, scores: Scorer | MismatchScorer
+    ) -> tuple[Rows, Rows, Floats]:
         """The runs, draws and overstatements of those drawn from `start` up to `end`."""
         if end > self._horizon:
             # Most audits stop early, so most errors never need sorting.
@@ -70,7 +74,7 @@ class _Errors:
 class _Trial:
     """One assertion in the simulated audits."""
 
-    scorer: Scorer
+    scorer: Scorer | MismatchScorer
     test: RiskFunction | None
     """None if phantoms leave it no margin."""
     clean_stop: int
@@ -145,16 +149,15 @@ def _trials(
     cards: int,
 ) -> Sequence[_Trial]:
     """The weakest on paper comes first, as a run that fails on it needs no more work."""
-    ballots = lay_out(rankings, len(election.candidates))
-    error_free = replace(plan.settings, error_rate=0)
+    scorers = comparison_scorers(plan.assertions, rankings, len(election.candidates))
     trials = []
-    for assertion in plan.assertions:
-        scores = scorer(assertion, ballots)
+    for assertion, scores in zip(plan.assertions, scorers, strict=True):
         margin = audit_margin(assertion, cards - election.cards, unseen=0)
-        test = risk_function(error_free.risk_function, margin, cards) if margin > 0 else None
+        test = comparison_test(assertion, margin, cards, plan.settings) if margin > 0 else None
+        clean_stop = median_sample(test, plan.settings.risk_limit, 0) if test else cards
         overstated = 0 if changes is None else 2 * math.fsum(scores.overstatements(*changes))
         left = round(margin - overstated, 6)
-        trials.append(_Trial(scores, test, asn(margin, cards, error_free), left))
+        trials.append(_Trial(scores, test, clean_stop, left))
     return sorted(trials, key=lambda trial: trial.paper_margin)
 
 

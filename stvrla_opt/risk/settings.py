@@ -6,6 +6,8 @@ from numbers import Real
 from stvrla_opt.errors import InputError
 
 RISK_FUNCTIONS = ("alpha", "kaplan-kolmogorov")
+AUDITS = ("comparison", "oneaudit", "polling")
+"""What a card is compared with: its own record, its batch's records, or all the records."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class AuditSettings:
     error_rate: float = 0.002
     """The share of cards expected to overstate a margin by one vote. It sizes samples only."""
     risk_function: str = "alpha"
+    audit: str = "comparison"
 
     def __post_init__(self) -> None:
         if not (_is_number(self.risk_limit) and 0 < self.risk_limit < 1):
@@ -31,6 +34,18 @@ class AuditSettings:
                 f"unknown risk function {self.risk_function!r}; "
                 f"choose from {', '.join(RISK_FUNCTIONS)}"
             )
+        if self.audit not in AUDITS:
+            raise InputError(f"unknown audit {self.audit!r}; choose from {', '.join(AUDITS)}")
+        if self.is_pooled and self.risk_function != "alpha":
+            raise InputError(
+                f"the {self.risk_function} risk function is for comparison audits: its bet is too "
+                f"large for {self.audit}, where correct cards vary. Use --risk-function alpha"
+            )
+
+    @property
+    def is_pooled(self) -> bool:
+        """Whether a card is compared with the mean of a pool of records, and so needs no id."""
+        return self.audit != "comparison"
 
 
 def _is_number(value: object) -> bool:

@@ -1,4 +1,4 @@
-"""How many cards an audit of one assertion draws.
+"""How many cards a comparison audit of one assertion draws.
 
 A hundred audits are simulated, each with its errors at the same draws whatever the margin. The
 wealth only rises between errors, so each run of matching cards is taken in one step.
@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stvrla_opt.risk.functions import Floats, Progress, RiskFunction, risk_function
+from stvrla_opt.risk.functions import ComparisonTest, Floats, Progress, mismatch_test, risk_function
 from stvrla_opt.risk.settings import AuditSettings
 
 _AUDITS = 100
@@ -19,13 +19,27 @@ _LEAST_SHARE = 1e-12
 """A margin below this share of the cards is lost in floating point."""
 
 
-@lru_cache(maxsize=1 << 16)
 def asn(margin: float, cards: int, settings: AuditSettings) -> int:
-    """The median sample for a margin in votes. `cards` means a full count."""
-    if not margin > cards * _LEAST_SHARE:
+    """The median sample of a comparison audit, for a margin in votes. `cards` is a full count."""
+    if not margin > 0:
         return cards
     test = risk_function(settings.risk_function, float(margin), cards)
-    return sample_size(test, settings.risk_limit, settings.error_rate, 0.5, Progress())
+    return median_sample(test, settings.risk_limit, settings.error_rate)
+
+
+def mismatch_asn(lower: int, cards: int, settings: AuditSettings) -> int:
+    """The median sample that shows that fewer than `lower` cards differ from their records."""
+    if lower <= 0:
+        return cards
+    test = mismatch_test(settings.risk_function, 2.0 * lower, cards, settings.error_rate)
+    return median_sample(test, settings.risk_limit, settings.error_rate)
+
+
+@lru_cache(maxsize=1 << 16)
+def median_sample(test: ComparisonTest, risk_limit: float, error_rate: float) -> int:
+    if test.upper - 1 <= _LEAST_SHARE / 2:
+        return test.cards
+    return sample_size(test, risk_limit, error_rate, 0.5, Progress())
 
 
 @lru_cache(maxsize=1 << 10)
@@ -43,7 +57,7 @@ def margin_for_sample(size: int, cards: int, settings: AuditSettings) -> float:
 
 
 def sample_size(
-    test: RiskFunction, risk_limit: float, error_rate: float, chance: float, start: Progress
+    test: ComparisonTest, risk_limit: float, error_rate: float, chance: float, start: Progress
 ) -> int:
     """The whole sample, with that already drawn, by which `chance` of the audits stop."""
     rank = math.ceil(chance * _AUDITS) - 1
@@ -58,10 +72,10 @@ def sample_size(
 
 
 def _ranked_stop(
-    test: RiskFunction, goal: float, error_rate: float, rank: int, start: Progress
+    test: ComparisonTest, goal: float, error_rate: float, rank: int, start: Progress
 ) -> int:
     """When the log wealth reaches `goal` in the audit that `rank` others finish before."""
-    match = test.upper / 2
+    match, error = test.upper / 2, test.usual_error
     stops = np.full(_AUDITS, float(test.cards))
     live = np.arange(_AUDITS)
     drawn = np.full((_AUDITS, 1), float(start.drawn))
@@ -72,14 +86,14 @@ def _ranked_stop(
         gaps = np.minimum(_gaps(error_rate, block)[live], test.cards)
         earlier = np.cumsum(gaps + 1, axis=1) - (gaps + 1)
         left = test.cards - drawn - earlier
-        needed = test.cards / 2 - total - match * (earlier - np.arange(gaps.shape[1]) / 2)
+        needed = test.cards / 2 - total - match * (earlier - np.arange(gaps.shape[1]) * error)
         # Once matching cards cannot beat a tie, nothing can: the audit is a full count.
         hopeful = (left > 0) & (needed < left * match)
         left, needed = np.where(hopeful, left, 1), np.where(hopeful, needed, 0)
         runs = np.minimum(gaps, left)
         gains = _run_gain(test, left, needed, runs)
         after = np.maximum(left - runs, 1)
-        steps = gains + test.log_factors(match / 2, (needed - runs * match) / after)
+        steps = gains + test.log_factors(match * (1 - error), (needed - runs * match) / after)
         ends = wealth + np.cumsum(steps, axis=1)
         starts = np.hstack([wealth, ends[:, :-1]])
         met = hopeful & (starts + gains >= goal)
@@ -95,12 +109,12 @@ def _ranked_stop(
         if not going.any():
             break
         live, drawn, wealth = live[going], (drawn + lengths)[going], ends[going, -1:]
-        total = (total + match * (lengths - gaps.shape[1] / 2))[going]
+        total = (total + match * (lengths - gaps.shape[1] * error))[going]
     return int(answer)
 
 
 def _draws_to_gain(
-    test: RiskFunction, left: Floats, needed: Floats, enough: Floats, gain: Floats
+    test: ComparisonTest, left: Floats, needed: Floats, enough: Floats, gain: Floats
 ) -> Floats:
     """The fewest matching cards that add `gain` to the log wealth, by bisection."""
     # Each card gains more than the last, so the pace of the first bounds the answer from above,
@@ -116,7 +130,7 @@ def _draws_to_gain(
     return high
 
 
-def _run_gain(test: RiskFunction, left: Floats, needed: Floats, length: Floats) -> Floats:
+def _run_gain(test: ComparisonTest, left: Floats, needed: Floats, length: Floats) -> Floats:
     """What `length` matching cards in a row add to the log wealth."""
     above, below = test.matching_run(left, needed)
     logs = _log_rising(np.maximum(np.array(above + below) - length + 1, 1e-9), length)
@@ -142,8 +156,15 @@ def _gaps(error_rate: float, block: int) -> Floats:
     shape = (_AUDITS, _ERROR_BLOCKS[block])
     if error_rate < _LEAST_SHARE:
         return np.full(shape, np.inf)
+    return np.asarray(np.floor(np.log(even_quantiles(block, *shape)) / math.log1p(-error_rate)))
+
+
+def even_quantiles(seed: int, audits: int, draws: int) -> Floats:
+    """Random numbers in (0, 1), one row an audit, the same on every machine.
+
+    Each column is spread evenly, so that a few audits do the work of many more.
+    """
     # numpy keeps a bit generator's raw stream the same in every release.
-    order, jitter = np.random.PCG64(block).random_raw((2, *shape))
-    # One audit in each percentile of every gap: a hundred then do the work of many more.
-    quantiles = (order.argsort(axis=0, kind="stable") + ((jitter >> 40) + 0.5) / 2**24) / _AUDITS
-    return np.asarray(np.floor(np.log(quantiles) / math.log1p(-error_rate)))
+    order, jitter = np.random.PCG64(seed).random_raw((2, audits, draws))
+    places = order.argsort(axis=0, kind="stable") + ((jitter >> 40) + 0.5) / 2**24
+    return np.asarray(places / audits)
