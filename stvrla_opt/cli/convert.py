@@ -8,28 +8,21 @@ import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import say, warn
-from stvrla_opt.cli.loading import describe, load_election
+from stvrla_opt.cli.loading import describe
 from stvrla_opt.output import refuse_overwrite, write_atomically
 
 
 def convert(
     file: options.ElectionFile,
+    ballots: options.BallotFlags,
     out: Annotated[
         Path | None,
         typer.Option(metavar="ELECTION", help="Where to write. Default: standard output."),
     ] = None,
-    contest: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The contest to take, if the file holds several."),
-    ] = None,
-    seats: options.Seats = None,
-    rules: options.Rules = None,
-    informal: options.Informal = None,
-    ties: options.Ties = None,
 ) -> None:
     """Write a ballot file of any supported format as native JSON.
 
-    The seats, rule, informal count and tie decisions go into it, so later commands need no flags.
+    What the flags say goes into it, so later commands need none. So does what was assumed.
 
     \b
     Example:
@@ -39,7 +32,7 @@ def convert(
 
     if out is not None:
         refuse_overwrite(out, [file])
-    election = load_election(file, seats, rules, informal, ties, contest)
+    election = ballots.read(file)
     if out is None:
         warn(describe(election))
         sys.stdout.buffer.write(election_json(election).encode())

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from stvrla_opt.election.marks_rule import MarksRule
+
 
 @dataclass(frozen=True)
 class Group:
@@ -19,8 +21,12 @@ class Group:
 
 @dataclass(frozen=True)
 class BallotPaper:
-    marks: str | None = None
+    marks: MarksRule | None = None
     """The rule by which the records' marks were read. None leaves it to the counting rule."""
     groups: tuple[Group, ...] = ()
     least_below: int = 1
     """The unbroken preferences that a vote for candidates needs in order to be formal."""
+    ranks: int | None = None
+    """How many ranks the paper offers, if the file shows that."""
+    not_votes: tuple[str, ...] = ()
+    """The labels of marks that fill a rank but count for nobody, such as `Write-in-120`."""

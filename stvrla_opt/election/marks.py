@@ -6,12 +6,13 @@ Marks are a matrix like `Rankings`, with a column a rank, that may also hold the
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election.ballot_paper import Group
+from stvrla_opt.election.marks_rule import MARKS_RULES, MarksRule, is_write_in_line
 from stvrla_opt.election.model import Election
 from stvrla_opt.election.rankings import END, Rankings, close_up, pad_rankings, row_blocks
 from stvrla_opt.errors import InputError
@@ -22,40 +23,14 @@ NOT_A_VOTE = -3
 """A mark that fills its rank but counts for nobody."""
 
 _BLANK_WORDS = re.compile(
-    r"(?i:|[-\u2013\u2014]+|skip(ped)?|under[- ]?vote|blank|none|null|#?n/a)|NA|NaN|nan|\\N"
+    r"(?i:[-\u2013\u2014~_.]*|x{3,}|[(<\[]?(skip(ped)?|under[- _]?vote|blank|empty|none|null|#?n/a"
+    r"|un(rank|mark)ed|not[ _](rank|mark)ed|no[ _](choice|selection|preference|vote|mark))[)>\]]?)"
+    r"|NA|<NA>|NaN|nan|\\N"
 )
-_OVERVOTE_WORDS = re.compile(r"over[- ]?vote", re.IGNORECASE)
+_OVERVOTE_WORDS = re.compile(r"over[- _]?vote", re.IGNORECASE)
 _WRITE_IN = re.compile(
     r"uwi|(un(declared|certified|qualified|resolved) )?write[- _]?ins?([- _]?\d+)?", re.IGNORECASE
 )
-_WRITE_IN_LINE = re.compile(r"write-in-\d+", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class MarksPolicy:
-    """How one law reads a card. Under all of them, a candidate's later rankings are ignored."""
-
-    name: str
-    cuts: bool
-    """Whether an overvote or a skipped rank ends the ballot, or is passed over."""
-    write_in_lines_count: bool = True
-    """Whether a bare mark on a numbered line, such as `Write-in-120`, is a vote."""
-
-    def discards(self, label: str) -> bool:
-        return not self.write_in_lines_count and _WRITE_IN_LINE.fullmatch(label) is not None
-
-
-_PORTLAND = MarksPolicy("portland", cuts=False, write_in_lines_count=False)
-POLICIES = {
-    # The two textbook rules are no law, so they borrow the reading that keeps most preferences.
-    "weighted": _PORTLAND,
-    "unweighted": _PORTLAND,
-    "portland": _PORTLAND,
-    "minneapolis": MarksPolicy("minneapolis", cuts=False),
-    "scottish": MarksPolicy("scottish", cuts=True),
-    "senate": MarksPolicy("senate", cuts=True),
-    "nsw": MarksPolicy("nsw", cuts=True),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +43,33 @@ class Resolved:
     repeated: NDArray[np.bool_]
 
 
-def marks_policy(election: Election) -> MarksPolicy:
-    """The policy by which this election's records were read."""
-    return POLICIES[election.paper.marks or election.rules]
+def marks_rule(election: Election) -> MarksRule:
+    """The rule by which this election's records were read."""
+    return election.paper.marks or MARKS_RULES[election.rules]
+
+
+marks_policy = marks_rule
+
+
+def barred_write_ins(election: Election) -> tuple[str, ...]:
+    """The pools that the marks rule keeps from winning. No ballot ranks one beside another name."""
+    return election.write_ins if marks_rule(election).write_in_pool == "cannot-win" else ()
+
+
+def paper_reading(election: Election) -> dict[str, object]:
+    """All that `read_card` depends on but the names. Plans commit to it: keep its form."""
+    groups = {
+        group.label: {"candidates": group.candidates, "tickets": group.tickets}
+        for group in sorted(election.paper.groups, key=lambda group: group.label)
+    }
+    return {
+        **asdict(marks_rule(election)),
+        "not_votes": sorted(
+            name for name in election.paper.not_votes if not is_write_in_line(name)
+        ),
+        "groups": groups,
+        "least_below": election.paper.least_below,
+    }
 
 
 def marker_code(label: str) -> int | None:
@@ -103,14 +102,29 @@ def repeats(marks: Rankings) -> NDArray[np.bool_]:
     return found
 
 
-def resolve_marks(marks: Rankings, policy: MarksPolicy) -> Resolved:
+def resolve_marks(marks: Rankings, rule: MarksRule) -> Resolved:
     overvote, blank, repeat = marks == OVERVOTE, marks == BLANK, repeats(marks)
     usable = (marks >= 0) & ~repeat
-    if policy.cuts:
-        usable &= ~np.logical_or.accumulate(overvote | blank, axis=1)
+    ends = overvote.copy() if rule.overvote == "ends" else np.zeros_like(overvote)
+    if rule.skipped_rank == "ends":
+        ends |= blank
+    elif rule.skipped_rank == "ends-after-two":
+        ends[:, 1:] |= blank[:, 1:] & blank[:, :-1]
+    if ends.any():
+        usable &= ~np.logical_or.accumulate(ends, axis=1)
     gapped = (blank[:, :-1] & ~blank[:, 1:]).any(axis=1)
     faults = map(np.asarray, (overvote.any(axis=1), gapped, repeat.any(axis=1)))
     return Resolved(close_up(marks, usable), *faults)
+
+
+def pass_over_pools(rankings: Rankings, pools: Sequence[int]) -> Rankings:
+    """Take write-in pools out of rankings. One that names nobody else keeps its first pool.
+
+    That ballot still counts towards the quota, and a pool can neither gain nor pass on a vote.
+    """
+    keep = (rankings != END) & ~np.isin(rankings, pools)
+    keep[:, 0] |= ~keep.any(axis=1) & (rankings[:, 0] != END)
+    return close_up(rankings, keep)
 
 
 def marks_from_boxes(numbers: NDArray[np.int16]) -> Rankings:
@@ -155,17 +169,20 @@ def read_card(
     `ranks` holds the names marked at rank 1, 2 and so on: none for a skipped rank, several for an
     overvote. `above` holds the labels of the groups marked above the line, in the same way.
     """
-    policy, paper = marks_policy(election), election.paper
+    rule, paper = marks_rule(election), election.paper
     names = (*election.candidates, *election.withdrawn)
     number_of = {name: number for number, name in enumerate(names)}
-    below = resolve_marks(_card_marks(ranks, number_of, policy, "candidate"), policy).rankings
+    number_of |= dict.fromkeys(paper.not_votes, NOT_A_VOTE)
+    below = resolve_marks(_card_marks(ranks, number_of, rule, "candidate"), rule).rankings
     labels = {group.label: number for number, group in enumerate(paper.groups)}
-    groups = resolve_marks(_card_marks(above, labels, policy, "group"), policy).rankings
+    groups = resolve_marks(_card_marks(above, labels, rule, "group"), rule).rankings
     formal_below = (below != END).sum() >= paper.least_below
     chosen = [] if formal_below else [paper.groups[g] for g in groups[0] if g != END]
     by_group = pad_rankings([[number_of[name] for name in _group_ranking(chosen)]])
     ranking = formal_vote(below, by_group, paper.least_below)[0]
-    return election.names(number for number in ranking if number < len(election.candidates))
+    standing = pad_rankings([ranking[ranking < len(election.candidates)].tolist()])
+    pools = election.numbers(barred_write_ins(election))
+    return election.names(pass_over_pools(standing, pools)[0])
 
 
 def _group_ranking(groups: Sequence[Group]) -> Sequence[str]:
@@ -180,12 +197,12 @@ def _group_ranking(groups: Sequence[Group]) -> Sequence[str]:
 
 
 def _card_marks(
-    ranks: Sequence[Collection[str]], number_of: Mapping[str, int], policy: MarksPolicy, kind: str
+    ranks: Sequence[Collection[str]], number_of: Mapping[str, int], rule: MarksRule, kind: str
 ) -> Rankings:
     def code(label: str) -> int:
         if label in number_of:
             return number_of[label]
-        found = NOT_A_VOTE if policy.discards(label) else marker_code(label)
+        found = NOT_A_VOTE if rule.discards(label) else marker_code(label)
         if found is None:
             raise InputError(f"unknown {kind} {label!r}")
         return found

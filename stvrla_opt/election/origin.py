@@ -1,9 +1,14 @@
 """Where an election's settings came from: the file, the user, or an assumption."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any, Literal
+
+from stvrla_opt.election.marks_rule import SETTINGS, MarksRule
+from stvrla_opt.errors import InputError
 
 Setting = Literal["seats", "rules", "marks"]
+
+_MARKS_OPTIONS = ("overvote", "skipped_rank", "write_in_pool")
 
 
 @dataclass(frozen=True)
@@ -13,10 +18,14 @@ class Stated:
     seats: int | None = None
     rules: str | None = None
     winners: tuple[str, ...] | None = None
-    marks: str | None = None
+    marks: MarksRule | None = None
     """The rule by which its marks were read before it was written."""
     informal: int | None = None
     """The informal cards that it lists or counts."""
+    marks_conflict: str | None = None
+    """A sentence, if `marks` is not the reading that the counting rule or the options call for."""
+    notes: tuple[str, ...] = ()
+    """Those of the election's notes that stay true of a converted copy."""
 
 
 @dataclass(frozen=True)
@@ -27,3 +36,50 @@ class ReadOptions:
     """
 
     contest: str | None = None
+    """The name, or a unique part of it, of one contest or sheet."""
+    ballot_style: tuple[str, ...] = ()
+    """The styles that hold the contest, in a file that also lists other districts' cards."""
+    overvote: str | None = None
+    skipped_rank: str | None = None
+    write_in_pool: str | None = None
+    blank: tuple[str, ...] = ()
+    """Labels that mean an empty rank."""
+    write_in: tuple[str, ...] = ()
+    """Labels that stand for undeclared write-ins."""
+    candidate: tuple[str, ...] = ()
+    """Labels that are candidates, though they look like something else."""
+    alias: tuple[str, ...] = ()
+    """Other spellings of candidates, each as `LABEL=NAME`."""
+    withdrawn: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if option.default is None:
+                if not isinstance(value, str | None):
+                    raise InputError(f"{option.name} must be text, not {value!r}")
+                continue
+            texts = [value] if isinstance(value, str) else value
+            if not isinstance(texts, list | tuple) or not all(isinstance(t, str) for t in texts):
+                raise InputError(f"{option.name} must be text or a list of it, not {value!r}")
+            object.__setattr__(self, option.name, tuple(dict.fromkeys(texts)))
+        for name, value in self.marks.items():
+            if value not in SETTINGS[name]:
+                allowed = " or ".join(SETTINGS[name])
+                raise InputError(f"{flag_of(name)} must be {allowed}, not {value!r}")
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value not in (None, ())}
+
+    @property
+    def marks(self) -> dict[str, Any]:
+        """The fields of the marks rule that were given."""
+        return {name: value for name, value in self.given.items() if name in _MARKS_OPTIONS}
+
+    def applied_to(self, rule: MarksRule) -> MarksRule:
+        return replace(rule, **self.marks)
+
+
+def flag_of(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

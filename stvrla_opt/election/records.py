@@ -7,6 +7,9 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
+REDACTED = "redacted"
+"""The batch of records whose ids and places were withheld. They are counted, but not fetched."""
+
 
 class CardIds(Sequence[str]):
     """Strings held in one array, at about a quarter of the memory of a list."""
@@ -39,6 +42,12 @@ class CardLocations:
     """Each card's place in `batches`."""
     positions: NDArray[np.int64]
     """Each card's number within its batch, as the file gives it. There may be gaps."""
+    place_names: tuple[str, ...] = ()
+    """For each of `batches`, the name of its tabulator or polling place; () if there are none."""
+    counties: tuple[str, ...] = ()
+    """For each of `batches`, the county that holds it; () if the file names none."""
+    numbered: bool = True
+    """False if the file gives no positions, so that `positions` is only the order of its rows."""
 
     def __getitem__(self, card: int) -> tuple[str, str, int]:
         """The tabulator, batch and position of one card."""
@@ -58,3 +67,5 @@ class CardRecords:
     rows: NDArray[np.int64]
     """Each card's row in `Election.rankings`, or -1 if it is informal."""
     locations: CardLocations | None = None
+    identified: bool = True
+    """False if the file gives only batches, so that the ids are made up and fetch no card."""

@@ -1,6 +1,7 @@
 """Collecting the ids and storage places of cards."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from stvrla_opt.election import CardLocations, CardRecords
 from stvrla_opt.election.records import CardIds
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit
-from stvrla_opt.formats.values import shown
+from stvrla_opt.formats.values import clean, shown
 
 INFORMAL = -1
 NOT_IN_CONTEST = -2
@@ -23,9 +24,10 @@ class CardCollector:
     """Gathers cards a chunk at a time. Give every chunk the same kinds of column."""
 
     def __init__(self) -> None:
-        self._cards = 0
-        self._ids: list[NDArray[Any]] = [np.zeros(0, _TEXT)]
-        self._batches: dict[tuple[str, str], int] = {}
+        self.cards = 0
+        self._ids: list[NDArray[Any]] = []
+        self._batches: dict[tuple[str, str, str], int] = {}
+        self._place_names: dict[int, str] = {}
         self._batch_of: list[NDArray[np.int64]] = []
         self._positions: list[NDArray[np.int64]] = []
 
@@ -35,36 +37,81 @@ class CardCollector:
         tabulators: Sequence[str] | None = None,
         batches: Sequence[str] | None = None,
         positions: Sequence[int] | None = None,
+        *,
+        counties: Sequence[str] | None = None,
+        place_names: Sequence[str] | None = None,
     ) -> None:
-        """Without ids, a card is named by its place, as `tabulator-batch-position`."""
-        if batches is not None and positions is not None:
-            pairs = list(zip(tabulators or repeat(""), batches, strict=False))
-            numbers = [self._batches.setdefault(pair, len(self._batches)) for pair in pairs]
-            self._batch_of.append(np.array(numbers, np.int64))
-            self._positions.append(np.array(positions, np.int64))
-            if ids is None:
-                ids = [
-                    f"{tabulator}-{batch}-{position}" if tabulator else f"{batch}-{position}"
-                    for (tabulator, batch), position in zip(pairs, positions, strict=True)
-                ]
+        self.cards += len(ids or batches or ())
+        check_limit(self.cards, MAX_ROWS, "rows of ballots")
         if ids is not None:
-            self._cards += len(ids)
-            check_limit(self._cards, MAX_ROWS, "rows of ballots")
             self._ids.append(np.array(ids, _TEXT))
+        if batches is not None:
+            keys = zip(counties or repeat(""), tabulators or repeat(""), batches, strict=False)
+            numbers = [self._batches.setdefault(key, len(self._batches)) for key in keys]
+            self._batch_of.append(np.array(numbers, np.int64))
+            self._place_names.update(zip(numbers, place_names or (), strict=False))
+            if positions is not None:
+                self._positions.append(np.array(positions, np.int64))
 
     def records(self, rows: NDArray[np.int64] | None = None) -> CardRecords | None:
         """The cards, if any. By default each has a row of its own, in order."""
-        if not self._cards:
+        if not self.cards:
             return None
-        locations = None
-        if self._batch_of:
-            locations = CardLocations(
-                tuple(self._batches),
-                np.concatenate(self._batch_of),
-                np.concatenate(self._positions),
-            )
-        rows = np.arange(self._cards) if rows is None else rows
+        rows = np.arange(self.cards) if rows is None else rows
+        locations = self._locations() if self._batch_of else None
+        if locations is not None and not self._ids:
+            return _named_by_place(rows, locations)
         return CardRecords(CardIds(np.concatenate(self._ids)), rows, locations)
+
+    def _locations(self) -> CardLocations:
+        batches = tuple((tabulator, batch) for _, tabulator, batch in self._batches)
+        if len(set(batches)) < len(batches):
+            # Each county numbers its own machines and batches.
+            batches = tuple((f"{c} {t}".strip(), batch) for c, t, batch in self._batches)
+        counties = tuple(county for county, _, _ in self._batches)
+        names = tuple(clean(self._place_names.get(number, "")) for number in range(len(batches)))
+        batch_of = np.concatenate(self._batch_of)
+        return CardLocations(
+            batches,
+            batch_of,
+            np.concatenate(self._positions) if self._positions else _in_file_order(batch_of),
+            place_names=names if any(names) else (),
+            counties=counties if any(counties) else (),
+            numbered=bool(self._positions),
+        )
+
+
+def _in_file_order(batch_of: NDArray[np.int64]) -> NDArray[np.int64]:
+    """1, 2, 3 and so on within each batch."""
+    order, sizes = np.argsort(batch_of, kind="stable"), np.bincount(batch_of)
+    positions = np.empty_like(batch_of)
+    positions[order] = np.arange(1, len(order) + 1) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return positions
+
+
+def _named_by_place(rows: NDArray[np.int64], places: CardLocations) -> CardRecords:
+    """Cards called `tabulator-batch-position`."""
+    stems = np.array([f"{t}-{batch}-" if t else f"{batch}-" for t, batch in places.batches], _TEXT)
+    ids = np.strings.add(stems[places.batch_of], places.positions.astype(_TEXT))
+    return CardRecords(CardIds(ids), rows, places, identified=places.numbered)
+
+
+def checked_cards(records: CardRecords | None) -> tuple[CardRecords | None, list[str]]:
+    """Drop the ids or positions that do not tell cards apart, and say so. Batches are kept."""
+    if records is None:
+        return None, []
+    places = records.locations
+    if fault := id_fault(records):
+        note = f"Card ids were not kept, as {fault}. Check that no card is listed twice."
+        return _named_by_place(records.rows, _unnumbered(places)) if places else None, [note]
+    if places is not None and (fault := location_fault(places)):
+        note = f"The cards' positions were not kept, as {fault}."
+        return replace(records, locations=_unnumbered(places)), [note]
+    return records, []
+
+
+def _unnumbered(places: CardLocations) -> CardLocations:
+    return replace(places, positions=_in_file_order(places.batch_of), numbered=False)
 
 
 def id_fault(records: CardRecords) -> str | None:
@@ -99,5 +146,5 @@ def kept_cards(records: CardRecords, keep: NDArray[np.bool_]) -> CardRecords:
     ids = records.ids.array if isinstance(records.ids, CardIds) else np.array(records.ids, _TEXT)
     places = records.locations
     if places is not None:
-        places = CardLocations(places.batches, places.batch_of[keep], places.positions[keep])
-    return CardRecords(CardIds(ids[keep]), records.rows[keep], places)
+        places = replace(places, batch_of=places.batch_of[keep], positions=places.positions[keep])
+    return replace(records, ids=CardIds(ids[keep]), rows=records.rows[keep], locations=places)

@@ -11,6 +11,8 @@ MAX_NESTING = 32
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 20_000
 MAX_RANKS = 1_000
+MAX_NAME_LENGTH = 300
+"""For a name in a cell, where longer text is more likely a remark or a lost quotation mark."""
 MAX_CELLS = 2_000_000_000
 """Rows times the longest ranking."""
 

@@ -11,12 +11,12 @@ from stvrla_opt.election.marks import (
     BLANK,
     NOT_A_VOTE,
     OVERVOTE,
-    POLICIES,
     is_write_in,
     marks_from_boxes,
     read_card,
     resolve_marks,
 )
+from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
 from tests.formats.test_samples import SAMPLES, read
 
@@ -36,7 +36,7 @@ def one_by_one(marks, cuts):
 @pytest.mark.parametrize("rules", RULE_NAMES)
 def test_the_matrix_code_agrees_with_a_plain_loop(rules):
     marks = np.random.default_rng(0).integers(NOT_A_VOTE, 5, (500, 6)).astype(np.int16)
-    rankings = resolve_marks(marks, POLICIES[rules]).rankings
+    rankings = resolve_marks(marks, MARKS_RULES[rules]).rankings
     cuts = rules in ("scottish", "senate", "nsw")
     for row, ranking in zip(marks.tolist(), rankings.tolist(), strict=True):
         assert [number for number in ranking if number != END] == one_by_one(row, cuts)
@@ -100,7 +100,7 @@ def test_senate_cards_are_read_as_the_records_were(tmp_path):
 
 def test_tickets():
     groups = (Group("X", "", ("A",), (("A", "C"),)), Group("Y", "", ("B",), (("B",), ("B", "A"))))
-    election = replace(ELECTION, paper=BallotPaper("senate", groups))
+    election = replace(ELECTION, paper=BallotPaper(MARKS_RULES["senate"], groups))
     assert read_card(election, [], [["X"], ["Y"]]) == ("A", "C")
     assert read_card(election, [["C"]], [["Y"]]) == ("C",)
     with pytest.raises(InputError, match="several tickets"):

@@ -4,7 +4,9 @@ import json
 
 import pytest
 
-from stvrla_opt.cli.loading import describe, load_election, parse_names
+from stvrla_opt.cli.loading import describe
+from stvrla_opt.cli.options import BallotFlags
+from stvrla_opt.election.names import parse_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import read_election
 from tests.formats.test_samples import BALLOTS, SAMPLES, ballots
@@ -39,7 +41,7 @@ def test_convert_never_replaces_its_input(cli, blt):
 
 
 def test_describe(blt):
-    assert describe(load_election(blt, 1, None, 3)).splitlines() == [
+    assert describe(BallotFlags(seats=1, informal=3).read(blt)).splitlines() == [
         "Trees",
         "3 candidates, 1 seat, 4 valid ballots, 3 informal. Quota 3. Rule: weighted.",
         "Note: The file has 2 seats, but --seats is 1.",
@@ -48,7 +50,7 @@ def test_describe(blt):
 
 def test_a_tie_needs_two_names(blt):
     with pytest.raises(InputError, match="--tie: 'Ash' must name two"):
-        load_election(blt, None, None, None, ["Ash"])
+        BallotFlags(ties=["Ash"]).read(blt)
 
 
 @pytest.mark.parametrize("text", ["Cedar,ASH, Red", "cedar , ash,red", "Cedar; Ash, Red"])

@@ -8,7 +8,8 @@ import pytest
 from benchmarks.files import DELIBERATE, TWINS, differences, same_ballots
 from stvrla_opt.election import RULE_NAMES
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats import election_json, native, read_election
+from stvrla_opt.formats import election_json, read_election
+from stvrla_opt.formats.readers import native
 from tests.conftest import MODELS
 from tests.formats.test_samples import (
     ASH,

@@ -2,6 +2,7 @@
 
 import pytest
 
+from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.formats import read_election
 from tests.formats.test_samples import (
     ASH,
@@ -95,8 +96,8 @@ def test_cards_keep_their_places(tmp_path):
     assert cards(election) == {"1-A-1": (ASH,), "1-A-3": (), "2-A-1": (BIRCH,)}
     assert election.records.locations[1] == ("1", "A", 3)
     fewer = read(tmp_path, text, informal=0)
-    assert list(fewer.records.ids) == ["1-A-1", "2-A-1"]
-    assert fewer.records.locations[1] == ("2", "A", 1)
+    assert (cards(fewer), fewer.informal) == (cards(election), 1)
+    assert noted(fewer, "--informal 0 was raised to 1")
 
 
 @pytest.mark.parametrize(
@@ -163,7 +164,7 @@ def test_numbered_and_lettered_candidates_raise_no_doubt(tmp_path):
         ("Rank 1,Rank 2\nAsh,Birch\nBirch,\nAs", "line 4: only this last row is short"),
         ("Rank 1,Count,Weight\nAsh,1,2\n", "could each be the count"),
         ("Rank 1,Count\nAsh,1.200\n", "line 2: 'Count' '1.200' could be a decimal"),
-        ("Rank 1,Rank 2,Rank 3\n1,0,0\n2,1,0\n", "0 could be a candidate or an empty rank"),
+        ("Rank 1,Rank 2,Rank 3\n1,0,0\n2,1,0\n", "'0' could be a candidate or an empty"),
         ("Rank 1\n#REF!\n", "is not a name"),
         ("Ash,Birch\n1st choice,2nd choice\n2nd choice,1st choice\n", "cells hold ranks"),
         ("First,Last\nAsh,Tree\nElm,Tree\n", "not a known ballot format"),
@@ -237,7 +238,7 @@ def test_aec_files_always_use_senate_formality(tmp_path, rules):
     assert (ballots(election), election.informal) == (BALLOTS, 1)
     assert cards(election)["8-1-1"] == (BIRCH, CEDAR, ASH)
     assert election.records.locations[2] == ("7", "2", 1)
-    assert election.paper.marks == "senate"
+    assert election.paper.marks == MARKS_RULES["senate"]
 
 
 def test_aec_2016_takes_its_names_from_the_candidate_file(tmp_path):

@@ -8,10 +8,10 @@ from itertools import chain, islice
 from stvrla_opt.election.marks import expand_groups
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit, check_shape
+from stvrla_opt.formats.readers.senate import group_boxes, group_members, senate_paper
 from stvrla_opt.formats.rows import Pile, coded_rows, counted_rows, declared, numbered
-from stvrla_opt.formats.senate import group_boxes, group_members, senate_paper
 from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import clean, distinct_names, keyword, shown, whole
 
@@ -35,7 +35,7 @@ def is_ballot_list(source: Source) -> bool:
     return any(_SEPARATOR.fullmatch(line) for line in source.head[1:6])
 
 
-def read_ballot_list(source: Source) -> Draft:
+def read_ballot_list(source: Source) -> FiledContest:
     """Ids, perhaps names, parties and an informal count; a separator; `(id,id) : count` lines."""
     lines = source.lines()
     header = []
@@ -56,7 +56,7 @@ def read_ballot_list(source: Source) -> Draft:
         raise InputError(f"line {line}: {len(names)} names for {len(number_of)} candidate ids")
     parties = header[2][1] if len(header) == 3 else []
     rankings, counts = counted_rows(_distinct_ballots(lines), number_of)
-    return Draft(distinct_names(names, parties), rankings, counts, informal=informal)
+    return FiledContest(distinct_names(names, parties), rankings, counts, informal=informal)
 
 
 def _distinct_ballots(lines: Iterator[Line]) -> Iterator[tuple[int, list[str], int]]:
@@ -77,7 +77,7 @@ def is_cache(source: Source) -> bool:
     return keyword(source.head[0]).startswith(_CACHE_TITLE)
 
 
-def read_cache(source: Source) -> Draft:
+def read_cache(source: Source) -> FiledContest:
     """Tab-separated sections, each a title, a number of rows, and the rows."""
     lines = source.lines()
     version = keyword(next(lines)[1]).removeprefix(_CACHE_TITLE)
@@ -103,7 +103,7 @@ def read_cache(source: Source) -> Draft:
 
     elected = [id_ for _, text in sections["officialresults"] for id_ in text.split(",")]
     winners = coded_rows([elected], number_of, lambda _: "Official Results")[0, : len(elected)]
-    return Draft(
+    return FiledContest(
         names,
         *pile.stacked(),
         informal=informal,

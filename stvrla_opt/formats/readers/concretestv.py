@@ -8,9 +8,10 @@ import numpy as np
 
 from stvrla_opt.election import END, BallotPaper, Group, Rankings, pad_rankings
 from stvrla_opt.election.marks import expand_groups
+from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.json_values import (
     as_list,
     as_object,
@@ -21,8 +22,8 @@ from stvrla_opt.formats.json_values import (
     column,
 )
 from stvrla_opt.formats.limits import check_shape
+from stvrla_opt.formats.readers.senate import UNGROUPED, group_members, senate_paper
 from stvrla_opt.formats.rows import Pile, check_candidates, coded_rows
-from stvrla_opt.formats.senate import UNGROUPED, group_members, senate_paper
 from stvrla_opt.formats.values import clean, distinct_names
 
 _FIELDS = (
@@ -42,7 +43,7 @@ def is_concretestv(document: dict[str, Any]) -> bool:
     return "metadata" in document and not document.keys() & {"format", "ballots"}
 
 
-def read_concretestv(document: dict[str, Any]) -> Draft:
+def read_concretestv(document: dict[str, Any]) -> FiledContest:
     as_object(document, "the election", _FIELDS)
     for field in ("atl_transfer_values", "btl_transfer_values"):
         if document.get(field):
@@ -70,7 +71,7 @@ def read_concretestv(document: dict[str, Any]) -> Draft:
         notes.append("The file's tie resolutions are not applied; give them with --tie.")
     if metadata.get("secondary_vacancies"):
         notes.append("The file's secondary vacancies are not counted.")
-    return Draft(
+    return FiledContest(
         names,
         *pile.stacked(),
         seats=None if seats is None else as_whole(seats, "metadata.vacancies", least=1),
@@ -149,4 +150,4 @@ def _paper(jurisdiction: str | None, parties: Sequence[Group], candidates: int) 
     groups = tuple(boxes.values())
     if jurisdiction == "senate" and not any(group.tickets for group in groups):
         return senate_paper(groups, candidates)
-    return BallotPaper(jurisdiction, groups)
+    return BallotPaper(MARKS_RULES.get(jurisdiction or ""), groups)

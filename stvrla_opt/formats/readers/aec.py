@@ -8,22 +8,23 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import END, BallotPaper, Group, Rankings, merge_rankings
+from stvrla_opt.election import END, BallotPaper, Group, Rankings, ReadOptions, merge_rankings
 from stvrla_opt.election.marks import (
-    POLICIES,
     expand_groups,
     formal_vote,
     marks_from_boxes,
     resolve_marks,
 )
+from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.aec_candidates import candidates_beside
 from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.draft import Draft, marks_note
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.limits import MAX_RANKS
+from stvrla_opt.formats.readers.aec_candidates import candidates_beside
+from stvrla_opt.formats.readers.senate import UNGROUPED, group_boxes, group_members, senate_paper
+from stvrla_opt.formats.resolving import marks_note
 from stvrla_opt.formats.rows import Pile, check_candidates
-from stvrla_opt.formats.senate import UNGROUPED, group_boxes, group_members, senate_paper
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks
 from stvrla_opt.formats.values import (
     clean,
@@ -38,7 +39,7 @@ from stvrla_opt.wording import counted
 
 _ID_COLUMNS = 6
 _PLACE_HEADINGS = ["votecollectionpointid", "batchno", "paperno"]
-_SENATE = POLICIES["senate"]
+_SENATE = MARKS_RULES["senate"]
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,8 @@ def is_aec(table: Table) -> bool:
     return _header(table) is not None
 
 
-def read_aec(table: Table, contest: str | None) -> Draft:
-    choose_contest([""], contest)
+def read_aec(table: Table, options: ReadOptions) -> FiledContest:
+    choose_contest([""], options.contest)
     (line, headings), start = _header(table) or ((0, []), 0)
     rows: Iterator[Row] = (row for row in table.rows(line) if not row[1][0].startswith("---"))
     first = next(rows, None)
@@ -130,7 +131,7 @@ def _spread(rows: Iterator[Row], boxes: int) -> Iterator[Row]:
         yield line, cells[: _ID_COLUMNS - 1] + numbers
 
 
-def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> Draft:
+def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> FiledContest:
     paper = senate_paper(layout.groups, len(layout.names))
     members = group_members(layout.groups, layout.names)
     pile, cards, number_of = Pile(), CardCollector(), _Numbers()
@@ -143,15 +144,16 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> Draft:
         merged, counts, row_of = merge_rankings(rankings, np.ones(len(lines), np.int64))
         card_rows.append(np.where(row_of < 0, row_of, row_of + pile.rows))
         pile.add(merged, counts)
-        points, batches, papers = zip(*(row[start : start + 3] for row in cells), strict=True)
+        places = zip(*(row[start - 1 : start + 3] for row in cells), strict=True)
+        halls, points, batches, papers = places
         positions = [whole(text, "Paper No", n) for text, n in zip(papers, lines, strict=True)]
-        cards.add(None, plain_cells(points), plain_cells(batches), positions)
+        cards.add(None, plain_cells(points), plain_cells(batches), positions, place_names=halls)
     notes = [
         f"Senate formality gave {counted(seen['above'], 'vote')} above the line and "
         f"{seen['below']:,} below it, {seen['both']:,} of those being formal both ways.",
         *marks_note(seen["overvoted"], seen["gapped"], 0, _SENATE),
     ]
-    return Draft(
+    return FiledContest(
         layout.names,
         *pile.stacked(),
         informal=seen["informal"],

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.rows import EqualRanks, check_candidates, counted_rows, declared
 from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import clean, distinct_names, keyword, shown, whole
@@ -35,7 +35,7 @@ def is_preflib(source: Source) -> bool:
     return any(keyword(line).startswith("numberalternatives") for line in source.head)
 
 
-def read_preflib(source: Source) -> Draft:
+def read_preflib(source: Source) -> FiledContest:
     read_header = _header if source.head[0].startswith("#") else _old_header
     header, lines = read_header(source.lines())
     ranks = EqualRanks(declared(header.ids, "the header"))
@@ -44,7 +44,7 @@ def read_preflib(source: Source) -> Draft:
         raise InputError(
             f"the header says {header.voters:,} voters, but the orders add up to {counts.sum():,}"
         )
-    return Draft(distinct_names(header.names), rankings, counts, raw=True, name=header.title)
+    return FiledContest(distinct_names(header.names), rankings, counts, raw=True, name=header.title)
 
 
 def _header(lines: Lines) -> tuple[_Header, Lines]:

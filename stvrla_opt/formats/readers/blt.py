@@ -7,10 +7,10 @@ from itertools import chain
 
 from stvrla_opt.election.marks import BLANK, is_write_in
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.blt_names import read_names
 from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.limits import MAX_RANKS, check_limit
+from stvrla_opt.formats.readers.blt_names import read_names
 from stvrla_opt.formats.rows import EqualRanks, counted_rows, numbered
 from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import clean, shown, whole
@@ -72,7 +72,7 @@ def is_blt(source: Source) -> bool:
     return tokens.take().isdigit() and tokens.take().isdigit()
 
 
-def read_blt(source: Source) -> Draft:
+def read_blt(source: Source) -> FiledContest:
     tokens = _Tokens(source.lines())
     candidates = whole(tokens.take(), "the number of candidates", tokens.line)
     seats = whole(tokens.take(), "the number of seats", tokens.line)
@@ -88,7 +88,7 @@ def read_blt(source: Source) -> Draft:
         cards.add(found.ids)
     elif found.ids:
         found.notes.append("Card ids were not kept, as only some ballots have one.")
-    return Draft(
+    return FiledContest(
         names,
         rankings,
         counts,

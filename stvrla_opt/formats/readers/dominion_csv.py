@@ -7,11 +7,11 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import Rankings
+from stvrla_opt.election import BallotPaper, Rankings, ReadOptions
 from stvrla_opt.election.marks import BLANK, OVERVOTE, is_write_in
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.cards import NOT_IN_CONTEST, CardCollector
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.rows import Labels, Pile, check_candidates
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks
@@ -38,12 +38,12 @@ def is_dominion(table: Table) -> bool:
     return bool(_header_rows(table))
 
 
-def read_dominion(table: Table, contest: str | None) -> Draft:
+def read_dominion(table: Table, options: ReadOptions) -> FiledContest:
     (_, contests), (choice_line, choices), (line, headings) = _header_rows(table)
     ranked = {match[1]: match for match in map(_RANKED.fullmatch, contests) if match}
     if not ranked:
         raise InputError("no contest is ranked: none has '(Number of positions, Number of ranks)'")
-    title = ranked[choose_contest(list(ranked), contest)]
+    title = ranked[choose_contest(list(ranked), options.contest)]
     columns = [column for column, cell in enumerate(contests) if keyword(cell) == keyword(title[0])]
     width = max(len(contests), len(choices), len(headings))
     choices = choices + [""] * (width - len(choices))
@@ -60,12 +60,13 @@ def read_dominion(table: Table, contest: str | None) -> Draft:
             _marks(grid[present] == 1, candidate_of, rank_of), np.ones(present.sum(), np.int64)
         )
         _add_cards(cards, lines, rows, ids)
-    return Draft(
+    return FiledContest(
         names,
         *pile.stacked(),
         raw=True,
         seats=int(title[2]),
         name=title[1],
+        paper=BallotPaper(ranks=int(title[3])),
         records=cards.records(np.concatenate(card_rows)),
     )
 

@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
 
-import numpy as np
-
-from stvrla_opt.election import Rankings
+from stvrla_opt.election import BallotPaper, ReadOptions
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.draft import Draft
-from stvrla_opt.formats.rank_columns import Columns, find_columns, rank_header
-from stvrla_opt.formats.rank_names import CellCodes, named_marks
+from stvrla_opt.formats.cell_labels import CellCodes
+from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.readers.rank_columns import Columns, find_columns, rank_header
 from stvrla_opt.formats.rows import Pile
 from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks, trimmed
 from stvrla_opt.formats.values import clean, keyword, plain_cells, shown, some, whole
@@ -24,21 +22,21 @@ def is_rank_table(table: Table) -> bool:
     return rank_header(table) is not None
 
 
-def read_rank_table(table: Table, contest: str | None) -> Draft:
-    columns = find_columns(table, contest)
+def read_rank_table(table: Table, options: ReadOptions) -> FiledContest:
+    columns = find_columns(table, options.contest)
     name, notes = columns.name, list[str]()
     width = len(columns.headings)
     rows = full_rows(_ballot_rows(table, columns, notes), width)
     if (at := columns.contest) is not None:
         every = full_rows(_ballot_rows(table, columns, []), width)
-        found = dict.fromkeys(clean(cells[at]) for _, cells in every)
-        name = choose_contest(list(found) or [""], contest)
+        contests = dict.fromkeys(clean(cells[at]) for _, cells in every)
+        name = choose_contest(list(contests) or [""], options.contest)
         rows = (row for row in rows if clean(row[1][at]) == name)
 
-    pile, cards, codes = Pile(), CardCollector(), CellCodes()
+    pile, cards, codes = Pile(), CardCollector(), CellCodes(options)
     for lines, chunk in row_chunks(rows, width):
         cells = list(zip(*chunk, strict=True))
-        marks = _marks(lines, [cells[column] for column in columns.ranks], codes)
+        marks = codes.marks(lines, [cells[column] for column in columns.ranks])
         if not pile.rows:
             _check_next_column(columns, cells, codes)
         pile.add(marks, _wholes(lines, cells, columns, columns.count) or [1] * len(lines))
@@ -50,11 +48,10 @@ def read_rank_table(table: Table, contest: str | None) -> Draft:
         )
     if not pile.rows:
         raise InputError(f"there are no ballots below the header on line {columns.line}")
-    marks, counts = pile.stacked()
-    names, marks, name_notes = named_marks(codes, marks)
-    _check_not_transposed(columns, names)
+    found = codes.contest(*pile.stacked())
+    _check_not_transposed(columns, found.candidates)
     records = cards.records()
-    if records is not None and (counts != 1).any():
+    if records is not None and (found.counts != 1).any():
         records = None
         notes.append("Card ids were not kept, as some rows stand for several cards or none.")
     notes += _column_notes(columns)
@@ -63,9 +60,8 @@ def read_rank_table(table: Table, contest: str | None) -> Draft:
             f"Skipped {counted(table.empty_rows, 'row')} of empty cells; if they are blank cards, "
             "count them with --informal."
         )
-    return Draft(
-        names, marks, counts, raw=True, name=name, records=records, notes=notes + name_notes
-    )
+    paper = BallotPaper(ranks=len(columns.ranks))
+    return replace(found, name=name, paper=paper, records=records, notes=[*notes, *found.notes])
 
 
 def _ballot_rows(table: Table, columns: Columns, notes: list[str]) -> Iterator[Row]:
@@ -111,19 +107,6 @@ def _ballot_rows(table: Table, columns: Columns, notes: list[str]) -> Iterator[R
 def _is_total(keys: Sequence[str]) -> bool:
     words = [key for key in keys if key and not key.isdigit()]
     return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
-
-
-def _marks(lines: Sequence[int], ranks: Sequence[Sequence[str]], codes: CellCodes) -> Rankings:
-    if new := set(chain.from_iterable(ranks)).difference(codes):
-        for line, cells in zip(lines, zip(*ranks, strict=True), strict=True):
-            for cell in cells:
-                if cell in new:
-                    codes.learn(cell, line)
-                    new.remove(cell)
-            if not new:
-                break
-    by_rank = np.fromiter(map(codes.__getitem__, chain.from_iterable(ranks)), np.int16)
-    return by_rank.reshape(len(ranks), -1).T
 
 
 def _check_next_column(columns: Columns, cells: Sequence[Sequence[str]], codes: CellCodes) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from stvrla_opt.election import BallotPaper, Group
+from stvrla_opt.election.marks_rule import MARKS_RULES
 
 UNGROUPED = "UG"
 """The column of independents, which has no box above the line."""
@@ -11,7 +12,7 @@ LEAST_BELOW = 6
 
 def senate_paper(groups: Sequence[Group], candidates: int) -> BallotPaper:
     """The ballot paper used since 2016."""
-    return BallotPaper("senate", tuple(groups), min(LEAST_BELOW, candidates))
+    return BallotPaper(MARKS_RULES["senate"], tuple(groups), min(LEAST_BELOW, candidates))
 
 
 def group_boxes(

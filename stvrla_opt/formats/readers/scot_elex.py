@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from stvrla_opt.election import BallotPaper
+from stvrla_opt.election import BallotPaper, ReadOptions
+from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.rows import counted_rows, numbered
 from stvrla_opt.formats.table import Row, Table, choose_contest, trimmed
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
@@ -27,8 +28,8 @@ def is_scot_elex(table: Table) -> bool:
     )
 
 
-def read_scot_elex(table: Table, contest: str | None) -> Draft:
-    choose_contest([""], contest)
+def read_scot_elex(table: Table, options: ReadOptions) -> FiledContest:
+    choose_contest([""], options.contest)
     line, (candidates, seats) = _header(table) or (0, ["", ""])
     size = whole(candidates, "the number of candidates", line)
     rows = ((number, trimmed(cells)) for number, cells in table.rows(after=line))
@@ -51,12 +52,12 @@ def read_scot_elex(table: Table, contest: str | None) -> Draft:
     if len(people) != size + 1 or keyword(people[-1][1][0]) == f"candidate{size + 1}":
         raise InputError(f"the ballots must be followed by {size} candidates and the ward's name")
     listed = [[*cells, ""] for _, cells in people[:size]]
-    return Draft(
+    return FiledContest(
         distinct_names([cells[1] for cells in listed], [cells[2] for cells in listed]),
         rankings,
         counts,
         seats=whole(seats, "the number of seats", line),
         jurisdiction="scottish",
         name=people[-1][1][0],
-        paper=BallotPaper("scottish"),
+        paper=BallotPaper(MARKS_RULES["scottish"]),
     )

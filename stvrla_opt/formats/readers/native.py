@@ -1,18 +1,18 @@
 """The native JSON, described by models/election.schema.json."""
 
-import json
-from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from itertools import chain
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import END, BallotPaper, CardRecords, Election, Group
+from stvrla_opt.election import BallotPaper, CardRecords, Group, ReadOptions, Setting, Stated
+from stvrla_opt.election.marks_rule import MARKS_RULES, SETTINGS, MarksRule
 from stvrla_opt.election.model import check_names, check_rules, number_names
-from stvrla_opt.errors import InputError
+from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.cards import INFORMAL, CardCollector, id_fault, location_fault
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.json_values import (
     as_list,
     as_object,
@@ -23,7 +23,8 @@ from stvrla_opt.formats.json_values import (
     check_lists,
     column,
 )
-from stvrla_opt.formats.rows import Labels, chunks, coded_rows
+from stvrla_opt.formats.limits import MAX_RANKS
+from stvrla_opt.formats.rows import Labels, coded_rows
 from stvrla_opt.formats.values import clean, shown
 
 FORMAT = "stvrla-election/1"
@@ -39,17 +40,21 @@ FIELDS = (
     "reported_winners",
     "tie_decisions",
     "paper",
+    "assumed",
+    "source",
     "informal",
     "ballots",
     "cards",
 )
 _BALLOT_FIELDS = ("ranking", "count")
-_PAPER_FIELDS = ("marks", "least_below", "groups")
+_PAPER_FIELDS = ("marks", "ranks", "not_votes", "least_below", "groups")
+_SOURCE_FIELDS = ("seats", "rules", "winners", "informal", "options", "notes")
 _GROUP_FIELDS = ("label", "name", "candidates", "tickets")
-_CARD_FIELDS = ("ids", "ballots", "tabulators", "batches", "positions")
+_NUMBER_FIELDS = ("ballots", "positions")
+_PLACE_FIELDS = ("tabulators", "batches", "positions", "place_names", "counties")
 
 
-def read_native(document: dict[str, Any]) -> Draft:
+def read_native(document: dict[str, Any]) -> FiledContest:
     _check_format(document.get("format", FORMAT))
     as_object(document, "the election", FIELDS)
     fields = {key: value for key, value in document.items() if value is not None}
@@ -71,7 +76,8 @@ def read_native(document: dict[str, Any]) -> Draft:
     counts = np.array(as_wholes(column(ballots, "count", "", 1), "ballots[{}].count"), np.int64)
     informal = as_whole(fields.get("informal", 0), "informal")
     ties = as_list(fields.get("tie_decisions", []), "tie_decisions")
-    return Draft(
+    source = as_object(fields.get("source", {}), "source", _SOURCE_FIELDS)
+    return FiledContest(
         names,
         rankings,
         counts,
@@ -85,7 +91,43 @@ def read_native(document: dict[str, Any]) -> Draft:
         write_ins=_names(fields.get("write_ins", []), number_of, "write_ins"),
         paper=_paper(fields.get("paper", {}), number_of),
         records=_cards(fields["cards"], counts, informal) if "cards" in fields else None,
+        notes=as_texts(source.get("notes", []), "source.notes"),
+        assumed=_assumed(fields.get("assumed", [])),
+        source=_source(source),
+        applied=_options(source.get("options", {})),
     )
+
+
+def _assumed(value: object) -> list[Setting]:
+    given = as_texts(value, "assumed")
+    as_object(dict.fromkeys(given), "assumed", get_args(Setting))
+    return [setting for setting in get_args(Setting) if setting in given]
+
+
+def _source(fields: dict[str, Any]) -> Stated:
+    return Stated(
+        seats=as_whole(fields["seats"], "source.seats", least=1) if "seats" in fields else None,
+        rules=_rules(fields.get("rules"), "source.rules"),
+        winners=tuple(as_texts(fields.get("winners", []), "source.winners")),
+        informal=as_whole(fields.get("informal", 0), "source.informal"),
+    )
+
+
+def _options(value: object) -> ReadOptions:
+    given = as_object(value, "source.options", list(asdict(ReadOptions())))
+    with about_file("source.options"):
+        return ReadOptions(**given)
+
+
+def _marks(value: object) -> MarksRule | None:
+    """A counting rule's name, or each setting."""
+    if not isinstance(value, dict):
+        return MARKS_RULES.get(_rules(value, "paper.marks") or "")
+    for setting, choice in as_object(value, "paper.marks", SETTINGS).items():
+        if choice not in SETTINGS[setting]:
+            allowed = " or ".join(SETTINGS[setting])
+            raise InputError(f"paper.marks.{setting} must be {allowed}, but is {shown(choice)}")
+    return MarksRule(**value)
 
 
 def _check_format(value: object) -> None:
@@ -130,20 +172,25 @@ def _paper(value: object, number_of: dict[str, int]) -> BallotPaper:
         )
     members = chain.from_iterable(group.candidates for group in groups.values())
     number_names(number_of, members, "paper.groups")
+    not_votes = as_texts(fields.get("not_votes", []), "paper.not_votes")
+    for label in number_of.keys() & not_votes:
+        raise InputError(f"paper.not_votes: {shown(label)} is a candidate")
     return BallotPaper(
-        _rules(fields.get("marks"), "paper.marks"),
+        _marks(fields.get("marks")),
         tuple(groups.values()),
         as_whole(fields.get("least_below", 1), "paper.least_below", least=1),
+        as_whole(fields["ranks"], "paper.ranks", 1, MAX_RANKS) if "ranks" in fields else None,
+        tuple(not_votes),
     )
 
 
 def _cards(value: object, counts: NDArray[np.int64], informal: int) -> CardRecords | None:
-    fields = as_object(value, "cards", _CARD_FIELDS)
-    ids = as_texts(fields.get("ids"), "cards.ids")
-    located = not fields.keys() <= {"ids", "ballots"}
-    for key in {"ballots", *fields, *(("batches", "positions") if located else ())}:
-        if len(as_list(fields.get(key), f"cards.{key}")) != len(ids):
-            raise InputError(f"cards.{key} must have one entry for each of cards.ids")
+    fields = as_object(value, "cards", ("ids", "ballots", *_PLACE_FIELDS))
+    needed = ["batches"] if fields.keys() & _PLACE_FIELDS else ["ids"]
+    cards = len(as_list(fields.get("ballots"), "cards.ballots"))
+    for key in (*needed, *fields):
+        if len(as_list(fields.get(key), f"cards.{key}")) != cards:
+            raise InputError(f"cards.{key} must have one entry for each of cards.ballots")
     given = [INFORMAL if row is None else row for row in fields["ballots"]]
     rows = np.array(as_wholes(given, "cards.ballots[{}]", INFORMAL, len(counts) - 1), np.int64)
     blank, *found = np.bincount(rows + 1, minlength=len(counts) + 1)
@@ -154,12 +201,15 @@ def _cards(value: object, counts: NDArray[np.int64], informal: int) -> CardRecor
         )
     if blank > informal:
         raise InputError(f"cards has {blank:,} informal cards, but informal is {informal:,}")
+    texts = {key: as_texts(fields[key], f"cards.{key}") for key in fields.keys() - _NUMBER_FIELDS}
     collector = CardCollector()
     collector.add(
-        ids,
-        as_texts(fields.get("tabulators", []), "cards.tabulators"),
-        as_texts(fields["batches"], "cards.batches") if located else None,
-        as_wholes(fields["positions"], "cards.positions[{}]") if located else None,
+        texts.get("ids"),
+        texts.get("tabulators"),
+        texts.get("batches"),
+        as_wholes(fields["positions"], "cards.positions[{}]") if "positions" in fields else None,
+        counties=texts.get("counties"),
+        place_names=texts.get("place_names"),
     )
     records = collector.records(rows)
     if records is not None:
@@ -167,66 +217,3 @@ def _cards(value: object, counts: NDArray[np.int64], informal: int) -> CardRecor
         if fault:
             raise InputError(f"cards: {fault}")
     return records
-
-
-def election_json(election: Election) -> str:
-    """The election as native JSON, a ballot a line. Reading it gives the same election."""
-    optional = {
-        "withdrawn": election.withdrawn,
-        "write_ins": election.write_ins,
-        "reported_winners": election.reported_winners,
-        "tie_decisions": election.tie_decisions,
-        "paper": _paper_json(election.paper),
-    }
-    fields = {
-        "format": FORMAT,
-        "name": election.name,
-        "seats": int(election.seats),
-        "rules": election.rules,
-        "candidates": election.candidates,
-        **{key: value for key, value in optional.items() if value},
-        "informal": int(election.informal),
-    }
-    parts = [f' "{key}": {_dump(value)}' for key, value in fields.items()]
-    parts.append(' "ballots": [\n' + ",\n".join(_ballot_lines(election)) + "\n ]")
-    if election.records is not None:
-        parts.append(' "cards": {\n' + ",\n".join(_card_lines(election.records)) + "\n }")
-    return "{\n" + ",\n".join(parts) + "\n}\n"
-
-
-def _dump(value: object) -> str:
-    """Names stay readable, unless they hold characters that a terminal would act on."""
-    text = json.dumps(value, ensure_ascii=False)
-    return text if text.isprintable() else json.dumps(value)
-
-
-def _paper_json(paper: BallotPaper) -> dict[str, object]:
-    groups = [
-        {"label": group.label, "name": group.name, "candidates": group.candidates}
-        | ({"tickets": group.tickets} if group.tickets else {})
-        for group in paper.groups
-    ]
-    least_below = paper.least_below if paper.least_below > 1 else None
-    fields = {"marks": paper.marks, "least_below": least_below, "groups": groups}
-    return {key: value for key, value in fields.items() if value}
-
-
-def _ballot_lines(election: Election) -> Iterable[str]:
-    names = [_dump(name) for name in election.candidates]
-    for row, count in zip(election.rankings, election.counts.tolist(), strict=True):
-        ranking = ", ".join([names[number] for number in row.tolist() if number != END])
-        yield f'  {{"ranking": [{ranking}], "count": {count}}}'
-
-
-def _card_lines(records: CardRecords) -> Iterable[str]:
-    columns: dict[str, Iterable[object]] = {
-        "ids": records.ids,
-        "ballots": (None if row < 0 else row for row in map(int, records.rows)),
-    }
-    if (places := records.locations) is not None:
-        batches: Sequence[tuple[str, str]] = places.batches
-        columns["tabulators"] = (batches[batch][0] for batch in places.batch_of)
-        columns["batches"] = (batches[batch][1] for batch in places.batch_of)
-        columns["positions"] = map(int, places.positions)
-    for key, values in columns.items():
-        yield f'  "{key}": [{", ".join(_dump(chunk)[1:-1] for chunk in chunks(values))}]'

@@ -80,13 +80,12 @@ def find_columns(table: Table, contest: str | None) -> Columns:
     by_row = find(_CONTEST)
     name = choose_contest(list(contests), contest if by_row is None else None)
     batch, position = find(_BATCH), find(_POSITION + _POSITION_OR_ID)
-    if batch is None or position is None:
-        batch = position = None
+    position = None if batch is None else position
     tabulator = None if batch is None else find(_TABULATOR)
     card = find([key for key in _ID if position is None or key != keys[position]])
     # A data frame's index is saved under an empty heading.
     below = [cells for number, cells in table.head if number > line]
-    if card is None and batch is None and not headings[0] and _is_index([r[0] for r in below]):
+    if card is None and position is None and not headings[0] and _is_index([r[0] for r in below]):
         card = 0
     roles = (find(_COUNT), card, tabulator, batch, position, by_row)
     used = {*roles, *(column for ranks in contests.values() for _, column in ranks)}

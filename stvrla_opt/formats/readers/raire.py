@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from stvrla_opt.election import ReadOptions
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.draft import Draft
+from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.rows import Labels, chunks, counted_rows, declared
 from stvrla_opt.formats.table import Row, Table, choose_contest, trimmed
 from stvrla_opt.formats.values import keyword, shown, whole
@@ -24,7 +25,7 @@ def is_raire(table: Table) -> bool:
     return _first_row(table) is not None
 
 
-def read_raire(table: Table, contest: str | None) -> Draft:
+def read_raire(table: Table, options: ReadOptions) -> FiledContest:
     line, (size,) = _first_row(table) or (0, [""])
     rows = ((number, trimmed(cells)) for number, cells in table.rows(after=line))
     contests: dict[str, Row] = {}
@@ -34,7 +35,7 @@ def read_raire(table: Table, contest: str | None) -> Draft:
         contests[cells[1]] = number, cells
     if not contests:
         raise InputError(f"line {line}: the file has no contest")
-    chosen = choose_contest(list(contests), contest)
+    chosen = choose_contest(list(contests), options.contest)
     number_of, winners, informal = _contest(*contests[chosen])
     names = list(number_of)
     cards = CardCollector()
@@ -52,7 +53,7 @@ def read_raire(table: Table, contest: str | None) -> Draft:
             yield from ((number, cells[2:], 1) for number, cells in wanted)
 
     rankings, counts = counted_rows(ballots(), number_of, allow_repeats=True)
-    return Draft(
+    return FiledContest(
         names,
         rankings,
         counts,
