@@ -2,10 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 
 
 class InputError(ValueError):
     """Bad input, or a request that cannot be met. The message names the place and the cause."""
+
+
+class WrongTypeError(InputError, TypeError):
+    """An argument of the Python API is of the wrong type."""
+
+
+def check_type(name: str, value: object, kind: type | tuple[type, ...], expected: str) -> None:
+    if not isinstance(value, kind):
+        raise WrongTypeError(f"{name} must be {expected}, not {type(value).__name__}")
+
+
+def check_path(name: str, value: object) -> None:
+    check_type(name, value, (str, PathLike), "a file's path")
 
 
 @contextmanager

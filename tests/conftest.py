@@ -1,9 +1,13 @@
+import io
 import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
+
+from stvrla_opt.cli import run
 
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT / "models"
@@ -19,10 +23,26 @@ def data():
 
 
 @pytest.fixture
-def cli(tmp_path):
-    """Run the command line in a scratch folder, as a user would."""
+def cli(tmp_path, monkeypatch):
+    """Run the command line in a scratch folder, within this process, which saves its start-up."""
 
-    def run(*arguments):
+    def call(*arguments):
+        out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", "backslashreplace") for _ in range(2))
+        with monkeypatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
+            patch.chdir(tmp_path)
+            with pytest.raises(SystemExit) as end:
+                run(list(map(str, arguments)))
+        printed = (stream.detach().getvalue().decode() for stream in (out, err))
+        return subprocess.CompletedProcess(arguments, end.value.code or 0, *printed)
+
+    return call
+
+
+@pytest.fixture
+def cli_process(tmp_path):
+    """The same in a process of its own, as a user would run it."""
+
+    def call(*arguments):
         result = subprocess.run(
             [sys.executable, "-m", "stvrla_opt", *map(str, arguments)],
             cwd=tmp_path,
@@ -34,4 +54,4 @@ def cli(tmp_path):
         assert "Traceback" not in result.stderr, result.stderr
         return result
 
-    return run
+    return call

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from stvrla_opt.check import account, records
 from stvrla_opt.check.flaws import FlawError, require
 from stvrla_opt.check.forms import check_form
 from stvrla_opt.check.pairs import check_pairs
 from stvrla_opt.check.paths import check_paths
-from stvrla_opt.counting import count
 from stvrla_opt.election import Election
-from stvrla_opt.plan import ElectionSummary, Plan
+from stvrla_opt.election.model import check_election
+from stvrla_opt.errors import InputError, check_type
+from stvrla_opt.plan import Plan
 from stvrla_opt.plan.proofs import PairProof
-from stvrla_opt.risk import asn
-from stvrla_opt.wording import listed
+from stvrla_opt.risk import asn, audit_cost, check_audit_kind
+from stvrla_opt.wording import counted, listed
 
 _ASN_TOLERANCE = 0.01
 
@@ -26,7 +28,7 @@ class Verdict:
     conflicts: tuple[str, ...] = ()
     """Where the plan contradicts the file. An audit starts only if someone consents to them."""
     assumptions: tuple[str, ...] = ()
-    """Settings that neither the file nor the plan's maker gave."""
+    """What the result depends on, and the file does not settle."""
     notes: tuple[str, ...] = ()
     """What the reader changed, and what the plan does not commit to."""
 
@@ -36,30 +38,38 @@ class Verdict:
 
 def verify(plan: Plan, election: Election) -> Verdict:
     """Check that the plan's assertions imply its confirmed winners, and hold on these ballots."""
-    if problems := tuple(_other_election(plan.election, ElectionSummary.of(election))):
+    check_type("plan", plan, Plan, "a Plan, from solve or read_plan")
+    check_election(election)
+    election = plan.election.align(election)
+    if problems := tuple(records.other_ballots(plan.election, election)):
         return Verdict(problems)
-    if not (verdict := check_proof(plan)):
-        return verdict
-    return Verdict((*_wrong_figures(plan, election), *_wrong_winners(plan, election)))
+    notes = list(records.notes(plan, election))
+    if not (problems := _flaws(plan)):
+        problems = (
+            *_wrong_figures(plan, election),
+            *records.broken_commitment(plan.election, election),
+            *_wrong_account(plan, election),
+        )
+        notes += _unchecked(plan)
+    return Verdict(
+        problems,
+        conflicts=tuple(records.conflicts(plan, election)),
+        assumptions=tuple(records.assumptions(plan.election, election)),
+        notes=tuple(notes),
+    )
 
 
 def check_proof(plan: Plan) -> Verdict:
     """The half that needs no ballots: if the assertions all hold, the confirmed winners won."""
+    return Verdict(_flaws(plan) or tuple(account.inconsistencies(plan)))
+
+
+def _flaws(plan: Plan) -> tuple[str, ...]:
     try:
         _require_proof(plan)
     except FlawError as flaw:
-        return Verdict((str(flaw),))
-    return Verdict()
-
-
-def _other_election(planned: ElectionSummary, given: ElectionSummary) -> Iterator[str]:
-    if (planned.sha256, planned.candidates) != (given.sha256, given.candidates):
-        yield "these are not the candidates and ballots that the plan was made from"
-        return
-    for name in ("seats", "rules", "valid", "cards", "quota"):
-        ours, theirs = getattr(planned, name), getattr(given, name)
-        if ours != theirs:
-            yield f"the plan has {name} = {ours}, but the election has {theirs}"
+        return (str(flaw),)
+    return ()
 
 
 def _require_proof(plan: Plan) -> None:
@@ -90,31 +100,57 @@ def _require_proof(plan: Plan) -> None:
 
 
 def _wrong_figures(plan: Plan, election: Election) -> Iterator[str]:
+    if problems := list(_wrong_margins(plan, election)):
+        yield from problems
+        return
+    try:
+        check_audit_kind(election, plan.settings)
+        cost = audit_cost(plan.assertions, election, plan.settings)
+    except InputError as error:
+        yield str(error)
+        return
+    for assertion, size in zip(plan.assertions, cost.each, strict=True):
+        if not _about(assertion.asn, size):
+            yield f"assertion {assertion.id} has an ASN of {size}, not {assertion.asn}"
+    least = min((assertion.margin for assertion in plan.assertions), default=election.cards)
+    if not (math.isclose(plan.margin, least, rel_tol=1e-9) and _about(plan.asn, cost.asn)):
+        yield "the plan's margin or ASN is not that of its hardest assertion"
+
+
+def _wrong_margins(plan: Plan, election: Election) -> Iterator[str]:
     for assertion in plan.assertions:
         name, margin = f"assertion {assertion.id}", assertion.margin_on(election)
-        size = asn(float(margin), election.cards, plan.settings)
         if margin <= 0:
             yield f"{name} is false on these ballots: {assertion.sentence}"
         elif assertion.lo >= 0:
             yield f"{name} cannot be false, so it has no assorter"
         elif not math.isclose(margin, assertion.margin, rel_tol=1e-9):
             yield f"{name} has a margin of {float(margin):.10g}, not {assertion.margin:.10g}"
-        # An ASN is found in floats, so another machine's may differ a little.
-        elif abs(assertion.asn - size) > max(1, _ASN_TOLERANCE * size):
-            yield f"{name} has an ASN of {size}, not {assertion.asn}"
-    least = min((assertion.margin for assertion in plan.assertions), default=election.cards)
-    most = max((assertion.asn for assertion in plan.assertions), default=0)
-    if not math.isclose(plan.margin, least, rel_tol=1e-9) or plan.asn != most:
-        yield "the plan's margin or ASN is not that of its hardest assertion"
 
 
-def _wrong_winners(plan: Plan, election: Election) -> Iterator[str]:
+def _about(stored: int | None, size: int) -> bool:
+    """An ASN is found in floats, so another machine's may differ a little."""
+    return stored is not None and abs(stored - size) <= max(1, _ASN_TOLERANCE * size)
+
+
+def _wrong_account(plan: Plan, election: Election) -> Iterator[str]:
     reported = election.reported_winners
     if reported is not None and set(reported) != set(plan.winners):
         yield f"the reported winners are {listed(reported)}, not {listed(plan.winners)}"
-    elif plan.status != "full":
-        # The proof vouches for the confirmed winners alone. Any draw of lots will do for the rest.
-        result = count(replace(election, reported_winners=plan.winners, tie_decisions=()))
-        elected = election.names(result.winners)
-        if set(elected) != set(plan.winners) and result.every_draw_tried:
-            yield f"the count elects {listed(elected)}, not the plan's winners"
+        return
+    yield from account.wrong_count(plan, election)
+    yield from account.inconsistencies(plan)
+    if floor := plan.floor:
+        yield from account.wrong_floor(floor, plan, election)
+        if not _about(floor.asn, size := asn(2.0 * floor.changed, election.cards, plan.settings)):
+            yield f"the floor has an ASN of {size}, not {floor.asn}"
+
+
+def _unchecked(plan: Plan) -> Iterator[str]:
+    if not account.has_current_wording(plan) and (numbers := account.misworded(plan)):
+        yield (
+            f"The plan's file words {counted(len(numbers), 'assertion')} otherwise than this "
+            "release does. Trust only the sentences that `report` gives."
+        )
+    if plan.floor and plan.election.commitment is None:
+        yield "This older plan does not hold the upset behind its floor, so that is not checked."

@@ -70,6 +70,15 @@ def _options(
     """
 
 
+def run(arguments: list[str] | None = None) -> None:
+    """Carry out one command, and raise SystemExit with its status."""
+    try:
+        app(arguments, prog_name="stvrla-opt")
+    except InputError as error:
+        warn(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+
+
 def main() -> None:
     # The matrices are small, so BLAS threads only cost start-up time and fight `bench --jobs`.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -79,9 +88,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="stvrla-opt")
-    except InputError as error:
-        warn(f"Error: {error}")
-        sys.exit(BAD_INPUT)
+        run()
     finally:
         gc.freeze()  # spares the exit a last collection

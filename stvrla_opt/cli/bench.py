@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 FORMAT = "stvrla-bench/1"
 
 _NOT_BALLOTS = (".md", ".pdf", ".html", ".png")
+_ROWS_SHOWN = 30
 _BRIEF_SECONDS = 0.7
 """A search this short leaves too little behind to be worth a collection."""
 
@@ -50,19 +51,17 @@ def bench(
     paths: Annotated[
         list[Path], typer.Argument(metavar="PATH...", help="Ballot files, or folders of them.")
     ],
+    ballots: options.BallotFlags,
+    risk: options.RiskFlags,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Elections to solve at once.")] = 1,
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the table here too, as CSV.")
     ] = None,
     method: options.Method = "auto",
     max_sample: options.MaxSample = None,
-    seats: options.Seats = None,
-    rules: options.Rules = None,
-    informal: options.Informal = None,
-    risk_limit: options.RiskLimit = 0.05,
-    error_rate: options.ErrorRate = 0.002,
-    risk_function: options.RiskFunction = "alpha",
+    audit: options.Audit = "comparison",
     time_limit: options.TimeLimit = None,
+    show_all: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Solve many elections and print one table.
@@ -74,14 +73,13 @@ def bench(
     Example:
       stvrla-opt bench wards/ --jobs 2 --csv results.csv
     """
-    from stvrla_opt.risk import AuditSettings
     from stvrla_opt.search.request import Request
 
-    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    settings = risk.settings(audit)
     request = Request(method, settings, max_sample, time_limit)
     files = list(dict.fromkeys(file for path in paths for file in _files_in(path)))
     check_outputs([csv], files)
-    work = partial(_solve, request=request, seats=seats, rules=rules, informal=informal)
+    work = partial(_solve, request=request, ballots=ballots)
     results = _results(work, files, jobs)
     with typer.progressbar(
         results,
@@ -98,7 +96,7 @@ def bench(
     if as_json:
         say_json({"format": FORMAT, "settings": asdict(settings), "rows": list(map(asdict, rows))})
     else:
-        say(_table(rows, request))
+        say(_table(rows, request, show_all))
     errors = [row.error for row in rows if row.error]
     for error in errors:
         warn(f"Error: {error}")
@@ -147,16 +145,13 @@ def _load_solver() -> None:
     gc.freeze()
 
 
-def _solve(
-    file: Path, request: "Request", seats: int | None, rules: str | None, informal: int | None
-) -> Row:
-    from stvrla_opt.formats import read_election
+def _solve(file: Path, request: "Request", ballots: options.BallotFlags) -> Row:
     from stvrla_opt.search.request import GREEDY
     from stvrla_opt.search.solving import Solver
 
     started = time.perf_counter()
     try:
-        election = read_election(file, seats, rules, informal)
+        election = ballots.read(file)
         with about_file(file):
             plan = Solver(election, request).plan()
     except InputError as error:
@@ -182,7 +177,12 @@ def _solve(
     )
 
 
-def _table(rows: Sequence[Row], request: "Request") -> str:
+def _costliest(rows: Sequence[Row]) -> list[Row]:
+    """Those with no full plan, and then those with the largest samples."""
+    return sorted(rows, key=lambda row: (row.status == "full", -(row.asn or 0)))[:_ROWS_SHOWN]
+
+
+def _table(rows: Sequence[Row], request: "Request", show_all: bool) -> str:
     from stvrla_opt.report.plan_text import settings_text
     from stvrla_opt.report.tables import table
 
@@ -196,8 +196,11 @@ def _table(rows: Sequence[Row], request: "Request") -> str:
     header += ["ASN", "Greedy", "Floor", "Assertions", "Seconds"]
     full = sum(row.status == "full" for row in rows)
     rules = ", ".join(sorted({row.rules for row in rows if row.rules})) or "none"
+    listed = rows if show_all or len(rows) <= _ROWS_SHOWN else _costliest(rows)
+    rest = f"These are the {len(listed)} that need most attention; --all lists every one.\n"
     return (
-        f"{table(header, [cells(row) for row in rows], '<<<>>>>>>>', width())}\n\n"
+        f"{table(header, [cells(row) for row in listed], '<<<>>>>>>>', width())}\n\n"
+        f"{rest if len(listed) < len(rows) else ''}"
         f"{full:,} of {counted(len(rows), 'election')} got a full plan. Rule: {rules}. "
         f"Settings: {settings_text(request.settings)}."
     )

@@ -68,6 +68,13 @@ Method = Annotated[
         "paper's three), general, one-quota or two-quota.",
     ),
 ]
+Audit = Annotated[
+    str,
+    typer.Option(
+        metavar="KIND",
+        help="comparison (each card has an id), oneaudit (each has a batch) or polling (totals).",
+    ),
+]
 MaxSample = Annotated[
     int | None,
     typer.Option(metavar="N", help="Confirm only as many winners as N ballots are enough for."),
@@ -122,10 +129,10 @@ class RiskFlags:
     error_rate: ErrorRate = 0.002
     risk_function: RiskFunction = "alpha"
 
-    def settings(self) -> "AuditSettings":
+    def settings(self, audit: str = "comparison") -> "AuditSettings":
         from stvrla_opt.risk import AuditSettings
 
-        return AuditSettings(self.risk_limit, self.error_rate, self.risk_function)
+        return AuditSettings(self.risk_limit, self.error_rate, self.risk_function, audit)
 
 
 def _tie_decision(text: str, election: "Election") -> tuple[str, ...]:

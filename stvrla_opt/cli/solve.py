@@ -20,6 +20,7 @@ def solve(
     ballots: options.BallotFlags,
     risk: options.RiskFlags,
     method: options.Method = "auto",
+    audit: options.Audit = "comparison",
     out: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="Write the plan here, as JSON.")
     ] = None,
@@ -47,7 +48,7 @@ def solve(
     from stvrla_opt.report.plan_text import plan_text
     from stvrla_opt.search.request import Request
 
-    settings = risk.settings()
+    settings = risk.settings(audit)
     request = Request(method, settings, max_sample, time_limit)
     check_outputs([out, report, export_model], [file])
     election = ballots.read(file)
@@ -79,6 +80,7 @@ def compare(
     file: options.ElectionFile,
     ballots: options.BallotFlags,
     risk: options.RiskFlags,
+    audit: options.Audit = "comparison",
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> None:
@@ -91,7 +93,7 @@ def compare(
     from stvrla_opt.report.plan_text import comparison_text
     from stvrla_opt.search.request import Request
 
-    settings = risk.settings()
+    settings = risk.settings(audit)
     request = Request(settings=settings, time_limit=time_limit)
     election = ballots.read(file)
     with watched_effort(time_limit) as effort, about_file(file):

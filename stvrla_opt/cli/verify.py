@@ -1,53 +1,96 @@
 """The verify command."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, say_json
 from stvrla_opt.wording import counted, listed
 
+if TYPE_CHECKING:
+    from stvrla_opt.check import Verdict
+    from stvrla_opt.plan import Plan
+
 FORMAT = "stvrla-verdict/1"
 
-_PROBLEMS_SHOWN = 10
+_SHOWN = 8
 
 
 def verify(
-    plan_file: options.PlanFile, file: options.ElectionFile, as_json: options.Json = False
+    plan_file: options.PlanFile,
+    file: options.ElectionFile,
+    records: options.RecordsFlags,
+    show_all: options.All = False,
+    as_json: options.Json = False,
 ) -> None:
     """Check a plan against the ballots, without the solver.
 
-    The seats, rule and informal count are the plan's own. Exits with 0 if the plan is sound,
-    whether it is full or partial.
+    The file is read as it was for the plan. Exits with 0 if the plan is sound, whether it is full
+    or partial. Where it contradicts the file, that is said, and an audit of it needs consent.
 
     \b
     Example:
       stvrla-opt verify plan.json election.json
     """
     from stvrla_opt import check
-    from stvrla_opt.plan import read_election_for, read_plan
-    from stvrla_opt.report.plan_text import headline
+    from stvrla_opt.plan import read_plan
 
     plan = read_plan(plan_file)
-    election = read_election_for(plan, file)
-    verdict = check.verify(plan, election)
+    verdict = check.verify(plan, records.read(plan, file))
     if as_json:
-        confirmed = plan.confirmed if verdict else ()
-        outcome = {"sound": bool(verdict), "confirmed": confirmed, "problems": verdict.problems}
-        say_json({"format": FORMAT, **outcome})
+        say_json(_verdict_json(plan, verdict))
     elif verdict:
-        say(
-            f"The plan is sound. Under the {election.rules} rule with "
-            f"{counted(election.seats, 'seat')}, its {counted(len(plan.assertions), 'assertion')} "
-            f"prove that {listed(plan.confirmed)} won, and each holds on these ballots."
-        )
-        say(headline(plan))
-        for note in election.notes:
-            say(f"Note: {note}")
+        say("\n".join(_sound_lines(plan, verdict, show_all)))
     else:
         say(f"The plan fails: {plan_file} does not prove the result of {file}.")
-        for problem in verdict.problems[:_PROBLEMS_SHOWN]:
-            say(f"  - {problem}")
-        if len(verdict.problems) > _PROBLEMS_SHOWN:
-            say(f"  and {len(verdict.problems) - _PROBLEMS_SHOWN:,} more, which --json lists")
+        say("\n".join(_some("  - ", verdict.problems, show_all)))
     if not verdict:
         raise typer.Exit(NO)
+
+
+def _verdict_json(plan: "Plan", verdict: "Verdict") -> dict[str, object]:
+    commitment = plan.election.commitment
+    return {
+        "format": FORMAT,
+        "sound": bool(verdict),
+        "confirmed": plan.confirmed if verdict else (),
+        "problems": verdict.problems,
+        "conflicts": verdict.conflicts,
+        "assumptions": verdict.assumptions,
+        "notes": verdict.notes,
+        "rules": plan.election.rules,
+        "seats": plan.election.seats,
+        "risk_limit": plan.settings.risk_limit,
+        "audit": plan.audit,
+        "commitment": commitment.digest if verdict and commitment else None,
+    }
+
+
+def _sound_lines(plan: "Plan", verdict: "Verdict", show_all: bool) -> list[str]:
+    from stvrla_opt.report.plan_text import headline, settings_text
+
+    summary = plan.election
+    sound = "sound, but it contradicts the file" if verdict.conflicts else "sound"
+    lines = [
+        f"The plan is {sound}. Under the {summary.rules} rule with "
+        f"{counted(summary.seats, 'seat')}, its {counted(len(plan.assertions), 'assertion')} "
+        f"prove that {listed(plan.confirmed)} won, and each holds on these ballots.",
+        *(f"Conflict: {conflict}" for conflict in verdict.conflicts),
+        *(["`audit start` refuses this plan unless you consent."] if verdict.conflicts else []),
+        *(f"Assumed: {assumption}" for assumption in verdict.assumptions),
+        headline(plan),
+        f"Settings: {settings_text(plan.settings)}.",
+    ]
+    if summary.commitment is not None:
+        lines.append(f"Commitment to the records: {summary.commitment.digest}")
+    return lines + _some("Note: ", verdict.notes, show_all)
+
+
+def _some(prefix: str, sentences: Sequence[str], show_all: bool) -> list[str]:
+    shown = sentences if show_all or len(sentences) <= _SHOWN + 1 else sentences[:_SHOWN]
+    lines = [prefix + " ".join(sentence.split("\n")) for sentence in shown]
+    if hidden := len(sentences) - len(shown):
+        lines.append(f"  and {hidden:,} more, which --all lists")
+    return lines

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
@@ -17,7 +17,7 @@ from stvrla_opt.election.names import parse_names
 from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import CardRecords
-from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_type
 from stvrla_opt.wording import counted
 
 RULE_NAMES = (
@@ -69,6 +69,7 @@ class Election:
     read_options: ReadOptions = field(default=ReadOptions(), repr=False)
 
     def __post_init__(self) -> None:
+        check_type("rankings", self.rankings, np.ndarray, "an array; use Election.from_rankings")
         check_names(self.candidates)
         check_whole("seats", self.seats, least=1)
         check_whole("informal", self.informal, least=0)
@@ -98,11 +99,17 @@ class Election:
         reported_winners: Sequence[str] | None = None,
     ) -> Self:
         """Build an election from rankings of names. The empty ranking counts as informal."""
+        check_type("candidates", candidates, Collection, "a list of names")
+        check_type("rankings", rankings, Mapping, "a dict such as {('A', 'B'): 3}, or a Counter")
+        check_type("name", name, str, "text")
         check_names(candidates)
         check_whole("informal", informal, least=0)
+        if reported_winners is not None:
+            _check_listed("reported_winners", reported_winners, candidates)
         number_of = {candidate: number for number, candidate in enumerate(candidates)}
         rows = []
         for ranking, count in rankings.items():
+            _check_listed("a ranking", ranking, number_of)
             check_whole(f"the count of ranking {ranking!r}", count, least=0)
             rows.append(number_names(number_of, ranking, f"ranking {ranking!r}"))
         counts = np.array(list(rankings.values()), np.int64)
@@ -118,6 +125,12 @@ class Election:
             reported_winners=None if reported_winners is None else tuple(reported_winners),
         )
 
+    def to_rankings(self) -> dict[tuple[str, ...], int]:
+        """How many cards hold each ranking of names. The empty ranking is the informal cards."""
+        rankings = map(self.names, self.rankings.tolist())
+        found = dict(zip(rankings, self.counts.tolist(), strict=True))
+        return found | ({(): int(self.informal)} if self.informal else {})
+
     def announced(
         self, winners: str | Sequence[str] | None = None, name: str | None = None
     ) -> Self:
@@ -132,6 +145,20 @@ class Election:
                     f"{counted(self.seats, 'name')}, not {len(names)}"
                 )
         return replace(self, reported_winners=tuple(names)).announced(name=name)
+
+    def reordered(self, candidates: Sequence[str]) -> Self:
+        """The same election, with its candidates numbered in this order."""
+        if tuple(candidates) == self.candidates:
+            return self
+        # END indexes from the end, and so stays as it is.
+        numbers = np.array([*map(candidates.index, self.candidates), END], np.int16)
+        rankings, counts, row_of = merge_rankings(numbers[self.rankings], self.counts)
+        records = self.records
+        if records is not None:
+            records = replace(records, rows=np.append(row_of, -1)[records.rows])
+        return replace(
+            self, candidates=tuple(candidates), rankings=rankings, counts=counts, records=records
+        )
 
     @cached_property
     def valid(self) -> int:
@@ -167,12 +194,23 @@ def number_names(number_of: Mapping[str, int], names: Iterable[str], place: str)
     """Look up distinct names, or say which is unknown or repeated."""
     numbers: dict[int, None] = {}
     for name in names:
-        if name not in number_of:
+        if not isinstance(name, str) or name not in number_of:
             raise InputError(f"{place}: unknown candidate {name!r}")
         if number_of[name] in numbers:
             raise InputError(f"{place}: {name!r} appears twice")
         numbers[number_of[name]] = None
     return tuple(numbers)
+
+
+def check_election(election: object) -> None:
+    check_type("election", election, Election, "an Election, such as read_election returns")
+
+
+def _check_listed(what: str, names: object, candidates: Collection[str]) -> None:
+    """Text passes only where its letters are names, as in "AB"."""
+    check_type(what, names, Iterable, "a tuple of names")
+    if isinstance(names, str) and not all(letter in candidates for letter in names):
+        raise WrongTypeError(f"{what} must be a tuple of names, such as ({names!r},), not str")
 
 
 def check_rules(rules: str) -> None:

@@ -1,55 +1,30 @@
-"""The plan that `solve` returns."""
+"""The plan that `solve` returns, and its stored form, which `models/plan.schema.json` describes."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Literal, NamedTuple
 
-from stvrla_opt.assertions import Assertion, Contest
-from stvrla_opt.counting import RULES, Round
-from stvrla_opt.election import Election
+from stvrla_opt.assertions import Assertion
+from stvrla_opt.counting import Round
 from stvrla_opt.plan.proofs import Proof
+from stvrla_opt.plan.summary import ElectionSummary
+from stvrla_opt.plan.writing_proofs import Json, assertion_json, proof_json
 from stvrla_opt.risk import AuditSettings
+
+FORMATS = ("stvrla-plan/1", "stvrla-plan/2")
+WORDING = 1
+"""The edition of the assertions' sentences. A release that rewords any of them must raise it."""
 
 Status = Literal["full", "partial", "none"]
 
 
-@dataclass(frozen=True)
-class ElectionSummary:
-    """The election that a plan is about, without its ballots."""
+class CardChange(NamedTuple):
+    """Some cards get another ranking. Rankings are candidate numbers, and () is informal."""
 
-    name: str
-    candidates: tuple[str, ...]
-    seats: int
-    rules: str
-    valid: int
     cards: int
-    quota: int
-    sha256: str
-    informal_given: bool = False
-    notes: tuple[str, ...] = ()
-    """What the reader assumed or changed."""
-
-    @classmethod
-    def of(cls, election: Election) -> Self:
-        return cls(
-            election.name,
-            election.candidates,
-            int(election.seats),
-            election.rules,
-            election.valid,
-            int(election.cards),
-            int(election.quota),
-            election.sha256,
-            election.informal_given,
-            election.notes,
-        )
-
-    @property
-    def informal(self) -> int:
-        return self.cards - self.valid
-
-    @property
-    def contest(self) -> Contest:
-        return Contest(self.candidates, self.seats, self.cards, RULES[self.rules])
+    before: tuple[int, ...]
+    after: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -59,6 +34,8 @@ class Floor:
     changed: int
     winners: tuple[str, ...]
     asn: int
+    changes: tuple[CardChange, ...] = field(default=(), repr=False)
+    """The upset itself, for `verify` to recount. A stvrla-plan/1 file lacks it."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +63,14 @@ class MethodResult:
 
 
 @dataclass(frozen=True)
+class StoredSentences:
+    """The sentences that a plan's file shows, by assertion id. They are checked, never shown."""
+
+    wording: int | None
+    by_id: Mapping[int, str]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     """Assertions, hardest first, which if all true prove that the `confirmed` candidates won."""
 
@@ -109,13 +94,70 @@ class Plan:
     closest_step: str | None = None
     """The step of the count that stands in the way of a full plan."""
     notes: tuple[str, ...] = ()
+    stopped_early: bool = False
+    """Whether the search ran out of time or work before it had finished."""
+    stored_sentences: StoredSentences | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def audit(self) -> str:
+        """The kind of audit that the plan is for."""
+        return self.settings.audit
 
     @property
     def needs_recount(self) -> bool:
         """Whether the plan is proved, but would look at every card."""
         return self.asn is not None and self.asn >= self.election.cards
 
-    def to_json(self) -> dict[str, Any]:
-        from stvrla_opt.plan.writing import plan_json
+    @property
+    def too_close(self) -> bool:
+        """Whether the floor shows that no plan at all confirms every winner by a sample."""
+        return self.floor is not None and self.floor.asn >= self.election.cards
 
-        return plan_json(self)
+    def to_json(self) -> Json:
+        first_format = self.election.commitment is None
+        return {
+            "format": FORMATS[0] if first_format else FORMATS[1],
+            "status": self.status,
+            "winners": list(self.winners),
+            "confirmed": list(self.confirmed),
+            "asn": self.asn,
+            "margin": self.margin,
+            "method": self.method,
+            "election": self.election.to_json(),
+            "settings": asdict(self.settings),
+            "floor": self.floor and _floor_json(self.floor),
+            "solver": self.solver and asdict(self.solver),
+            "methods": [asdict(result) for result in self.methods],
+            "open_pairs": [list(pair) for pair in self.open_pairs],
+            "closest_step": self.closest_step,
+            "notes": list(self.notes),
+            "rounds": [_round_json(round_) for round_ in self.rounds],
+            **({} if first_format else {"stopped_early": self.stopped_early, "wording": WORDING}),
+            "assertions": [assertion_json(assertion) for assertion in self.assertions],
+            "proof": self.proof and proof_json(self.proof),
+        }
+
+
+def _floor_json(floor: Floor) -> Json:
+    changes = [
+        {"cards": cards, "before": list(before), "after": list(after)}
+        for cards, before, after in floor.changes
+    ]
+    stored = {"changed": floor.changed, "winners": list(floor.winners), "asn": floor.asn}
+    return stored | ({"changes": changes} if changes else {})
+
+
+def _round_json(round_: Round) -> Json:
+    def shown(values: Iterable[Fraction]) -> list[float]:
+        return [round(float(value), 6) for value in values]
+
+    exhausted, lost = shown((round_.exhausted, round_.lost))
+    return {
+        "action": round_.action,
+        "sources": list(round_.sources),
+        "values": shown(round_.values),
+        "tallies": shown(round_.tallies),
+        "exhausted": exhausted,
+        "lost": lost,
+        "elected": list(round_.elected),
+    }

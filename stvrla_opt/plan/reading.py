@@ -1,36 +1,41 @@
 """Reading a stored plan. This settles its shape alone: whether it is right is for `check`."""
 
-import json
+from dataclasses import fields, replace
 from fractions import Fraction
 from os import PathLike
-from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from stvrla_opt.counting import Round
-from stvrla_opt.election import RULE_NAMES, Election
-from stvrla_opt.election.model import MAX_CANDIDATES
-from stvrla_opt.errors import InputError
+from stvrla_opt.election import RULE_NAMES, Election, ReadOptions, Setting
+from stvrla_opt.election.commitment import Commitment
+from stvrla_opt.election.model import MAX_BALLOTS, MAX_CANDIDATES
+from stvrla_opt.errors import InputError, about_file, check_path
 from stvrla_opt.formats import read_election
-from stvrla_opt.plan.fields import Field
-from stvrla_opt.plan.model import ElectionSummary, Floor, MethodResult, Plan, SolverReport, Status
+from stvrla_opt.plan.fields import Field, read_json
+from stvrla_opt.plan.model import (
+    FORMATS,
+    CardChange,
+    Floor,
+    MethodResult,
+    Plan,
+    SolverReport,
+    Status,
+    StoredSentences,
+)
 from stvrla_opt.plan.reading_proofs import ProofReader
-from stvrla_opt.plan.writing import FORMAT
+from stvrla_opt.plan.summary import ElectionSummary, Source
 from stvrla_opt.risk import AuditSettings
+
+_FIRST_FORMAT_STOPS = ("The search was stopped early", "There were too many possible counts")
+"""The notes by which a stvrla-plan/1 file says that its search did not finish."""
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
     """Read a plan written by `solve --out` or `solve --json`."""
-    try:
-        return plan_from_json(json.loads(Path(path).read_bytes()))
-    except OSError as error:
-        raise InputError(f"{path}: cannot read: {error.strerror}") from error
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path}: {place}: not a plan, as it is not JSON: {error.msg}") from error
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not a plan, as it cannot be read as JSON text") from error
+    check_path("path", path)
+    data = read_json(path, "a plan")
+    with about_file(path):
+        return plan_from_json(data)
 
 
 def read_election_for(
@@ -41,29 +46,41 @@ def read_election_for(
     name: str | None = None,
     contest: str | None = None,
 ) -> Election:
-    """Read ballots with the seats, rules and informal count that the plan was made with."""
-    made_for = plan.election
-    informal = made_for.informal if made_for.informal_given else None
-    election = read_election(path, made_for.seats, made_for.rules, informal, contest=contest)
+    """Read ballots as they were read for the plan, and number the candidates as it does."""
+    election = read_as_summarised(plan.election, path, contest)
+    if plan.election.winners_from == "user" and set(plan.winners) <= set(election.candidates):
+        election = replace(election, reported_winners=plan.winners)
     return election.announced(winners, name)
+
+
+def read_as_summarised(
+    summary: ElectionSummary, path: str | PathLike[str], contest: str | None = None
+) -> Election:
+    options = summary.read_options.given | ({"contest": contest} if contest else {})
+    informal = summary.informal if summary.informal_given else None
+    return summary.align(read_election(path, summary.seats, summary.rules, informal, **options))
 
 
 def plan_from_json(data: object) -> Plan:
     stored = data.get("format") if isinstance(data, dict) else None
     if not (isinstance(stored, str) and stored.startswith("stvrla-plan/")):
-        raise InputError(f'not a plan: it has no "format": "{FORMAT}". Make one with solve --out')
-    if stored != FORMAT:
-        raise InputError(f"format {stored!r} is not {FORMAT}; a newer stvrla-opt may read it")
+        raise InputError(
+            f'not a plan: it has no "format": "{FORMATS[-1]}". Make one with solve --out'
+        )
+    if stored not in FORMATS:
+        raise InputError(f"format {stored!r} is not {FORMATS[-1]}; a newer stvrla-opt may read it")
     root = Field(data)
-    election = _election(root["election"])
+    committed = root["format"].text() != FORMATS[0]
+    election = summary_from_json(root["election"], committed)
     reader = ProofReader(election.contest)
     settings = root["settings"]
-    return Plan(
+    plan = Plan(
         election=election,
         settings=AuditSettings(
             settings["risk_limit"].number(),
             settings["error_rate"].number(),
             settings["risk_function"].text(),
+            settings.get("audit", "comparison").text(),
         ),
         method=root["method"].text(),
         status=root["status"].choice(get_args(Status)),
@@ -73,22 +90,35 @@ def plan_from_json(data: object) -> Plan:
         margin=root["margin"].number(),
         assertions=tuple(map(reader.assertion, root["assertions"])),
         proof=root["proof"].optional(reader.proof),
-        floor=root["floor"].optional(_floor),
+        floor=root["floor"].optional(lambda floor: _floor(floor, election)),
         solver=root["solver"].optional(_solver),
         methods=tuple(map(_method, root["methods"])),
         rounds=tuple(_round(item, len(election.candidates)) for item in root["rounds"]),
         open_pairs=tuple(_names(pair, election) for pair in root["open_pairs"]),
         closest_step=root["closest_step"].optional(Field.text),
         notes=root["notes"].texts(),
+        stopped_early=root["stopped_early"].flag()
+        if committed
+        else any(note.startswith(_FIRST_FORMAT_STOPS) for note in root["notes"].texts()),
+        stored_sentences=StoredSentences(
+            root["wording"].whole() if committed else None,
+            {a["id"].whole(): a.get("sentence", "").text() for a in root["assertions"]},
+        ),
     )
+    if committed:
+        root.get("$schema")
+        root.refuse_unread()
+    elif plan.settings.is_pooled or root["election"].get("commitment").value:
+        root["format"].fail(f"this plan has fields of {FORMATS[1]}, which {stored} would not check")
+    return plan
 
 
-def _election(field: Field) -> ElectionSummary:
+def summary_from_json(field: Field, committed: bool = True) -> ElectionSummary:
     candidates = field["candidates"].texts()
     if not 0 < len(set(candidates)) == len(candidates) <= MAX_CANDIDATES:
         field["candidates"].fail(f"expected 1 to {MAX_CANDIDATES} different names")
     valid = field["valid"].whole(least=1)
-    return ElectionSummary(
+    summary = ElectionSummary(
         name=field["name"].text(),
         candidates=candidates,
         seats=field["seats"].whole(1, len(candidates) + 1),
@@ -100,6 +130,34 @@ def _election(field: Field) -> ElectionSummary:
         informal_given=field["informal_given"].flag(),
         notes=field["notes"].texts(),
     )
+    if not committed:
+        return summary
+    return replace(
+        summary,
+        commitment=_commitment(field["commitment"]),
+        assumed=tuple(item.choice(get_args(Setting)) for item in field["assumed"]),
+        winners_from=field["winners_from"].optional(lambda item: item.choice(get_args(Source))),
+        read_options=_read_options(field["read_options"]),
+    )
+
+
+def _commitment(field: Field) -> Commitment:
+    commitment = Commitment(
+        field["ballots"].text(), field["cards"].optional(Field.text), field["paper"].text()
+    )
+    if commitment.digest != field["digest"].text():
+        field["digest"].fail("this is not the hash of the commitment's three parts")
+    return commitment
+
+
+def _read_options(field: Field) -> ReadOptions:
+    chosen: dict[str, Any] = {
+        option.name: field.get(option.name).optional(Field.text)
+        if option.default is None
+        else field.get(option.name, []).texts()
+        for option in fields(ReadOptions)
+    }
+    return ReadOptions(**chosen)
 
 
 def _names(field: Field, election: ElectionSummary) -> tuple[str, ...]:
@@ -109,8 +167,23 @@ def _names(field: Field, election: ElectionSummary) -> tuple[str, ...]:
     return field.texts()
 
 
-def _floor(field: Field) -> Floor:
-    return Floor(field["changed"].whole(), field["winners"].texts(), field["asn"].whole())
+def _floor(field: Field, election: ElectionSummary) -> Floor:
+    def ranking(item: Field) -> tuple[int, ...]:
+        numbers = item.wholes(len(election.candidates))
+        if len(set(numbers)) < len(numbers):
+            item.fail("a candidate appears twice")
+        return numbers
+
+    winners = _names(field["winners"], election)
+    if len(set(winners)) != len(winners):
+        field["winners"].fail("a candidate appears twice")
+    changes = tuple(
+        CardChange(
+            item["cards"].whole(1, MAX_BALLOTS), ranking(item["before"]), ranking(item["after"])
+        )
+        for item in field.get("changes", [])
+    )
+    return Floor(field["changed"].whole(), winners, field["asn"].whole(), changes)
 
 
 def _solver(field: Field) -> SolverReport:

@@ -1,15 +1,24 @@
 """`solve`: run the methods, keep the best plan, and check it before anyone sees it."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from stvrla_opt.assertions import Assertion
 from stvrla_opt.check import verify
 from stvrla_opt.counting import check_reported, count
 from stvrla_opt.election import Election
+from stvrla_opt.election.model import check_election
 from stvrla_opt.errors import InputError
-from stvrla_opt.plan import ElectionSummary, Floor, MethodResult, Plan
-from stvrla_opt.risk import AuditSettings, margin_for_sample
+from stvrla_opt.plan import CardChange, ElectionSummary, Floor, MethodResult, Plan
+from stvrla_opt.risk import (
+    AuditCost,
+    AuditSettings,
+    audit_cost,
+    check_audit_kind,
+    margin_for_sample,
+)
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.method import PathSearch
 from stvrla_opt.search.request import GREEDY, Request
@@ -21,6 +30,9 @@ if TYPE_CHECKING:
     from stvrla_opt.search.pairs.engine import PairEngine
     from stvrla_opt.search.pairs.selection import PairCover
 
+_MARGIN_STEP = 1.25
+"""How much more to ask of a partial plan whose pooled audit costs too much."""
+
 
 def solve(
     election: Election,
@@ -31,12 +43,14 @@ def solve(
     *,
     max_sample: int | None = None,
     time_limit: float | None = None,
+    audit: str = "comparison",
 ) -> Plan:
     """The cheapest audit plan that `method` finds, already verified.
 
     With `max_sample`, winners who cannot be confirmed within that many ballots are left out.
     """
-    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    check_election(election)
+    settings = AuditSettings(risk_limit, error_rate, risk_function, audit)
     return Solver(election, Request(method, settings, max_sample, time_limit)).plan()
 
 
@@ -50,6 +64,7 @@ class Solver:
             request.settings,
         )
         self.effort = effort or Effort(request.time_limit)
+        check_audit_kind(election, settings)
         self.count = count(election)
         self.task = Task(election, self.count.winners, settings)
         if refusal := self.task.contest.refusal:
@@ -59,6 +74,7 @@ class Solver:
         if self.max_sample is not None:
             self.least = margin_for_sample(int(self.max_sample), election.cards, settings)
         self._attempts: dict[str, Attempt] = {}
+        self._costs: dict[tuple[Assertion, ...], AuditCost] = {}
 
     @property
     def by_pairs(self) -> bool:
@@ -71,7 +87,10 @@ class Solver:
         upset = find_upset(self.task.election, lambda: self.effort.should_stop(share=0.3))
         if upset is None:
             return None
-        return Floor(upset.changed, upset.winners, self.task.asn(2.0 * upset.changed))
+        numbers = self.task.election.numbers
+        changes = (CardChange(m.cards, numbers(m.before), numbers(m.after)) for m in upset.moves)
+        asn = self.task.asn(2.0 * upset.changed)
+        return Floor(upset.changed, upset.winners, asn, tuple(changes))
 
     @cached_property
     def engine(self) -> "PairEngine":
@@ -138,18 +157,39 @@ class Solver:
     def _best_of_all(self) -> Attempt:
         """The cover holds the greedy plans in its pool, so only it and the paths can be best."""
         cover = self._within_limit(self.attempt("cover"))
-        if cover.margin >= self.attempt("paths").margin and cover.proof is not None:
+        if cover.proof is not None and self._rank(cover) <= self._rank(self.attempt("paths")):
             return cover
         return self._paths_or_partial()
 
+    def _rank(self, attempt: Attempt) -> tuple[float, float]:
+        """Lower is better. Only a comparison audit's cost follows from the margin alone."""
+        if attempt.proof is None:
+            return math.inf, 0.0
+        return self._cost(attempt).asn if self.task.settings.is_pooled else 0, -attempt.margin
+
+    def _cost(self, attempt: Attempt) -> AuditCost:
+        key = attempt.assertions
+        if key not in self._costs:
+            self._costs[key] = audit_cost(
+                attempt.assertions, self.task.election, self.task.settings
+            )
+        return self._costs[key]
+
+    def _fits(self, attempt: Attempt) -> bool:
+        if self.max_sample is None or attempt.proof is None:
+            return True
+        if self.task.settings.is_pooled:
+            return self._cost(attempt).asn <= self.max_sample
+        return attempt.margin >= self.least
+
     def _within_limit(self, attempt: Attempt) -> Attempt:
-        if attempt.proof is None or attempt.margin >= self.least:
+        if self._fits(attempt):
             return attempt
         hardest = next(a for a in attempt.assertions if not a.kind.startswith("value-"))
         step = (
             f'"{hardest.gist}" has a margin of only '
             f"{votes(hardest.margin)} votes. Confirming every winner takes "
-            f"{counted(self.task.asn(attempt.margin), 'card')}."
+            f"{counted(self._cost(attempt).asn, 'card')}."
         )
         return Attempt(attempt.method, closest_step=step)
 
@@ -159,11 +199,14 @@ class Solver:
             return full
         open_pairs = self._attempts["cover"].open_pairs if "cover" in self._attempts else ()
         partial = self._paths.partial(self.least)
+        while not self._fits(partial):
+            partial = self._paths.partial(_MARGIN_STEP * partial.margin)
         confirmed = set(partial.confirmed)
         return replace(
             partial,
             closest_step=full.closest_step,
             notes=full.notes,
+            gave_up=full.gave_up,
             open_pairs=tuple(pair for pair in open_pairs if confirmed <= pair),
         )
 
@@ -176,44 +219,44 @@ class Solver:
         return tuple(
             MethodResult(d.method, d.applies)
             if d.proof is None
-            else MethodResult(d.method, True, *self._cost(d), len(d.assertions))
+            else MethodResult(d.method, True, self._margin(d), self._cost(d).asn, len(d.assertions))
             for d in attempts
         )
 
-    def _cost(self, attempt: Attempt) -> tuple[float, int]:
-        if not attempt.assertions:
-            return float(self.task.election.cards), 0
-        return attempt.margin, max(assertion.asn for assertion in attempt.assertions)
+    def _margin(self, attempt: Attempt) -> float:
+        """With nothing to assert, it is as wide as a margin can be."""
+        return attempt.margin if attempt.margin < math.inf else float(self.task.election.cards)
 
     def _finished(self, attempt: Attempt) -> Plan:
         election, winners = self.task.election, self.task.winners
-        margin, asn = (0.0, None) if attempt.proof is None else self._cost(attempt)
+        cost = self._cost(attempt)
         full = len(attempt.confirmed) == election.seats
         plan = Plan(
-            ElectionSummary.of(election),
-            self.task.settings,
-            attempt.method,
-            "full" if full else "partial" if attempt.confirmed else "none",
-            election.names(winners),
-            election.names(winner for winner in winners if winner in attempt.confirmed),
-            asn,
-            margin,
-            attempt.assertions,
-            attempt.proof,
-            self.floor,
-            attempt.solver,
-            self._results(),
-            self.count.rounds,
-            tuple(election.names(sorted(pair)) for pair in attempt.open_pairs),
-            attempt.closest_step,
-            self._notes(attempt),
+            election=ElectionSummary.of(election),
+            settings=self.task.settings,
+            method=attempt.method,
+            status="full" if full else "partial" if attempt.confirmed else "none",
+            winners=election.names(winners),
+            confirmed=election.names(winner for winner in winners if winner in attempt.confirmed),
+            asn=None if attempt.proof is None else cost.asn,
+            margin=self._margin(attempt),
+            assertions=tuple(
+                replace(assertion, asn=size)
+                for assertion, size in zip(attempt.assertions, cost.each, strict=True)
+            ),
+            proof=attempt.proof,
+            floor=self.floor,
+            solver=attempt.solver,
+            methods=self._results(),
+            rounds=self.count.rounds,
+            open_pairs=tuple(election.names(sorted(pair)) for pair in attempt.open_pairs),
+            closest_step=attempt.closest_step,
+            notes=self._notes(attempt),
+            stopped_early=self.effort.cut_short or attempt.gave_up,
         )
         if attempt.proof is not None:
             self.effort.report("verifying")
-            problems = list(verify(plan, election).problems)
-            if full and plan.floor and margin > 2 * plan.floor.changed:
-                problems.append("its margin is more than twice an upset")
-            if problems:
+            if problems := verify(plan, election).problems:
                 raise RuntimeError(f"stvrla-opt made a plan that fails its check: {problems[0]}")
         return plan
 
@@ -229,6 +272,4 @@ class Solver:
             notes.append(f"The count has a tie. Broken another way, it elects {others}.")
         elif any(tie.is_open for tie in self.count.ties) and attempt.proof is not None:
             notes.append("The count has a tie. The plan holds whichever way it is broken.")
-        if self.effort.cut_short:
-            notes.append("The search was stopped early, so a longer run may do better.")
         return tuple(notes)

@@ -32,6 +32,8 @@ class Attempt:
     open_pairs: tuple[Pair, ...] = ()
     closest_step: str | None = None
     notes: tuple[str, ...] = ()
+    gave_up: bool = False
+    """Whether its budget of work ran out before anything had blocked it."""
 
     @property
     def margin(self) -> float:

@@ -13,16 +13,11 @@ import typer
 from stvrla_opt import read_plan, solve
 from stvrla_opt.cli import app
 from stvrla_opt.plan import plan_from_json
+from tests.cli.files import write_election
 from tests.conftest import MODELS, ROOT
 from tests.elections import example
 
 EXAMPLE = MODELS / "example-1.json"
-
-
-def write_election(path, ballots, **fields):
-    names = sorted({name for ranking in ballots for name in ranking})
-    rows = [{"ranking": list(ranking), "count": n} for ranking, n in ballots.items()]
-    path.write_text(json.dumps({"candidates": names, "ballots": rows, **fields}), encoding="utf-8")
 
 
 def test_solve_tells_a_person_the_winners_the_cost_and_each_assertion(cli):
@@ -70,10 +65,10 @@ def test_compare_lists_every_method_and_the_floor(cli):
     assert comparison["floor"]["asn"] <= sizes["paths"] < sizes["cover"] <= sizes["one-quota"]
 
 
-def test_bench_goes_on_past_a_bad_file_and_keeps_names_inert(cli, tmp_path):
+def test_bench_goes_on_past_a_bad_file_and_keeps_names_inert(cli_process, tmp_path):
     shutil.copy(EXAMPLE, tmp_path / "=good.json")
     (tmp_path / "bad.json").write_text("{")
-    result = cli("bench", "bad.json", "=good.json", "--jobs", 2, "--csv", "table.csv")
+    result = cli_process("bench", "bad.json", "=good.json", "--jobs", 2, "--csv", "table.csv")
     with (tmp_path / "table.csv").open(encoding="utf-8") as stream:
         rows = [(row["file"], row["status"], row["asn"]) for row in csv.DictReader(stream)]
     assert rows == [("bad.json", "error", ""), ("'=good.json", "full", "126")]
@@ -96,14 +91,14 @@ def test_names_stay_text_in_the_terminal(cli, tmp_path):
         (["solve", "e.json", "--out", "x", "--report", "x"], "x: two outputs"),
         (["solve", "e.json", "--out", "absent/p.json"], "absent/p.json: cannot write"),
         (["solve", "e.json", "--risk-limit", "5"], "the risk limit must be"),
-        (["solve", "e.json", "--rules", "minneapolis"], "e.json: plans under the minneapolis"),
+        (["solve", "e.json", "--audit", "oneaudit"], "e.json: a oneaudit compares"),
         (["verify", "e.json", "e.json"], "e.json: not a plan"),
-        (["verify", "new.json", "e.json"], "new.json: format 'stvrla-plan/2'"),
+        (["verify", "new.json", "e.json"], "new.json: format 'stvrla-plan/3'"),
     ],
 )
 def test_bad_input_gets_one_line_and_changes_nothing(cli, tmp_path, arguments, message):
     shutil.copy(EXAMPLE, tmp_path / "e.json")
-    (tmp_path / "new.json").write_text('{"format": "stvrla-plan/2"}')
+    (tmp_path / "new.json").write_text('{"format": "stvrla-plan/3"}')
     result = cli(*arguments)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert result.stderr.startswith(f"Error: {message}")

@@ -1,0 +1,102 @@
+"""What a plan says of its election."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, Self
+
+from stvrla_opt.assertions import Contest
+from stvrla_opt.counting import RULES
+from stvrla_opt.election import Election, ReadOptions, Setting
+from stvrla_opt.election.commitment import Commitment, commit
+
+Source = Literal["file", "user"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElectionSummary:
+    """The election that a plan is about, without its ballots."""
+
+    name: str
+    candidates: tuple[str, ...]
+    seats: int
+    rules: str
+    valid: int
+    cards: int
+    quota: int
+    sha256: str
+    informal_given: bool = False
+    notes: tuple[str, ...] = ()
+    """What the reader assumed or changed."""
+    # A stvrla-plan/1 file has none of the rest.
+    commitment: Commitment | None = None
+    assumed: tuple[Setting, ...] = ()
+    winners_from: Source | None = None
+    """Who gave the announced winners, if anyone did."""
+    read_options: ReadOptions = ReadOptions()  # noqa: RUF009 (it is frozen)
+
+    @classmethod
+    def of(cls, election: Election) -> Self:
+        return cls(
+            name=election.name,
+            candidates=election.candidates,
+            seats=int(election.seats),
+            rules=election.rules,
+            valid=election.valid,
+            cards=int(election.cards),
+            quota=int(election.quota),
+            sha256=election.sha256,
+            informal_given=election.informal_given,
+            notes=election.notes,
+            commitment=commit(election),
+            assumed=election.assumed,
+            winners_from=_winners_from(election),
+            read_options=election.read_options,
+        )
+
+    @property
+    def informal(self) -> int:
+        return self.cards - self.valid
+
+    @property
+    def reported(self) -> bool:
+        """Whether the winners were announced, and are not only this count's."""
+        return self.winners_from is not None
+
+    @property
+    def contest(self) -> Contest:
+        return Contest(self.candidates, self.seats, self.cards, RULES[self.rules])
+
+    def align(self, election: Election) -> Election:
+        """The election with its candidates in this order, if they are the same people."""
+        same = set(election.candidates) == set(self.candidates)
+        return election.reordered(self.candidates) if same else election
+
+    def to_json(self) -> dict[str, Any]:
+        stored = {
+            "name": self.name,
+            "candidates": list(self.candidates),
+            "seats": self.seats,
+            "rules": self.rules,
+            "valid": self.valid,
+            "cards": self.cards,
+            "quota": self.quota,
+            "sha256": self.sha256,
+            "informal_given": self.informal_given,
+            "notes": list(self.notes),
+        }
+        if self.commitment is None:
+            return stored
+        chosen = self.read_options.given
+        return stored | {
+            "commitment": {"digest": self.commitment.digest, **asdict(self.commitment)},
+            "assumed": list(self.assumed),
+            "winners_from": self.winners_from,
+            "read_options": {k: v if isinstance(v, str) else list(v) for k, v in chosen.items()},
+        }
+
+
+def _winners_from(election: Election) -> Source | None:
+    if election.reported_winners is None:
+        return None
+    return (
+        "file" if set(election.reported_winners) == set(election.stated.winners or ()) else "user"
+    )
