@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stvrla_opt.api import count, upset
     from stvrla_opt.check import verify
     from stvrla_opt.election import Election
     from stvrla_opt.errors import InputError
@@ -16,15 +17,27 @@ if TYPE_CHECKING:
     from stvrla_opt.search.solving import solve
 
 __version__ = "1.0.0"
-__all__ = ["Election", "InputError", "Plan", "read_election", "read_plan", "solve", "verify"]
+__all__ = [
+    "Election",
+    "InputError",
+    "Plan",
+    "count",
+    "read_election",
+    "read_plan",
+    "solve",
+    "upset",
+    "verify",
+]
 
 _HOMES = {
     "Election": "election",
     "InputError": "errors",
     "Plan": "plan",
+    "count": "api",
     "read_election": "formats",
     "read_plan": "plan",
     "solve": "search.solving",
+    "upset": "api",
     "verify": "check",
 }
 
