@@ -92,6 +92,8 @@ def assumptions(planned: ElectionSummary, election: Election) -> Iterator[str]:
 def notes(plan: Plan, election: Election) -> Iterator[str]:
     """What the reader changed, and what rests on the word of the plan's maker."""
     planned, stated = plan.election, election.stated
+    if election.name not in ("", planned.name):
+        yield f"The plan's title is {planned.name!r}, but the file's is {election.name!r}."
     yield from election.notes
     yield from (f"When the plan was made: {n}" for n in planned.notes if n not in election.notes)
     given = {

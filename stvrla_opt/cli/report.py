@@ -1,13 +1,16 @@
 """The report command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from stvrla_opt.cli.console import say
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.output import check_outputs, write_atomically
+
+if TYPE_CHECKING:
+    from stvrla_opt.plan import Plan
 
 
 def report(
@@ -24,8 +27,14 @@ def report(
             help="Write the page here. Default: NAME-report.html, beside the plan or the folder.",
         ),
     ] = None,
+    records: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Verify the plan against these ballots first."),
+    ] = None,
 ) -> None:
     """Write a plan, or an audit so far, as one web page.
+
+    A plan's proof is always checked. Its tallies and margins can be checked only with --records.
 
     \b
     Example:
@@ -36,6 +45,8 @@ def report(
     if source.is_dir():
         from stvrla_opt.audit import read_audit
 
+        if records is not None:
+            raise InputError(f"{source}: to tie a folder to a file, use `audit check --records`")
         folder = source.resolve()
         named = folder if source.name in ("", "..") else source
         out = out or named.parent / f"{named.name}-report.html"
@@ -48,8 +59,20 @@ def report(
 
         plan = read_plan(source)
         out = out or source.with_name(f"{source.stem}-report.html")
-        check_outputs([out], [source])
+        check_outputs([out], list(filter(None, [source, records])))
+        if records is not None:
+            _require_sound(plan, source, records)
         with about_file(source):
             page = plan_page(plan)
     write_atomically(out, page)
     say(f"Wrote {out}.")
+    if records is None and not source.is_dir():
+        say("Its tallies and margins are the plan's own; --records FILE checks them first.")
+
+
+def _require_sound(plan: "Plan", source: Path, records: Path) -> None:
+    from stvrla_opt.check import verify
+    from stvrla_opt.plan import read_election_for
+
+    if problems := verify(plan, read_election_for(plan, records)).problems:
+        raise InputError(f"{source}: the plan does not hold for {records}: {problems[0]}")

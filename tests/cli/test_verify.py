@@ -243,3 +243,13 @@ def test_an_older_plan_says_what_it_does_not_commit_to(tmp_path, verdict):
     assert "Trust only" in " ".join(verdict(stored / "election-1-two-seats.json")["notes"])
     edit_json(tmp_path / "plan.json", move_votes)
     assert not verdict(stored / "election-1-two-seats.json")["sound"]
+
+
+def test_report_prints_no_edited_rounds(cli, tmp_path, solve):
+    ballots = MODELS / "example-1.json"
+    solve(ballots, "--method", "cover")
+    assert cli("report", "plan.json", "--records", ballots).returncode == 0
+    edit_json(tmp_path / "plan.json", move_votes)
+    assert "round 2" in cli("report", "plan.json", "--records", ballots).stderr
+    edit_json(tmp_path / "plan.json", lambda plan: plan["rounds"][0].update(exhausted=5))
+    assert "round 1" in cli("report", "plan.json").stderr
