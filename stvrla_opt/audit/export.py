@@ -5,27 +5,43 @@ from typing import Any
 import numpy as np
 
 from stvrla_opt.assertions import Assertion, Ballots
+from stvrla_opt.assertions.assertion import ballots_of
+from stvrla_opt.assertions.mismatch import Mismatch
 from stvrla_opt.audit.comparison import joint_rankings, lay_out
 from stvrla_opt.election import Election
+from stvrla_opt.errors import InputError
 from stvrla_opt.plan import Plan
-from stvrla_opt.risk import Alpha
+from stvrla_opt.risk import Alpha, Pools
+from stvrla_opt.risk.scoring import scorer
 
 FORMAT = "stvrla-assorters/1"
 
 
 def assorters_json(plan: Plan, election: Election, paper: Election | None = None) -> dict[str, Any]:
     """Each assorter's value on every ranking of the records and of `paper`, and on a blank card."""
+    if any(isinstance(each.statement, Mismatch) for each in plan.assertions):
+        raise InputError(
+            "a mismatch plan cannot be exported: its assertion compares each card with its own "
+            "record, so a ranking has no assorter. Run it with `audit start`, or export a plan "
+            "made without --method mismatch"
+        )
     rankings, recorded, _ = joint_rankings(election, paper or election)
-    ballots = lay_out(rankings, len(election.candidates))
+    ballots, audit = lay_out(rankings, len(election.candidates)), plan.settings.audit
+    pools = Pools.planned(election, audit) if plan.settings.is_pooled else None
     return {
         "format": FORMAT,
         "name": plan.election.name,
         "confirmed": plan.confirmed,
         "risk_limit": plan.settings.risk_limit,
+        "audit": audit,
         "cards": election.cards,
         "rankings": [*map(election.names, rankings.tolist()), ()],
         "counts": [*recorded.tolist(), election.informal],
-        "assertions": [_assorter(each, election, ballots) for each in plan.assertions],
+        **({"pools": _batches(election, pools)} if pools and audit == "oneaudit" else {}),
+        "assertions": [
+            _assorter(each, election, ballots) | _bet(each, election, audit, pools)
+            for each in plan.assertions
+        ],
     }
 
 
@@ -40,7 +56,35 @@ def _assorter(assertion: Assertion, election: Election, ballots: Ballots) -> dic
         "upper_bound": str(assertion.upper_bound),
         "margin": str(assertion.upper_bound * votes / election.cards),
         "margin_votes": float(votes),
-        "error_rate_2": Alpha.for_margin(float(votes), election.cards).two_vote_rate,
         "values": [str((scores[each] - assertion.lo) / (-2 * assertion.lo)) for each in used],
         "index": index.tolist(),
     }
+
+
+def _bet(
+    assertion: Assertion, election: Election, audit: str, pools: Pools | None
+) -> dict[str, Any]:
+    """What another tool needs to bet on the first card as we do."""
+    alpha = Alpha.for_margin(float(assertion.margin_on(election)), election.cards)
+    if pools is None:
+        return {"error_rate_2": alpha.two_vote_rate}
+    scores, bound = scorer(assertion, ballots_of(election)), float(assertion.upper_bound)
+    test = pools.test(scores, assertion.margin)
+    first = float(test.bets(np.array(0.5)))
+    # A fixed bet of at most 1 over the largest value can never lose more than the wealth.
+    if audit == "polling":
+        return {"bet": min(first, 1 / bound)}
+    return {
+        "bet": min(first * test.scale / (alpha.upper / 2), 1 / alpha.upper),
+        "pool_means": (bound * pools.means(scores)[np.flatnonzero(pools.sizes)]).tolist(),
+    }
+
+
+def _batches(election: Election, pools: Pools) -> list[dict[str, Any]]:
+    assert election.records is not None and election.records.locations is not None
+    named = election.records.locations.batches[: len(pools.sizes) - 1]
+    return [
+        {"tabulator": tabulator, "batch": batch, "cards": cards}
+        for (tabulator, batch), cards in zip([*named, ("", None)], pools.sizes.tolist(), strict=True)
+        if cards
+    ]

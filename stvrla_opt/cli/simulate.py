@@ -23,7 +23,12 @@ def simulate(
             metavar="P", help="The share of cards that are recorded wrongly. Default: the plan's."
         ),
     ] = None,
-    runs: Annotated[int, typer.Option(metavar="N", help="How many audits to run.")] = 2000,
+    runs: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="How many audits to run. Default: 2000, or fewer long pooled ones."
+        ),
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same runs.")] = 1,
     json: Json = False,
 ) -> None:
@@ -35,7 +40,7 @@ def simulate(
     """
     from stvrla_opt import audit
     from stvrla_opt.formats import read_election
-    from stvrla_opt.report.audit_text import simulation_text
+    from stvrla_opt.report.simulation_text import simulation_text
 
     checked, election = audit.read_verified(plan, file)
     cards = None if paper is None else read_election(paper, election.seats, election.rules)
