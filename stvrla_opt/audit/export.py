@@ -82,9 +82,12 @@ def _bet(
 
 def _batches(election: Election, pools: Pools) -> list[dict[str, Any]]:
     assert election.records is not None and election.records.locations is not None
-    named = election.records.locations.batches[: len(pools.sizes) - 1]
+    places = election.records.locations
+    *recorded, unrecorded = pools.sizes.tolist()
+    counties = places.counties or ("",) * len(places.batches)
+    found = [*zip(counties, places.batches, recorded, strict=False), ("", ("", None), unrecorded)]
     return [
-        {"tabulator": tabulator, "batch": batch, "cards": cards}
-        for (tabulator, batch), cards in zip([*named, ("", None)], pools.sizes.tolist(), strict=True)
+        {"county": county, "tabulator": tabulator, "batch": batch, "cards": cards}
+        for county, (tabulator, batch), cards in found
         if cards
     ]

@@ -28,7 +28,7 @@ def audits_allowed(election: Election) -> tuple[str, ...]:
     """The kinds of audit that these records can serve, cheapest first."""
     records = election.records
     allowed = {
-        "comparison": records is not None and getattr(records, "identified", True),
+        "comparison": records is not None and records.identified,
         "oneaudit": records is not None and records.locations is not None,
         "polling": True,
     }

@@ -4,18 +4,14 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from stvrla_opt import Election, InputError, solve
+from stvrla_opt import InputError, solve
 from stvrla_opt.audit import simulate
+from stvrla_opt.audit.simulated_draws import Orders
 from stvrla_opt.formats import election_json
 from stvrla_opt.risk import RISK_FUNCTIONS, AuditSettings, asn, risk_function
+from stvrla_opt.risk.scoring import Scorer
 from stvrla_opt.search.upset import find_upset
-
-BALLOTS = {"AB": 520, "AC": 90, "BA": 370, "CB": 160, "CD": 120, "DC": 190, "ED": 70, "E": 40}
-
-
-def election_of(ballots=BALLOTS, candidates="ABCDE", **options):
-    return Election.from_rankings(candidates, {tuple(r): n for r, n in ballots.items()}, **options)
-
+from tests.risk.plans import BALLOTS, election_of, in_batches, mismatch_plan, planned_as
 
 ELECTION = election_of(informal=10)
 
@@ -35,6 +31,38 @@ def test_a_wrong_result_is_confirmed_within_the_risk_limit(seats, function):
     assert result.failing > 0
     assert 0 < result.confirmed <= 100
     assert result.median == election.cards
+
+
+@pytest.mark.parametrize("kind", ["oneaudit", "polling", "mismatch"])
+@pytest.mark.parametrize("seats", [2, 3, 4])
+def test_each_other_kind_keeps_the_risk_limit_and_its_asn(seats, kind):
+    election = in_batches(election_of(seats=seats), 300)
+    plan, upset = solve(election), find_upset(election)
+    if kind == "mismatch":
+        plan = mismatch_plan(plan, upset.changed)
+    else:
+        plan = planned_as(plan, election, kind)
+    wrong = simulate(plan, election, upset.election, runs=1000)
+    assert wrong.failing > 0
+    assert 0 < wrong.confirmed <= 50
+    assert simulate(plan, election, runs=200).median == pytest.approx(plan.asn, rel=0.25)
+
+
+def test_a_pooled_run_deals_every_card_once():
+    cards = np.arange(5000)
+    orders = Orders(np.zeros(5000, int), cards, 0, 2, np.random.default_rng(0))
+    scores = Scorer(-cards.astype(float), cards)
+    parts = [(0, 10), (10, 1100), (1100, 5000)]
+    dealt = np.hstack([orders.overstatements(np.zeros(1), scores, cards[:2], *p) for p in parts])
+    assert (np.sort(dealt) == cards).all()
+    assert (dealt[0] != dealt[1]).any()
+
+
+def test_a_pooled_audit_meets_the_phantoms_of_larger_paper(plan):
+    election = in_batches(ELECTION, 300)
+    paper = election_of({**BALLOTS, "C": 900})
+    result = simulate(planned_as(plan, election, "oneaudit"), election, paper, runs=50)
+    assert (result.audit, result.cards, result.confirmed) == ("oneaudit", 2460, 0)
 
 
 def test_the_median_is_near_the_asn_and_rises_with_errors(plan):
