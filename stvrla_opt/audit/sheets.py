@@ -28,6 +28,8 @@ class Reading:
 
     status: str
     ranking: tuple[str, ...] = ()
+    unexpressible: bool = False
+    """Whether the paper has a vote that no record could hold, such as a write-in."""
 
 
 def sheet_text(cards: Sequence[Card], entries: Entries) -> str:
