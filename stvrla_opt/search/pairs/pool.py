@@ -13,6 +13,8 @@ from stvrla_opt.search.task import LEAST_MARGIN
 _RIVALS_KEPT = 3
 """Two AGs over a candidate rule out all that any can; a third gives the solver some choice."""
 _PRECISION = 1e-5
+_POOLED_LEVELS = (1, 0.75, 0.5)
+"""Shares of the best margin. In a pooled audit, a smaller margin with less spread can cost less."""
 
 
 def best_pool(engine: PairEngine) -> list[Case]:
@@ -22,7 +24,9 @@ def best_pool(engine: PairEngine) -> list[Case]:
         while high - low > max(_PRECISION * low, LEAST_MARGIN):
             middle = (low + high) / 2
             low, high = (middle, high) if _Level(engine, middle).covers() else (low, middle)
-    return list(dict.fromkeys(_Level(engine, low).cases()))
+    shares = _POOLED_LEVELS if engine.task.settings.is_pooled else (1,)
+    levels = (_Level(engine, max(share * low, LEAST_MARGIN)) for share in shares)
+    return list(dict.fromkeys(case for level in levels for case in level.cases()))
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,12 @@
 """The cover method: CP-SAT chooses an argument for every other pair of winners."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
+from stvrla_opt.assertions import Assertion
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Pair, pairs_ruled_out
+from stvrla_opt.risk import audit_cost
 from stvrla_opt.search.cover import CoverModel, CoverProblem
 from stvrla_opt.search.pairs.engine import Case, PairEngine
 from stvrla_opt.search.pairs.greedy import METHODS, greedy_cases
@@ -22,7 +25,6 @@ class PairCover:
     def __init__(self, engine: PairEngine, pool: Sequence[Case]) -> None:
         self.engine, self.pool = engine, pool
         self.statements = list(dict.fromkeys(statement for case in pool for statement in case))
-        self.margins = sorted(set(map(engine.margin, self.statements)), reverse=True)
         self.needs: dict[Pair, list[int]] = {pair: [] for pair in engine.other_pairs}
         for number, (main, *_) in enumerate(pool):
             for pair in pairs_ruled_out(main, engine.size):
@@ -30,10 +32,23 @@ class PairCover:
         position = {statement: i for i, statement in enumerate(self.statements)}
         self.arguments = [frozenset(position[statement] for statement in case) for case in pool]
 
+    @cached_property
+    def _costs(self) -> list[tuple[int, float]]:
+        """What orders the statements from the cheapest: a pooled ASN, and then the margin."""
+        task, margins = self.engine.task, list(map(self.engine.margin, self.statements))
+        # In a comparison audit the margin alone orders them as their ASNs do.
+        sizes = (0,) * len(margins)
+        if task.settings.is_pooled:
+            assertions = [
+                Assertion(0, statement, task.contest, margin, 0)
+                for statement, margin in zip(self.statements, margins, strict=True)
+            ]
+            sizes = audit_cost(assertions, task.election, task.settings).each
+        return [(size, -margin) for size, margin in zip(sizes, margins, strict=True)]
+
     def model(self) -> CoverModel:
-        # Ranking by margin orders assertions as their ASNs do, and breaks ties the right way.
-        rank = {margin: i for i, margin in enumerate(self.margins)}
-        difficulty = [rank[self.engine.margin(statement)] for statement in self.statements]
+        rank = {cost: i for i, cost in enumerate(sorted(set(self._costs)))}
+        difficulty = [rank[cost] for cost in self._costs]
         needs = [frozenset(need) for need in self.needs.values()]
         return CoverModel(CoverProblem(difficulty, [1] * len(difficulty), self.arguments, needs))
 
@@ -46,9 +61,10 @@ class PairCover:
             min((n for n in need if usable[n]), key=lambda n: len(self.arguments[n]))
             for need in self.needs.values()
         ]
+        size, negated_margin = sorted(set(self._costs))[cover.bound]
         report = SolverReport(
             "optimal" if cover.optimal else "feasible",
-            self.engine.task.asn(self.margins[cover.bound]),
+            size or self.engine.task.asn(-negated_margin),
             pool=len(self.statements),
             before=sum(len(self.arguments[number]) for number in best),
         )
