@@ -21,7 +21,7 @@ class Ballots:
     """`keys[c, r]` packs c's place in ranking r with c itself, so the least key is the leader."""
 
     def __init__(self, rankings: Rankings, counts: NDArray[np.int64], candidates: int) -> None:
-        self.counts = counts
+        self.rankings, self.counts = rankings, counts
         self.weights = counts.astype(np.float64)
         self.nobody = candidates
         self._shift = candidates.bit_length()
@@ -80,4 +80,4 @@ class Ballots:
         return np.asarray(self.keys[candidate] == candidate)
 
     def total(self, mask: Mask) -> int:
-        return int(self.weights @ mask)
+        return int(np.einsum("i,i", self.counts, mask))

@@ -92,5 +92,6 @@ def u_comp_matrix(ballots: Ballots, among: Mask) -> NDArray[np.float64]:
         # Most rankings leave most candidates out.
         ranked = np.flatnonzero(places < ballots.unranked)
         own, cards = places[ranked], weights[ranked]
-        matrix[:, loser] = [cards @ (others.take(ranked) > own) for others in keys]
+        # Unlike `@`, einsum starts no BLAS threads, which crawl when a core is busy.
+        matrix[:, loser] = [np.einsum("i,i", cards, others.take(ranked) > own) for others in keys]
     return matrix

@@ -16,10 +16,19 @@ class Contest:
     seats: int
     cards: int
     rules: Rules
+    write_ins: frozenset[int] = frozenset()
+    """Those whom the rule bars from winning, and defeats before anything else."""
 
     @classmethod
     def of(cls, election: Election) -> Self:
-        return cls(election.candidates, election.seats, election.cards, RULES[election.rules])
+        rules = RULES[election.rules]
+        write_ins = frozenset(election.numbers(election.write_ins) if rules.batch_defeat else ())
+        return cls(election.candidates, election.seats, election.cards, rules, write_ins)
+
+    @property
+    def allows_pairs(self) -> bool:
+        """Whether the 2-seat arguments hold. They need a winner to stop receiving at a quota."""
+        return self.seats == 2 and not self.rules.batch_defeat
 
     @cached_property
     def everyone(self) -> frozenset[int]:

@@ -18,6 +18,7 @@ def check_pairs(
     winners: frozenset[int],
 ) -> None:
     require(contest.seats == len(winners) == 2, "a proof by pairs needs 2 seats and both winners")
+    require(contest.allows_pairs, f"a proof by pairs does not hold under {contest.rules.name}")
     left = set(map(frozenset, combinations(contest.everyone, 2))) - {winners}
     for number, support_numbers in proof.arguments:
         main = look_up(statements, number)
