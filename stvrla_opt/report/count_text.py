@@ -5,8 +5,11 @@ from fractions import Fraction
 
 from stvrla_opt.counting import RULES, Count, Round, Tie
 from stvrla_opt.election import Election
+from stvrla_opt.report.careers import ALIGN, HEADER, careers
+from stvrla_opt.report.election_text import assumed_text, heading, result_text
+from stvrla_opt.report.screen import Listing, fits, fitted, height
 from stvrla_opt.report.tables import table
-from stvrla_opt.wording import listed
+from stvrla_opt.wording import counted, listed
 
 FORMAT = "stvrla-count/1"
 
@@ -14,12 +17,36 @@ _PIPE_WIDTH = 100
 _TALLY_PLACES = 4
 _VALUE_PLACES = 6
 _MOST_OTHER_WINNERS = 5
+_TIES_SHOWN = 3
 _SETTLEMENTS = {
     "countback": "by countback",
     "decision": "by the official decision",
-    "reported winners": "as the reported winners imply; the rule calls for a lot",
+    "reported winners": "as the announced winners imply; the rule calls for a lot",
     "list order": "by the order of the candidate list; the rule calls for a lot",
 }
+
+
+def count_text(
+    election: Election, count: Count, show_all: bool = False, width: int | None = None
+) -> str:
+    """Every round if they fit on a screen above `winners_text`, and else a line a candidate."""
+    spare = 1 + height(winners_text(election, count), width)
+    whole = f"{fitted(heading(election), show_all)}\n\n{rounds_text(election, count, width)}"
+    if show_all or fits(whole, width, spare):
+        return whole
+    names = election.candidates
+    rows = [career.cells(names) for career in careers(count.rounds, len(names), election.quota)]
+    lines = table(HEADER, rows, ALIGN, width).split("\n")
+    ties = [f"After round {tie.after_round}: {_tie_text(election, tie)}" for tie in count.ties]
+    parts = [
+        *heading(election),
+        "",
+        Listing(lines, len(lines), lambda hidden: f"and {counted(hidden, 'more candidate')}"),
+        "",
+        Listing(ties, _TIES_SHOWN, lambda hidden: f"and {counted(hidden, 'more tie')}"),
+        f"--all shows each of the {counted(len(count.rounds), 'round')}.",
+    ]
+    return fitted(parts, show_all, width, spare)
 
 
 def rounds_text(election: Election, count: Count, width: int | None = None) -> str:
@@ -45,8 +72,10 @@ def rounds_text(election: Election, count: Count, width: int | None = None) -> s
 
 
 def winners_text(election: Election, count: Count) -> str:
-    lines = [f"Winners: {listed(election.names(count.winners))}."]
-    return "\n".join(filter(None, [*lines, open_ties_text(election, count)]))
+    winners = election.names(count.winners)
+    result = result_text(winners, set(winners) == set(election.reported_winners or ()))
+    lines = [result, assumed_text(election), open_ties_text(election, count)]
+    return "\n".join(filter(None, lines))
 
 
 def open_ties_text(election: Election, count: Count) -> str:

@@ -12,8 +12,11 @@ from stvrla_opt.check import check_proof
 from stvrla_opt.errors import InputError
 from stvrla_opt.plan import Plan
 from stvrla_opt.plan.proofs import Argument, Pair, PairProof, PathProof, pairs_ruled_out
+from stvrla_opt.report.claim_wording import abridged
+from stvrla_opt.report.claims import PlainClaim, plain_claims
 from stvrla_opt.report.explain_paths import Junction, Role, Use, junctions_of, stops
-from stvrla_opt.wording import listed
+
+MISMATCH = "The proof shows that no change to so few cards alters the winners"
 
 _NAMES_SHOWN = 3
 _PURPOSES: dict[Role, tuple[str, str]] = {
@@ -27,9 +30,9 @@ _PURPOSES: dict[Role, tuple[str, str]] = {
 
 
 class Citation(NamedTuple):
-    """An assertion, or a balanced set of them with the hardest first, and what it achieves."""
+    """A claim, and what it achieves."""
 
-    assertions: tuple[Assertion, ...]
+    claim: PlainClaim
     purpose: str
 
 
@@ -38,23 +41,31 @@ class Explanation:
     """If all of these assertions hold, the outcome is impossible. Both lists are hardest first."""
 
     decisive: tuple[Citation, ...]
-    supports: tuple[Assertion, ...]
+    supports: tuple[PlainClaim, ...]
 
     @property
     def chief(self) -> Assertion:
         """The hardest of the decisive assertions."""
-        return self.decisive[0].assertions[0]
+        return self.decisive[0].claim.hardest
 
     @property
     def asn(self) -> int:
-        return max(assertion.asn for assertion in (self.chief, *self.supports))
+        return max([self.chief.asn, *(claim.hardest.asn for claim in self.supports)])
 
 
-def abridged(items: Sequence[str], most: int, last: str = "and") -> str:
-    """`A, B, C and 5 others`."""
-    if len(items) > most + 1:
-        items = [*items[:most], f"{len(items) - most:,} others"]
-    return listed(items, last)
+@dataclass(frozen=True)
+class Answer:
+    """What a plan says of some supposed winners."""
+
+    plan: Plan
+    outcome: tuple[str, ...]
+    explanation: Explanation | None
+    """None if they are not ruled out."""
+
+    @property
+    def settled(self) -> bool:
+        """Whether they are ruled out, or are the only winners that the plan allows."""
+        return self.explanation is not None or self.plan.status == "full"
 
 
 class Explainer:
@@ -78,8 +89,11 @@ class Explainer:
     def numbers(self, names: Iterable[str]) -> frozenset[int]:
         return frozenset(map(self.contest.candidates.index, names))
 
-    def hardest_first(self, numbers: Iterable[int]) -> tuple[Assertion, ...]:
-        return tuple(sorted((self.assertions[n] for n in set(numbers)), key=_hardness))
+    def _claims(self, numbers: Iterable[int]) -> tuple[PlainClaim, ...]:
+        return tuple(plain_claims(self.assertions[number] for number in set(numbers)))
+
+    def answer(self, outcome: Sequence[str]) -> Answer:
+        return Answer(self.plan, tuple(outcome), self.why_not(self.numbers(outcome)))
 
     def why_not(self, outcome: frozenset[int]) -> Explanation | None:
         """None if the outcome has everyone whom the plan confirms, so that it is not ruled out."""
@@ -87,25 +101,28 @@ class Explainer:
             return None
         if self.arguments:
             main, supports = self._best_arguments[outcome]
-            citation = Citation((self.assertions[main],), self.main_purpose(main))
-            return Explanation((citation,), self.hardest_first(supports))
+            citation = Citation(self._claims([main])[0], self.main_purpose(main))
+            return Explanation((citation,), self._claims(supports))
+        if not self.junctions:
+            # A mismatch plan's one assertion answers for every outcome.
+            return Explanation((Citation(self._claims(self.assertions)[0], MISMATCH),), ())
         closing, needed = stops(self.junctions, outcome)
-        by_cases = defaultdict(list)
+        uses = defaultdict(list)
         for use in closing:
-            by_cases[use.reason.cases].append(use)
-            needed.difference_update(use.reason.cases)
-        decisive = sorted(
-            (Citation(self.hardest_first(c), self.purpose(uses)) for c, uses in by_cases.items()),
-            key=lambda citation: _hardness(citation.assertions[0]),
+            for case in use.reason.cases:
+                uses[case].append(use)
+        decisive = (
+            Citation(claim, self.purpose(use for a in claim.assertions for use in uses[a.id]))
+            for claim in self._claims(uses)
         )
-        return Explanation(tuple(decisive), self.hardest_first(needed))
+        return Explanation(tuple(decisive), self._claims(needed.difference(uses)))
 
     @cached_property
     def _best_arguments(self) -> dict[Pair, Argument]:
         """For each pair, the argument against it whose least margin is the largest."""
 
         def margin(argument: Argument) -> float:
-            return self.hardest_first([argument.main, *argument.supports])[0].margin
+            return min(self.assertions[n].margin for n in (argument.main, *argument.supports))
 
         candidates = len(self.contest.candidates)
         return {
@@ -136,7 +153,3 @@ class Explainer:
             if names := [" with ".join(self.contest.names(group)) for group in ordered]:
                 phrases.append(template.format(abridged(names, _NAMES_SHOWN, last)))
         return ". ".join(phrases)
-
-
-def _hardness(assertion: Assertion) -> tuple[float, int]:
-    return assertion.margin, assertion.id

@@ -1,67 +1,94 @@
-"""The answer to "why not these winners?", for the terminal."""
+"""The answer to "why not these winners?", for the terminal and as JSON."""
 
-from collections.abc import Iterable, Iterator
-
-from stvrla_opt.assertions import Assertion
 from stvrla_opt.plan import Plan
-from stvrla_opt.report.explain import Explanation, abridged
-from stvrla_opt.report.plan_text import headline
-from stvrla_opt.wording import listed, votes
+from stvrla_opt.report import outlook
+from stvrla_opt.report.claims import PlainClaim
+from stvrla_opt.report.election_text import assumed_text, result_text
+from stvrla_opt.report.explain import Answer, Explanation
+from stvrla_opt.report.plan_text import HARDEST_SHOWN, claim_entry
+from stvrla_opt.report.screen import Listing, Part, fitted
+from stvrla_opt.wording import counted, listed
 
-_CITED = 5
-_NUMBERS_SHOWN = 12
+FORMAT = "stvrla-explanation/1"
+
+_SUPPORTS_SHOWN = 3
+
+
+def explanation_text(answer: Answer, show_all: bool = False, width: int | None = None) -> str:
+    if answer.explanation is None:
+        return fitted(_not_ruled_out(answer), show_all, width)
+    return fitted(_ruled_out(answer, answer.explanation, show_all), show_all, width)
+
+
+def explanation_json(answer: Answer) -> dict[str, object]:
+    plan, explanation = answer.plan, answer.explanation or Explanation((), ())
+    return {
+        "format": FORMAT,
+        "outcome": answer.outcome,
+        "ruled_out": answer.explanation is not None,
+        "settled": answer.settled,
+        "status": plan.status,
+        "winners": plan.winners,
+        "confirmed": plan.confirmed,
+        "assumed": plan.election.assumed,
+        "decisive": [_claim_json(claim) | {"purpose": why} for claim, why in explanation.decisive],
+        "supports": [_claim_json(claim) for claim in explanation.supports],
+    }
+
+
+def _claim_json(claim: PlainClaim) -> dict[str, object]:
+    return {
+        "claim": claim.sentence,
+        "margin": min(assertion.margin for assertion in claim.assertions),
+        "asn": claim.hardest.asn,
+        "assertions": [assertion.id for assertion in claim.assertions],
+    }
+
+
+def _ruled_out(answer: Answer, explanation: Explanation, show_all: bool) -> list[Part]:
+    plan, outcome = answer.plan, answer.outcome
+    displaced = listed(name for name in plan.confirmed if name not in outcome)
+    decisive = [claim_entry(claim, show_all, purpose) for claim, purpose in explanation.decisive]
+    parts: list[Part] = [
+        f"{listed(outcome)} cannot be the {'winners' if outcome[1:] else 'winner'}: "
+        f"if the plan's assertions hold, {displaced} won.",
+        assumed_text(plan.election),
+        "",
+        "Every count that would end that way is stopped by one of these claims:"
+        if decisive[1:]
+        else "The decisive claim:",
+        Listing(decisive, HARDEST_SHOWN, _easier),
+    ]
+    if supports := [claim_entry(claim, show_all) for claim in explanation.supports]:
+        parts += ["", "The argument also rests on:", Listing(supports, _SUPPORTS_SHOWN, _easier)]
+    return [*parts, "", "The margins are the plan's own; `verify` checks them against the ballots."]
+
+
+def _easier(hidden: int) -> str:
+    return f"  and {counted(hidden, 'easier claim')}, which --all lists"
+
+
+def _not_ruled_out(answer: Answer) -> list[Part]:
+    plan, outcome = answer.plan, answer.outcome
+    parts: list[Part] = []
+    if set(outcome) == set(plan.winners):
+        parts.append(result_text(plan.winners, plan.election.reported))
+    else:
+        cause = f"it tests {'only ' if plan.confirmed else ''}{listed(plan.confirmed)}"
+        parts.append(f"The plan does not rule out {listed(outcome)}: {cause}.")
+        if plan.floor and set(plan.floor.winners) == set(outcome):
+            parts.append(f"Changing {plan.floor.changed:,} of the cards would give that result.")
+    if plan.status == "full":
+        parts.append("If the plan's assertions hold, no other result is possible.")
+    parts += [assumed_text(plan.election), outlook.headline(plan)]
+    if plan.status != "full" and plan.closest_step:
+        parts.append(f"Obstacle: {plan.closest_step}")
+    return parts
 
 
 def ruled_out_text(plan: Plan, outcome: tuple[str, ...], explanation: Explanation) -> str:
-    displaced = listed(name for name in plan.confirmed if name not in outcome)
-    lines = [
-        f"{listed(outcome)} cannot be the {'winners' if outcome[1:] else 'winner'}: "
-        f"if the plan's assertions hold, {displaced} won.",
-        "",
-    ]
-    decisive, supports = explanation.decisive, explanation.supports
-    if len(decisive) == 1:
-        lines.append("The decisive assertion:")
-    else:
-        lines.append("Every count that would end that way is stopped by one of these:")
-    for (hardest, *others), purpose in decisive[:_CITED]:
-        company = f", together with {_numbers(others)}" if others else ""
-        lines += [_cited(hardest), f"     {purpose}{company}."]
-    if rest := [a for citation in decisive[_CITED:] for a in citation.assertions]:
-        lines.append(f"  Easier ones: {_numbers(rest)}.")
-    if supports:
-        which = "" if len(supports) == 1 else ", of which the hardest is"
-        lines += ["", f"The argument also rests on {_numbers(supports)}{which}:"]
-        lines.append(_cited(supports[0]))
-    lines += ["", "The margins are the plan's own; `verify` checks them against the ballots."]
-    return "\n".join(lines)
+    return explanation_text(Answer(plan, outcome, explanation))
 
 
 def not_ruled_out_text(plan: Plan, outcome: tuple[str, ...]) -> str:
-    return "\n".join(_not_ruled_out(plan, outcome))
-
-
-def _not_ruled_out(plan: Plan, outcome: tuple[str, ...]) -> Iterator[str]:
-    reported = set(outcome) == set(plan.winners)
-    if reported:
-        yield f"That is the reported result: {listed(plan.winners)} won."
-    if plan.status == "full":
-        yield "If the plan's assertions hold, no other result is possible."
-    elif not reported:
-        cause = f"it confirms {'only ' if plan.confirmed else ''}{listed(plan.confirmed)}"
-        yield f"The plan does not rule out {listed(outcome)}: {cause}."
-        if plan.floor and set(plan.floor.winners) == set(outcome):
-            yield f"Changing {plan.floor.changed:,} of the cards would give that result."
-    yield headline(plan)
-    if plan.status != "full" and plan.closest_step:
-        yield f"Too close: {plan.closest_step}"
-
-
-def _cited(assertion: Assertion) -> str:
-    figures = f"margin {votes(assertion.margin)}; ASN {assertion.asn:,}"
-    return f"  {assertion.id}. {assertion.sentence} [{figures}]"
-
-
-def _numbers(assertions: Iterable[Assertion]) -> str:
-    numbers = sorted({assertion.id for assertion in assertions})
-    return f"no. {abridged(list(map(str, numbers)), _NUMBERS_SHOWN)}"
+    return explanation_text(Answer(plan, outcome, None))

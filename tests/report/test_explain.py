@@ -73,8 +73,8 @@ def test_a_cited_assertion_fails_whenever_the_outcome_really_wins(seats, method)
         for _ in range(40):
             other = random_election(rng, rankings, seats)
             if explanation := explainer.why_not(frozenset(count(other).winners)):
-                cited = [a for citation in explanation.decisive for a in citation.assertions]
-                assert any(a.margin_on(other) <= 0 for a in (*cited, *explanation.supports))
+                cited = [*(claim for claim, _ in explanation.decisive), *explanation.supports]
+                assert any(a.margin_on(other) <= 0 for claim in cited for a in claim.assertions)
                 tried += 1
     assert tried > 50
 
@@ -86,7 +86,7 @@ def test_every_other_outcome_has_decisive_assertions_hardest_first(ward):
         if set(outcome) == set(ward.winners):
             assert explanation is None
             continue
-        margins = [citation.assertions[0].margin for citation in explanation.decisive]
+        margins = [citation.claim.hardest.margin for citation in explanation.decisive]
         assert margins and margins == sorted(margins)
         if "Ash" not in outcome:
             assert len(margins) == 1 and not explanation.supports
@@ -141,7 +141,7 @@ def test_the_command_cites_the_decisive_assertion(explain):
     assert result.returncode == 0
     assert result.stdout.startswith("c1 and c2 cannot be the winners")
     assert "Rules out every pair with c2 but not c4." in result.stdout
-    assert f"  {cited.id}. {cited.sentence} [margin 1,000; ASN {cited.asn}]" in result.stdout
+    assert f"{cited.sentence} [margin 1,000; ASN {cited.asn}; no. {cited.id}]" in result.stdout
 
 
 def test_the_command_handles_the_winners_and_the_wrong_number_of_names(explain, ward):
@@ -153,7 +153,7 @@ def test_the_command_handles_the_winners_and_the_wrong_number_of_names(explain, 
 
 def test_an_outcome_that_is_left_open_exits_with_1(explain):
     partial = explain(example("three-seats", max_sample=200), "Ash,Birch,Cedar")
-    assert partial.returncode == 1 and "it confirms only Ash and Birch" in partial.stdout
+    assert partial.returncode == 1 and "it tests only Ash and Birch" in partial.stdout
     nothing = explain(example("example-2", method="general"), "c2,c3")
     assert nothing.returncode == 1 and "does not rule out c2 and c3" in nothing.stdout
 

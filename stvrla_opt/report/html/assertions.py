@@ -1,70 +1,102 @@
-"""The list of assertions, each with what it is needed for."""
+"""The plan's claims, each with its cases and what it is needed for."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
-from stvrla_opt.assertions import Assertion
-from stvrla_opt.report.explain import Explainer
-from stvrla_opt.report.html.cost import sample_text
-from stvrla_opt.report.html.glossary import kinds
+from stvrla_opt.report.claims import PlainClaim, numbers_text
+from stvrla_opt.report.explain import MISMATCH, Explainer
+from stvrla_opt.report.explain_paths import Use
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.html.parts import Section, cited, links, paragraph, row, table
+from stvrla_opt.report.html.parts import Section, cited, paragraph, row, table
+from stvrla_opt.report.outlook import method_text, sample_text
 from stvrla_opt.wording import counted, votes
 
-_STATES_SHOWN = 4
+CLAIMS_LISTED = 250
+
+_CASES_LISTED = 6
+_ROOM_FOR_CASES = 120_000
+"""In characters. With the limit on claims, it keeps the page small whatever the plan."""
 
 
-def assertions_section(explainer: Explainer, risks: Mapping[int, str]) -> Section | None:
-    """`risks` has an audit's risk for each assertion, or is empty."""
+def claims_section(
+    explainer: Explainer, claims: Sequence[PlainClaim], risk_of: Callable[[PlainClaim], str] | None
+) -> Section | None:
+    """In an audit, `risk_of` gives the highest risk among a claim's assertions."""
     plan = explainer.plan
-    if not plan.assertions:
+    if not claims:
         return None
-    needs = _needs(explainer)
-    header = ["No.", "Assertion, and what it is needed for", "Margin", "ASN"]
-    header += ["Risk"] if risks else []
+    needs, listed = _Needs(explainer), claims[:CLAIMS_LISTED]
+    header = ["No.", "Claim, and what it is needed for", "Margin", "ASN"]
+    header += ["Risk"] if risk_of else []
     align = "><>>>"[: len(header)]
 
-    def entry(assertion: Assertion) -> Markup:
-        need = needs.get(assertion.id, "The proof does not need it.")
+    def entry(claim: PlainClaim, cases: Content) -> Markup:
+        hardest = claim.hardest
+        parts = f" It is {numbers_text(claim.assertions)}." if claim.assertions[1:] else None
         cells: list[Content] = [
-            str(assertion.id),
-            [assertion.sentence, tag("small", tag("span.kind", assertion.kind), " ", need)],
-            votes(assertion.margin),
-            sample_text(assertion.asn, plan),
-            risks.get(assertion.id),
+            str(hardest.id),
+            [claim.sentence, tag("small", needs.of(claim), parts), cases],
+            votes(hardest.margin),
+            sample_text(hardest.asn, plan),
+            risk_of(claim) if risk_of else None,
         ]
-        return row(cells[: len(header)], align, anchor=f"a{assertion.id}")
+        return row(cells[: len(header)], align, anchor=f"a{hardest.id}")
 
-    body = [
-        paragraph(
-            f"The plan has {counted(len(plan.assertions), 'assertion')}, listed hardest first. "
-            "Margins are in votes, and the ASN is in cards. These are the kinds that it uses:"
-        ),
-        kinds(plan),
-        table(header, map(entry, explainer.hardest_first(explainer.assertions)), align, "claims"),
-    ]
-    return Section("assertions", "The assertions", body)
+    introduction = (
+        "A claim stands for the assertions that make one comparison, for different transfer values "
+        "and different orders of the earlier seats. It is made for those cases alone. Its number "
+        "and figures are those of its hardest assertion, with the margin in votes and the ASN in "
+        f"cards. Method: {method_text(plan)}"
+    )
+    rest = None
+    if hidden := claims[CLAIMS_LISTED:]:
+        rest = paragraph(
+            f"The other {counted(len(hidden), 'claim')} each need at most "
+            f"{counted(hidden[0].hardest.asn, 'card')}. The plan's file has every assertion, and ",
+            tag("code.command", "stvrla-opt verify"),
+            " checks them all.",
+        )
+    rows = table(header, map(entry, listed, _cases(listed)), align, "claims")
+    title = f"{counted(len(claims), 'claim')}, from {counted(len(plan.assertions), 'assertion')}"
+    return Section("assertions", title, [paragraph(introduction), rows, rest])
 
 
-def _needs(explainer: Explainer) -> dict[int, list[Content]]:
-    needs: dict[int, list[Content]] = defaultdict(list)
-    supported: dict[int, set[int]] = defaultdict(set)
-    for main, supports in explainer.arguments:
-        needs[main] = [f"{explainer.main_purpose(main)}. "]
-        for support in supports:
-            supported[support].add(main)
-    uses, states = defaultdict(list), defaultdict(set)
-    for state, junction in explainer.junctions.items():
-        for use in junction.uses():
-            for case in use.reason.cases:
-                uses[case].append(use)
-                states[case].add(state)
-            for bound in use.reason.bounds:
-                supported[bound].update(use.reason.cases)
-    for case, where in states.items():
-        label = "states" if len(where) > 1 else "state"
-        purpose = explainer.purpose(uses[case])
-        needs[case] = [f"{purpose} ({label}\xa0", links("s", where, _STATES_SHOWN), "). "]
-    for support, leads in supported.items():
-        needs[support] += ["Supports ", cited(leads), "."]
-    return needs
+def _cases(claims: Sequence[PlainClaim]) -> Iterator[Content]:
+    room = _ROOM_FOR_CASES
+    for claim in claims:
+        cases = list(islice(claim.cases(), _CASES_LISTED + 1)) if room > 0 else []
+        lines = [f"{sentence} ({numbers_text(members)})" for members, sentence in cases]
+        if cases[_CASES_LISTED:]:
+            lines[-1] = "There are more cases in the plan's file."
+        room -= sum(map(len, lines))
+        yield tag("ul.cases", (tag("li", line) for line in lines)) if lines else None
+
+
+class _Needs:
+    """What the proof uses each assertion for."""
+
+    def __init__(self, explainer: Explainer) -> None:
+        self.explainer = explainer
+        self.mains = {argument.main for argument in explainer.arguments}
+        self.uses: dict[int, list[Use]] = defaultdict(list)
+        self.supported: dict[int, set[int]] = defaultdict(set)
+        for main, supports in explainer.arguments:
+            for support in supports:
+                self.supported[support].add(main)
+        for junction in explainer.junctions.values():
+            for use in junction.uses():
+                for case in use.reason.cases:
+                    self.uses[case].append(use)
+
+    def of(self, claim: PlainClaim) -> Content:
+        numbers = [assertion.id for assertion in claim.assertions]
+        if claim.hardest.kind == "mismatch":
+            return f"{MISMATCH}."
+        purposes = [self.explainer.main_purpose(n) for n in numbers if n in self.mains]
+        if uses := [use for number in numbers for use in self.uses[number]]:
+            purposes.append(self.explainer.purpose(uses))
+        needs: list[Content] = [f"{purpose}. " for purpose in purposes]
+        if mains := set[int]().union(*(self.supported[number] for number in numbers)):
+            needs += ["Supports ", cited(mains), "."]
+        return needs or "Supports the claims that follow a surplus."

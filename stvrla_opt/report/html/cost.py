@@ -5,8 +5,9 @@ from dataclasses import replace
 from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report.html.charts import KEY_CENTRE, Axis, Chart, bar, dot, key, line
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.html.parts import Section, figure, paragraph, row, table
-from stvrla_opt.risk import asn
+from stvrla_opt.report.html.parts import Section, figure, row, table
+from stvrla_opt.report.outlook import safe_cards, sample_text
+from stvrla_opt.risk import asn, mismatch_asn
 from stvrla_opt.wording import percent, votes
 
 _METHODS = {
@@ -15,6 +16,7 @@ _METHODS = {
     "two-quota": "Greedy: two quotas",
     "cover": "Optimised cover",
     "paths": "Path search",
+    "mismatch": "Mismatch",
 }
 _ALIGN = "<<>>"
 _RATES = 20
@@ -24,32 +26,9 @@ _WIDEST_LINEAR = 20
 
 
 def cost_section(plan: Plan) -> Section:
-    body = [_cause(plan), _methods(plan), _errors(plan) if plan.assertions else None]
-    return Section("cost", "What it costs, and why", body)
-
-
-def sample_text(size: int, plan: Plan) -> str:
-    return "full count" if size >= plan.election.cards else f"{size:,}"
-
-
-def _cause(plan: Plan) -> Content:
-    if plan.status == "none" and plan.method != "paths":
-        command = tag("code.command", "stvrla-opt solve --method auto")
-        return paragraph(
-            "This method gave no audit, but another may: ", command, " tries them all."
-        )
-    if not plan.assertions:
-        return None
-    hardest = min(plan.assertions, key=lambda assertion: assertion.margin)
-    link = tag("a", f"no.\xa0{hardest.id}", href=f"#a{hardest.id}")
-    return [
-        paragraph(
-            "One sample tests all the assertions, so the hardest sets the cost. That is ",
-            link,
-            f", with a margin of {votes(hardest.margin)} votes:",
-        ),
-        tag("blockquote", hardest.sentence),
-    ]
+    # A pooled audit's cost comes from the spread of the records, which a plan does not hold.
+    errors = _errors(plan) if plan.assertions and not plan.settings.is_pooled else None
+    return Section("cost", "What it costs", [_methods(plan), errors])
 
 
 def _methods(plan: Plan) -> Content:
@@ -63,7 +42,7 @@ def _methods(plan: Plan) -> Content:
     def method(result: MethodResult) -> Markup:
         label = _METHODS.get(result.method, result.method)
         if result.asn is None or result.margin is None:
-            failure = "no full audit found" if result.applies else "does not apply"
+            failure = "no full plan found" if result.applies else "does not apply"
             return row([label, tag("span.quiet", failure), "", ""], _ALIGN)
         if plan.status == "full" and result.method == plan.method:
             return entry(f"{label} (this plan)", result.asn, result.margin, "solid")
@@ -73,12 +52,14 @@ def _methods(plan: Plan) -> Content:
     if plan.status == "partial":
         rows.append(entry("This partial plan", plan.asn or 0, plan.margin, "solid"))
     if plan.floor:
-        rows.append(entry("Floor for a full audit", plan.floor.asn, 2 * plan.floor.changed, "open"))
+        rows.append(entry("Floor for a full plan", plan.floor.asn, 2 * plan.floor.changed, "open"))
     greedy = "The greedy methods of Blom, Stuckey, Teague and Vukcevic (2022)"
-    caption = f"{greedy} are for a 2-seat contest only."
+    caption = f"Each figure is for an error rate of {percent(plan.settings.error_rate)}."
+    if plan.settings.is_pooled:
+        caption += " The floor is that of a comparison audit, the cheapest kind."
     if plan.election.seats == 2 < len(plan.election.candidates):
-        caption = f"{greedy} are run on the same ballots, with the same settings."
-    header = ["Method", "Cards to sample", "ASN", "Margin"]
+        caption += f" {greedy} are run on the same ballots."
+    header = ["Method", "Cards to draw", "ASN", "Margin"]
     return [tag("h3", "Beside other methods"), figure(table(header, rows, _ALIGN, "bars"), caption)]
 
 
@@ -88,17 +69,22 @@ def _errors(plan: Plan) -> Content:
     def size(margin: float, rate: float) -> int:
         return asn(margin, cards, replace(plan.settings, error_rate=rate))
 
+    def our_size(rate: float) -> int:
+        if plan.method == "mismatch":
+            return mismatch_asn(safe_cards(plan), cards, replace(plan.settings, error_rate=rate))
+        return size(plan.margin, rate)
+
     # Errors hardly touch a small sample, so the range grows until they show.
-    visible = min(1.5 * size(plan.margin, 0), cards)
-    highest = next((rate for rate in _RANGES if size(plan.margin, rate) >= visible), _RANGES[-1])
+    visible = min(1.5 * our_size(0), cards)
+    highest = next((rate for rate in _RANGES if our_size(rate) >= visible), _RANGES[-1])
     highest = max(highest, min(2 * assumed, (1 + assumed) / 2))
     rates = sorted({assumed, *(highest * step / _RATES for step in range(_RATES + 1))})
-    ours = [size(plan.margin, rate) for rate in rates]
+    ours = list(map(our_size, rates))
     floor = []
     if plan.floor and plan.status == "full":
         floor = [size(2.0 * plan.floor.changed, rate) for rate in rates]
     least, most = min(ours + floor), max(ours + floor)
-    up = Axis.from_zero("Cards to sample", most)
+    up = Axis.from_zero("Cards to draw", most)
     if most > _WIDEST_LINEAR * least:
         up = Axis.by_powers(up.title, least, most)
     ticks = [highest * step / 5 for step in range(6)]
@@ -120,9 +106,16 @@ def _errors(plan: Plan) -> Content:
         key(f"Assumed rate, {percent(assumed)}", mark=dot("solid", KEY_CENTRE)),
     ]
     caption = (
-        f"Cards to sample with no errors: {sample_text(ours[0], plan)}; at {percent(highest)}: "
-        f"{sample_text(ours[-1], plan)}. Each error is taken to overstate the margin by one vote. "
-        "More errors make the audit longer, but never weaken the risk limit."
+        f"With no errors this plan takes {sample_text(ours[0], plan)}; at {percent(highest)}, "
+        f"{sample_text(ours[-1], plan)}. "
+    )
+    if floor:
+        caption += (
+            f"The floor moves with the rate too, and is {sample_text(floor[0], plan)} with none. "
+        )
+    harm = "in full" if plan.method == "mismatch" else "as overstating the margin by one vote"
+    caption += (
+        f"Each error counts {harm}. Errors lengthen an audit, but never raise its risk limit."
     )
     drawn = chart.draw("The sample size against the error rate", marks)
     return [tag("h3", "If errors are more common"), figure(drawn, caption, legend)]

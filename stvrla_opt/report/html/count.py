@@ -1,10 +1,9 @@
 """The count, round by round against the quota."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from stvrla_opt.counting import Round
 from stvrla_opt.plan import Plan
+from stvrla_opt.report.careers import ALIGN, HEADER, Career, careers
 from stvrla_opt.report.html.charts import (
     KEY_CENTRE,
     WIDTH,
@@ -23,72 +22,34 @@ from stvrla_opt.report.html.parts import Section, figure, row, shortened, table
 _LETTER, _LINE = 7.0, 14.0
 """The room that a label takes."""
 _LABELLED_LOSERS = 5
+_LISTED_LOSERS = 10
 _MOST_TICKS = 20
+_FINEST = 500
+"""A rise of less than one part in this many of the chart's height cannot be seen."""
 
 
-class Career(NamedTuple):
-    """A candidate's tallies, up to the round in which they were elected or last stood."""
-
-    candidate: int
-    tallies: tuple[float, ...]
-    elected: bool
-    fate: str
-
-
-def careers(plan: Plan) -> list[Career]:
-    """Winners in order of election, then the others from the last to go out to the first."""
-    everyone = [_career(plan, c) for c in range(len(plan.election.candidates))]
-
-    def rank(career: Career) -> tuple[bool, int, float]:
-        rounds = len(career.tallies) if career.elected else -len(career.tallies)
-        return not career.elected, rounds, -sum(career.tallies[-1:])
-
-    return sorted(everyone, key=rank)
-
-
-def _career(plan: Plan, candidate: int) -> Career:
-    tallies: tuple[float, ...] = ()
-    for number, round_ in enumerate(plan.rounds, 1):
-        if tallies and round_.action == "exclusion" and candidate in round_.sources:
-            return Career(candidate, tallies, False, f"Excluded in round {number}")
-        tallies += (float(round_.tallies[candidate]),)
-        if candidate in round_.elected:
-            how = "".join(_surplus(plan.rounds, candidate))
-            if tallies[-1] < plan.election.quota:
-                how = ", without a quota"
-            return Career(candidate, tallies, True, f"Elected in round {number}{how}")
-    return Career(candidate, tallies, False, "Not elected")
-
-
-def _surplus(rounds: Sequence[Round], winner: int) -> Iterator[str]:
-    for number, round_ in enumerate(rounds, 1):
-        for source, value in zip(round_.sources, round_.values, strict=False):
-            if round_.action == "surplus" and source == winner:
-                yield f"; surplus moved in round {number} at {float(value):.4g}"
+def plan_careers(plan: Plan) -> list[Career]:
+    return careers(plan.rounds, len(plan.election.candidates), plan.election.quota)
 
 
 def count_section(plan: Plan) -> Section | None:
     if not plan.rounds:
         return None
-    everyone, names = careers(plan), plan.election.candidates
-    align = "<>><"
-    rows = [
-        # Tallies are cut, so that one just short of the quota never looks like a quota.
-        row(
-            [names[candidate], f"{int(tallies[0]):,}", f"{int(tallies[-1]):,}", fate],
-            align,
-            "winner" if elected else "",
-        )
-        for candidate, tallies, elected, fate in everyone
-    ]
+    everyone, names = plan_careers(plan), plan.election.candidates
+    rows = [row(each.cells(names), ALIGN, "winner" if each.elected else "") for each in everyone]
     legend = [
         key("Elected", "strong", dot("solid", KEY_CENTRE)),
         key("Last tally of a loser", "faint", cross(KEY_CENTRE)),
         key("Quota", "dashed"),
     ]
     caption = "Each line follows one candidate's tally until they are elected or go out."
-    header = ["Candidate", "First preferences", "Last tally", "Result"]
-    body = [figure(_chart(plan, everyone), caption, legend), table(header, rows, align)]
+    unfolded = plan.election.seats + _LISTED_LOSERS
+    if len(rows) <= unfolded + _LISTED_LOSERS // 2:
+        unfolded = len(rows)
+    body = [figure(_chart(plan, everyone), caption, legend), table(HEADER, rows[:unfolded], ALIGN)]
+    if rest := rows[unfolded:]:
+        title = tag("summary", f"The other {len(rest):,} candidates went out earlier")
+        body.append(tag("details", title, table(HEADER, rest, ALIGN)))
     return Section("count", "The count", body)
 
 
@@ -100,7 +61,7 @@ def _chart(plan: Plan, everyone: Sequence[Career]) -> Markup:
     chart = Chart(Axis("Round", ticks, max(last, 2)), Axis.from_zero("Votes", top), 340, 165)
     marks = [chart.level("dashed", quota)]
     for career in reversed(everyone):
-        points = [chart.at(number, tally) for number, tally in enumerate(career.tallies, 1)]
+        points = [chart.at(*corner) for corner in _corners(career.tallies, top / _FINEST)]
         marks.append(line("strong" if career.elected else "faint", points))
         marks.append(dot("solid", points[-1]) if career.elected else cross(points[-1]))
     labels = _Labels(chart.at(1, 0)[1])
@@ -112,6 +73,17 @@ def _chart(plan: Plan, everyone: Sequence[Career]) -> Markup:
         lift = 10 if career.elected and len(career.tallies) < last else 0
         marks += labels.place(name, end, "name" if career.elected else "", lift)
     return chart.draw("Each candidate's tally in each round, against the quota", marks)
+
+
+def _corners(tallies: Sequence[float], least: float) -> list[Point]:
+    """A line's points, without the level stretches that make up most of a long count."""
+    kept: list[Point] = [(1, tallies[0])]
+    for number, tally in enumerate(tallies[1:], 2):
+        if abs(tally - kept[-1][1]) > least or number == len(tallies):
+            if kept[-1][0] < number - 1:
+                kept.append((number - 1, tallies[number - 2]))
+            kept.append((number, tally))
+    return kept
 
 
 class _Labels:

@@ -9,7 +9,7 @@ from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.two_seats import NeverLoses
 from stvrla_opt.plan import Plan
-from stvrla_opt.report.explain import abridged
+from stvrla_opt.report.claim_wording import abridged
 from stvrla_opt.report.html.charts import Point, dot, key, outline, picture
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import figure, paragraph, shortened

@@ -1,94 +1,150 @@
 """The whole page."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Sequence
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from stvrla_opt.plan import Plan
+from stvrla_opt.report.claims import PlainClaim, plain_claims
 from stvrla_opt.report.explain import Explainer
-from stvrla_opt.report.html.assertions import assertions_section
+from stvrla_opt.report.html.assertions import claims_section
 from stvrla_opt.report.html.cost import cost_section
 from stvrla_opt.report.html.count import count_section
 from stvrla_opt.report.html.glossary import terms_section
 from stvrla_opt.report.html.markup import Content, Markup, render, tag
 from stvrla_opt.report.html.pairs import pairs_section
-from stvrla_opt.report.html.parts import Section, definitions
+from stvrla_opt.report.html.parts import Section, paragraph
 from stvrla_opt.report.html.paths import paths_section
-from stvrla_opt.report.html.summary import plan_verdict, summary
-from stvrla_opt.report.plan_text import headline
+from stvrla_opt.report.html.summary import Verdict, notes_section, plan_verdict, summary
+from stvrla_opt.wording import counted, listed
 
 if TYPE_CHECKING:
     from stvrla_opt.audit import AuditState
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+# Text never matches these, since its quotes and angle brackets are escaped.
+_LINK = re.compile(r'<a href="#([as]\d+)">(.*?)</a>')
+_ANCHOR = re.compile(r' id="([as]\d+)"')
 
 
-def plan_page(plan: Plan) -> str:
-    """The report of a plan. Raises InputError if its proof fails."""
-    explainer = Explainer(plan)
+def plan_page(plan: Plan, verified: bool = False) -> str:
+    """A plan's page. `verified` is against the ballots. Raises InputError if its proof fails."""
     checked: Content = "The plan has no proof to check, and its figures are shown as it gives them."
-    if plan.confirmed:
+    if plan.confirmed and verified:
+        checked = "When this page was written, the plan was verified against the records."
+    elif plan.confirmed:
         checked = [
-            "The proof was checked when this page was written. The figures are the plan's own: ",
+            "The proof was checked when this page was written. The count and the figures are the "
+            "plan's own: ",
             tag("code.command", "stvrla-opt verify"),
-            " checks its margins against the ballots.",
+            " checks them against the ballots.",
         ]
-    top = summary(plan, plan_verdict(plan), [("Note", note) for note in plan.election.notes])
-    return _page("Audit plan", plan, top, _sections(explainer, {}), checked)
+    return _page("Audit plan", plan, plan_verdict(plan), checked, None, None)
 
 
 def audit_page(state: "AuditState") -> str:
     """The report of an audit so far, followed by that of its plan."""
     # The sampler is imported only for an audit's page.
-    from stvrla_opt.report.html.audit import audit_section, audit_verdict, risks_by_assertion
+    from stvrla_opt.report.audit_text import risk_text
+    from stvrla_opt.report.html.audit import audit_section, audit_verdict
 
-    plan = state.plan
-    top = summary(plan, audit_verdict(state), [("Plan", headline(plan))])
-    terms, *rest = _sections(Explainer(plan), risks_by_assertion(state))
+    risks = {each.id: each.risk for each in state.assertions}
+
+    def highest_risk(claim: PlainClaim) -> str:
+        return risk_text(max(risks[assertion.id] for assertion in claim.assertions))
+
     checked = (
         "When this page was written, the plan was verified against the records, and the draw and "
         "the risks were worked out again from the audit's folder."
     )
-    return _page("Audit report", plan, top, [terms, audit_section(state), *rest], checked)
-
-
-def _sections(explainer: Explainer, risks: Mapping[int, str]) -> list[Section]:
-    plan = explainer.plan
-    sections = [
-        terms_section(plan),
-        count_section(plan),
-        cost_section(plan),
-        pairs_section(explainer),
-        paths_section(explainer),
-        assertions_section(explainer, risks),
-    ]
-    return list(filter(None, sections))
+    verdict, risk_of = audit_verdict(state), highest_risk if state.checked else None
+    return _page("Audit report", state.plan, verdict, checked, audit_section(state), risk_of)
 
 
 def _page(
-    kind: str, plan: Plan, top: Content, sections: Iterable[Section], checked: Content
+    kind: str,
+    plan: Plan,
+    verdict: Verdict,
+    checked: Content,
+    audit: Section | None,
+    risk_of: Callable[[PlainClaim], str] | None,
 ) -> str:
-    name = plan.election.name or "STV election"
-    head = [
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", f"{kind}: {name}"),
-        tag("style", Markup((files(__package__) / "style.css").read_text(encoding="utf-8"))),
+    explainer, claims = Explainer(plan), plain_claims(plan.assertions)
+    folded = [
+        claims_section(explainer, claims, risk_of),
+        pairs_section(explainer),
+        paths_section(explainer),
     ]
+    sections = [
+        notes_section(plan),
+        audit,
+        count_section(plan),
+        cost_section(plan),
+        _proof_section(plan, filter(None, folded)),
+        terms_section(),
+    ]
+    name = plan.election.name or "STV election"
     contents, main = [], []
-    for anchor, title, body in sections:
+    for anchor, title, body in filter(None, sections):
         contents.append(tag("li", tag("a", title, href=f"#{anchor}")))
         main.append(tag("section", tag("h2", title), body, id=anchor))
-    provenance = [("Checks", checked), ("Ballots' SHA-256", tag("code", plan.election.sha256))]
     header = [
         tag("p.label", f"{kind} · single transferable vote"),
         tag("h1", name),
-        top,
-        definitions(provenance),
+        summary(plan, verdict, claims),
         tag("nav", tag("ol", contents), aria_label="Contents"),
     ]
-    body = tag(
-        "body", tag("header", header), tag("main", main), tag("footer", "Made by stvrla-opt")
+    footer = tag("footer", checked, " Made by stvrla-opt.")
+    body = tag("body", tag("header", header), tag("main", main), footer)
+    page = render(tag("html", _head(f"{kind}: {name}"), body, lang="en"))
+    return f"<!DOCTYPE html>\n{_relinked(page, claims)}\n"
+
+
+def _head(title: str) -> Markup:
+    return tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", title),
+        tag("style", Markup((files(__package__) / "style.css").read_text(encoding="utf-8"))),
     )
-    return f"<!DOCTYPE html>\n{render(tag('html', tag('head', head), body, lang='en'))}\n"
+
+
+def _proof_section(plan: Plan, parts: Iterable[Section]) -> Section | None:
+    folds = [
+        tag("details.part", tag("summary", title), body, id=anchor) for anchor, title, body in parts
+    ]
+    if not folds:
+        return None
+    introduction = "The method stopped at the pairs of winners that it could not rule out."
+    if any(assertion.kind == "mismatch" for assertion in plan.assertions):
+        introduction = (
+            "The proof follows every count that could come of changing that few cards in any way "
+            f"at all, and each of them elects {listed(plan.confirmed)}. The audit only has to "
+            "show that so few cards differ from their records."
+        )
+    elif plan.assertions:
+        introduction = (
+            f"One sample tests all of the plan's {counted(len(plan.assertions), 'assertion')}, "
+            f"at no extra work for the board. If they are true, {listed(plan.confirmed)} won, "
+            "however the rest of the count went."
+        )
+    where = [
+        tag("span.on-screen", " Only the parts that you open are printed."),
+        tag("span.on-paper", " The details are folded away in the page that this came from."),
+    ]
+    return Section("proof", "The proof", [paragraph(introduction, where), folds])
+
+
+def _relinked(page: str, claims: Sequence[PlainClaim]) -> str:
+    """Lead each link to an assertion to its claim, and unlink whatever the page leaves out."""
+    targets = {f"a{a.id}": f"a{claim.hardest.id}" for claim in claims for a in claim.assertions}
+    anchors = set(_ANCHOR.findall(page))
+
+    def link(match: re.Match[str]) -> str:
+        target = targets.get(match[1], match[1])
+        return f'<a href="#{target}">{match[2]}</a>' if target in anchors else match[2]
+
+    return _LINK.sub(link, page)

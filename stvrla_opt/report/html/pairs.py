@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from stvrla_opt.plan.proofs import Pair
+from stvrla_opt.report.claims import plain_sentence
 from stvrla_opt.report.explain import Explainer, Explanation
-from stvrla_opt.report.html.count import careers
+from stvrla_opt.report.html.count import plan_careers
 from stvrla_opt.report.html.graph import graph
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, figure, links, paragraph, row, shortened, table
@@ -21,16 +22,16 @@ def pairs_section(explainer: Explainer) -> Section | None:
     plan = explainer.plan
     if not plan.election.seats == 2 < len(plan.election.candidates):
         return None
-    if not plan.confirmed and not plan.open_pairs:
+    if not (explainer.arguments or explainer.junctions or plan.open_pairs):
         return None
-    order = [career.candidate for career in careers(plan)]
+    order = [career.candidate for career in plan_careers(plan)]
     shown = order[:_GRID_SIZE]
     closers = {
         pair: explanation
         for pair in map(frozenset[int], combinations(shown, 2))
         if (explanation := explainer.why_not(pair))
     }
-    introduction = "Each square is a pair who might have won. A full audit rules out all but one."
+    introduction = "Each square is a pair who might have won. A full plan rules out all but one."
     if len(order) > len(shown):
         introduction += f" The grid has the {len(shown)} strongest of the {len(order)} candidates."
     body = [paragraph(introduction), _grid(explainer, shown, closers), _commonest(closers)]
@@ -63,7 +64,7 @@ def _grid(
     ]
     foot = [tag("th", tag("span", shortened(names[c])), scope="col") for c in shown[:-1]]
     grid = tag("table.grid", tag("tbody", rows), tag("tfoot", tag("tr", tag("td"), foot)))
-    legend = [_swatch("won", "★", "The reported winners")]
+    legend = [_swatch("won", "★", "The winners")]
     if plan.status != "full":
         legend.append(_swatch("open", "?", "Not ruled out"))
     if not plan.confirmed:
@@ -90,7 +91,7 @@ def _swatch(style: str, symbol: str, meaning: str) -> Markup:
 def _commonest(closers: Mapping[Pair, Explanation]) -> Content:
     """The grid's main numbers in words, to save turning to the list."""
     rows = [
-        row([links("a", [assertion.id]), assertion.sentence, f"{squares:,}"], "><>")
+        row([links("a", [assertion.id]), plain_sentence(assertion), f"{squares:,}"], "><>")
         for assertion, squares in Counter(each.chief for each in closers.values()).most_common(
             _SPELLED_OUT
         )

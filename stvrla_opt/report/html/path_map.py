@@ -32,7 +32,7 @@ def path_map(junctions: Mapping[int, Junction], route: Mapping[int, Step | None]
     depth = down * gaps
     places: dict[int, Point] = {}
     for index, column in enumerate(columns):
-        # The top row is the reported count's alone.
+        # The top row is the real count's alone.
         step = min(_ROOMY, depth / max(len(column) - 1, 1))
         for place, number in enumerate(column):
             if number is not None:
@@ -49,11 +49,11 @@ def path_map(junctions: Mapping[int, Junction], route: Mapping[int, Step | None]
         [_state(n, junctions[n], place, n in route, numbered) for n, place in places.items()],
     ]
     legend = [
-        key("The reported count", "strong", dot("solid", KEY_CENTRE)),
+        key("The count of the records", "strong", dot("solid", KEY_CENTRE)),
         key("Other possible counts", "faint", dot("open", KEY_CENTRE)),
         key("A wrong turn is closed here", mark=cross(KEY_CENTRE)) if numbered else None,
     ]
-    caption = "The count runs from left to right. Each circle is a state, and links to its details."
+    caption = "The count runs from left to right. Each circle is a state."
     return figure(picture("The possible counts", depth + 2 * _EDGE, marks), caption, legend)
 
 

@@ -1,11 +1,11 @@
 """A path proof: the route that the count took, the others it could take, and the closed turns."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan.proofs import Finding, Step
-from stvrla_opt.report.explain import Explainer, abridged
+from stvrla_opt.report.claim_wording import abridged, short_names
+from stvrla_opt.report.explain import Explainer
 from stvrla_opt.report.explain_paths import Junction, real_route
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, cited, links, paragraph
@@ -13,9 +13,10 @@ from stvrla_opt.report.html.path_map import path_map
 from stvrla_opt.wording import counted, listed
 
 _FEW = 3
-_UNFOLDED = 12
-_FOLD = 40
-"""The most states in one folded group."""
+_MOST_MAPPED = 300
+_MOST_OTHERS = 60
+_MOST_LINES = 12
+"""These limits on states, and on the lines of each, keep the page small whatever the proof."""
 
 
 def paths_section(explainer: Explainer) -> Section | None:
@@ -30,14 +31,14 @@ def paths_section(explainer: Explainer) -> Section | None:
     )
     body = [
         paragraph(
-            "The proof does not take the reported order of the count on trust. It follows every "
+            "The proof does not take the order of the count on trust. It follows every "
             f"count that the assertions allow, through {counted(len(junctions), 'state')}, and "
             f"closes {counted(closed, 'wrong turn')} on the way, each a seating, a transfer or an "
             "exclusion that cannot happen. Every path that is left elects "
             f"{listed(plan.confirmed)}."
         ),
-        path_map(junctions, route) if len(junctions) > len(route) else None,
-        tag("h3", "The route that the reported count took"),
+        path_map(junctions, route) if len(route) < len(junctions) <= _MOST_MAPPED else None,
+        tag("h3", "The route that the count of the records took"),
         tag(
             "ul.legend",
             tag("li.taken", "What happened"),
@@ -53,52 +54,38 @@ def paths_section(explainer: Explainer) -> Section | None:
 def _others(teller: "_Teller", numbers: list[int]) -> Content:
     if not numbers:
         return None
-    heading = tag("h3", "The other routes")
-    if len(numbers) <= _UNFOLDED:
-        return [heading, map(teller.state, numbers)]
-    groups = defaultdict(list)
-    for number in numbers:
-        groups[teller.junctions[number].seated].append(number)
-    folds = []
-    for seated, members in sorted(groups.items(), key=lambda item: len(item[0])):
-        for start in range(0, len(members), _FOLD):
-            part = members[start : start + _FOLD]
-            span = f", from {part[0]} to {part[-1]}" if len(members) > _FOLD else ""
-            summary = f"With {teller.names(seated)} seated: {counted(len(part), 'state')}{span}"
-            folds.append(tag("details", tag("summary", summary), map(teller.state, part)))
-    return [
-        heading,
-        paragraph(
-            f"Off that route the proof has {counted(len(numbers), 'more state')}, each shown once "
-            "however many routes reach it. ",
-            tag("span.on-screen", "Open a group to see them; only open groups are printed."),
-            tag("span.on-paper", "They are folded away in the page that this was printed from."),
-        ),
-        tag("div.folds", folds),
-    ]
+    shown, hidden = numbers[:_MOST_OTHERS], numbers[_MOST_OTHERS:]
+    rest = paragraph(f"The plan's file has the other {counted(len(hidden), 'state')}.")
+    title = tag("summary", f"Off that route: {counted(len(numbers), 'more state')}")
+    return tag("details", title, map(teller.state, shown), rest if hidden else None)
 
 
 class _Teller:
     def __init__(self, explainer: Explainer, route: Mapping[int, Step | None]) -> None:
         self.plan, self.contest = explainer.plan, explainer.contest
+        self.short = short_names(self.contest.candidates)
         self.junctions, self.route = explainer.junctions, route
 
     def names(self, candidates: frozenset[int]) -> str:
-        return listed(self.contest.names(candidates))
+        return abridged([self.short[c] for c in sorted(candidates)], _MOST_LINES)
 
     def _briefly(self, group: frozenset[int], now: Moment) -> str:
         """Some of those who may stand, without a long list where a short one says the same."""
         untracked, missing = group & now.maybe, now.maybe - group
         if len(untracked) > _FEW and len(missing) <= _FEW:
             whole = "every untracked candidate" + (f" but {self.names(missing)}" if missing else "")
-            return listed([*self.contest.names(group - untracked), whole])
+            return listed([*(self.short[c] for c in sorted(group - untracked)), whole])
         if len(group) > _FEW >= len(others := now.possible - group):
             return f"everyone but {self.names(others)}" if others else "everyone standing"
-        return abridged(self.contest.names(group), 2 * _FEW)
+        return abridged([self.short[c] for c in sorted(group)], 2 * _FEW)
 
     def state(self, number: int) -> Markup:
         heading = tag("p", tag("b", f"State {number}. "), self._situation(self.junctions[number]))
-        return tag("div.state", heading, tag("ul", self._lines(number)), id=f"s{number}")
+        lines = list(self._lines(number))
+        if (hidden := len(lines) - _MOST_LINES) > 1:
+            # What happened comes last, so it is the earlier lines that give way.
+            lines[2 : 2 + hidden] = [tag("li.fact", f"{hidden:,} more turns, closed or harmless.")]
+        return tag("div.state", heading, tag("ul", lines), id=f"s{number}")
 
     def _situation(self, junction: Junction) -> str:
         now = junction.now
@@ -127,7 +114,7 @@ class _Teller:
             how = "" if junction.has_quota or junction.steps else "No rival is left. "
             yield tag("li.done", f"{how}This path elects {confirmed}.")
         elif number in self.route and taken is None:
-            yield tag("li.done", f"From here the reported count went on to elect {confirmed}.")
+            yield tag("li.done", f"From here the count went on to elect {confirmed}.")
 
     def _found(self, findings: tuple[Finding, ...], now: Moment) -> Content:
         names = self._briefly(frozenset(candidate for candidate, _ in findings), now)
@@ -138,7 +125,9 @@ class _Teller:
         if step.out:
             note = tag("small", "Out before that: ", self._found(step.out, now))
         elif step.kind == "blur":
-            note = tag("small", f"Any of these may go at any point: {self.names(step.candidates)}.")
+            note = tag(
+                "small", f"Any of these may go at any point: {self._briefly(step.candidates, now)}."
+            )
         if step.next is not None:
             onward = [": on to state\xa0", links("s", [step.next]), "."]
             return tag("li.taken" if taken else "li.possible", event, onward, note)

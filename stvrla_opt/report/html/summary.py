@@ -1,20 +1,33 @@
-"""The top of the page: what is confirmed, at what cost, under which rule and settings."""
+"""The first page: who won, how close it is, where it could have turned, and the cards to draw."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from stvrla_opt.election.origin import flag_of
 from stvrla_opt.plan import Plan
-from stvrla_opt.report.html.cost import sample_text
+from stvrla_opt.report import outlook
+from stvrla_opt.report.claim_wording import sentence_case
+from stvrla_opt.report.claims import PlainClaim
+from stvrla_opt.report.election_text import assumed_text, size_text
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.html.parts import definitions
-from stvrla_opt.report.plan_text import floor_text, headline, method_text, settings_text
-from stvrla_opt.wording import counted, votes
+from stvrla_opt.report.html.parts import Section, definitions, paragraph
+from stvrla_opt.report.turning_points import turning_points
+from stvrla_opt.wording import counted, percent, votes
 
 _SIGNS = {"good": "✓", "caution": "!", "bad": "✕"}
+_ROOM_FOR_NOTES = 330
+"""The characters of notes that the first page can hold."""
+_MANY_WINNERS = 5
+_CHECKS = {
+    "comparison": "compares each with its electronic record",
+    "oneaudit": "compares each with the records of its batch",
+    "polling": "reads the preferences on each",
+}
 
 
 class Verdict(NamedTuple):
-    tone: Literal["good", "caution", "bad"]
+    tone: Literal["plan", "good", "caution", "bad"]
+    """Only an audit that has confirmed the result is good."""
     text: str
     covered: str
     """What is said of each winner whom the plan covers."""
@@ -25,58 +38,133 @@ class Verdict(NamedTuple):
 
 
 def plan_verdict(plan: Plan) -> Verdict:
-    size = sample_text(plan.election.cards if plan.asn is None else plan.asn, plan)
-    figures = [("Cards to sample", size, f"of {plan.election.cards:,}")]
+    figures = []
+    if plan.asn is not None:
+        size = outlook.sample_text(plan.asn, plan)
+        figures.append(("Cards to draw", size, f"of {plan.election.cards:,}"))
     if plan.floor:
-        figures.append(("Floor", sample_text(plan.floor.asn, plan), "no full audit costs less"))
-    if plan.assertions:
-        among = f"votes, among {counted(len(plan.assertions), 'assertion')}"
-        figures.append(("Least margin", votes(plan.margin), among))
-    verdict = Verdict("good", headline(plan), "confirmed if the audit passes", figures)
-    if plan.status == "none":
-        return verdict._replace(tone="bad")
-    if plan.status == "partial" or plan.needs_recount:
-        return verdict._replace(tone="caution")
-    return verdict
+        changed = f"{plan.floor.changed:,}"
+        figures.append(("Cards to change the result", changed, "the fewest that were found"))
+    figures.append(("Cards checked", "none", "this is a plan, not an audit"))
+    whole = plan.status == "full" and not plan.needs_recount
+    covered = "" if plan.status == "full" else "tested by this plan"
+    return Verdict("plan" if whole else "caution", outlook.headline(plan), covered, figures)
 
 
-def summary(plan: Plan, verdict: Verdict, facts: Sequence[tuple[str, str]]) -> Content:
-    """`facts` follow those of the plan itself."""
-
-    def winner(name: str) -> Markup:
-        if name in plan.confirmed:
-            return tag("li", tag("b", name), tag("small", verdict.covered))
-        return tag("li.uncovered", tag("b", name), tag("small", "not covered by this plan"))
-
-    sign = tag("span.sign", _SIGNS[verdict.tone], aria_hidden="true")
+def summary(plan: Plan, verdict: Verdict, claims: Sequence[PlainClaim]) -> Content:
+    sign = _SIGNS.get(verdict.tone)
     figures = [
         tag("li", tag("span", label), tag("b", value), tag("small", more))
         for label, value, more in verdict.figures
     ]
     return [
-        tag(f"p.verdict.{verdict.tone}", sign, tag("span", verdict.text)),
-        tag("p.label", "Reported winners" if plan.election.seats > 1 else "Reported winner"),
-        tag("ul.winners", map(winner, plan.winners)),
-        tag("ul.figures", figures),
-        definitions([*verdict.facts, *_facts(plan), *facts]),
-    ]
-
-
-def _facts(plan: Plan) -> list[tuple[str, str]]:
-    election, settings = plan.election, settings_text(plan.settings)
-    facts = [
-        (
-            "Election",
-            f"{counted(election.seats, 'seat')}, {counted(len(election.candidates), 'candidate')}, "
-            f"{counted(election.valid, 'valid ballot')} and {election.informal:,} informal. "
-            f"The quota is {election.quota:,}.",
+        tag(
+            f"p.verdict.{verdict.tone}",
+            sign and tag("span.sign", sign, aria_hidden="true"),
+            tag("span", verdict.text),
         ),
-        ("Rule", f"Counted under the “{election.rules}” rule. The plan holds for that rule alone."),
-        ("Settings", f"{settings[0].upper()}{settings[1:]}."),
+        definitions(verdict.facts) if verdict.facts else None,
+        _winners(plan, verdict.covered),
+        tag("ul.figures", figures),
+        _closeness(plan),
+        _sample(plan, claims),
+        definitions(_facts(plan)),
     ]
-    for sentence in filter(None, [floor_text(plan), method_text(plan)]):
-        label, _, text = sentence.partition(": ")
-        facts.append((label, text[:1].upper() + text[1:]))
-    if plan.closest_step and plan.status != "full":
-        facts.append(("Too close", plan.closest_step))
-    return facts + [("Note", note) for note in plan.notes]
+
+
+def notes_section(plan: Plan) -> Section | None:
+    """The notes, if they are too long for the first page."""
+    notes = _notes(plan)
+    if sum(map(len, notes)) <= _ROOM_FOR_NOTES:
+        return None
+    return Section("notes", "Notes", tag("ul.findings", (tag("li", note) for note in notes)))
+
+
+def _winners(plan: Plan, covered: str) -> Content:
+    def winner(name: str) -> Markup:
+        if name in plan.confirmed:
+            return tag("li", tag("b", name), tag("small", covered) if covered else None)
+        return tag("li.uncovered", tag("b", name), tag("small", "not covered by this plan"))
+
+    label = "The count of these records elects"
+    if plan.election.reported:
+        label = "Announced winners" if plan.election.seats > 1 else "Announced winner"
+    assumed = assumed_text(plan.election)
+    style = "many" if len(plan.winners) > _MANY_WINNERS else ""
+    return [
+        tag("p.label", label),
+        tag(f"ul.winners.{style}", map(winner, plan.winners)),
+        tag("p.assumed", assumed) if assumed else None,
+    ]
+
+
+def _closeness(plan: Plan) -> Content:
+    closeness, points = outlook.closeness(plan), turning_points(plan)
+    items = [tag("li", tag("b", f"Round {each.round}"), tag("span", each.text)) for each in points]
+    return [
+        [tag("h3", "How close it is"), paragraph(sentence_case(closeness))] if closeness else None,
+        [tag("h3", "Where the count came closest to turning"), tag("ul.turns", items)]
+        if points
+        else None,
+    ]
+
+
+def _sample(plan: Plan, claims: Sequence[PlainClaim]) -> Content:
+    parts: list[Content] = [tag("h3", "How many cards to draw")]
+    if claims and not plan.needs_recount:
+        limit = percent(plan.settings.risk_limit)
+        wrong = "the result is wrong" if plan.status == "full" else "a tested winner did not win"
+        parts += [
+            paragraph(
+                f"An audit board draws paper ballots (cards) at random and {_CHECKS[plan.audit]}. "
+                f"Expect to draw about {plan.asn:,}; the audit goes on if more are needed. If "
+                f"{wrong}, there is at most a {limit} chance that it stops short of a full hand "
+                f"count. The cost is set by this claim, which holds by "
+                f"{votes(claims[0].hardest.margin)} votes:"
+            ),
+            tag("blockquote", claims[0].sentence),
+        ]
+    floor = outlook.floor_text(plan)
+    remarks = [
+        plan.closest_step and f"The obstacle: {plan.closest_step}",
+        floor and f"The floor: {floor}",
+        *outlook.advice(plan),
+    ]
+    parts += map(paragraph, filter(None, remarks))
+    return parts if parts[1:] else None
+
+
+def _facts(plan: Plan) -> list[tuple[str, Content]]:
+    election, notes = plan.election, _notes(plan)
+    rule = f"Counted under the “{election.rules}” rule, and the plan holds for that rule alone."
+    facts: list[tuple[str, Content]] = [
+        ("Election", f"{size_text(election)} {rule}"),
+        ("Settings", f"{sentence_case(outlook.settings_text(plan.settings))}."),
+    ]
+    if election.commitment is None:
+        older = "This older plan does not commit to which card holds which ranking."
+        facts.append(("Ballots' SHA-256", [tag("code", election.sha256), tag("small", older)]))
+    else:
+        why = "It fixes the records. Publish it before the seed of the draw is chosen."
+        facts.append(("Commitment", [tag("code", election.commitment.digest), tag("small", why)]))
+    if notes_section(plan) is None:
+        return [*facts, *(("Note", note) for note in notes)]
+    link = tag("a", f"the {counted(len(notes), 'note')} below", href="#notes")
+    return [*facts, ("Notes", ["Read ", link, " on what was assumed or changed."])]
+
+
+def _notes(plan: Plan) -> list[str]:
+    notes = [*plan.election.notes, *plan.notes]
+    if "marks" in plan.election.assumed:
+        notes.append("No rule for overvotes and skipped ranks was given, so one was assumed.")
+    if flags := _reading_flags(plan):
+        notes.append(f"The records were read with {flags}.")
+    return notes
+
+
+def _reading_flags(plan: Plan) -> str:
+    return " ".join(
+        f"{flag_of(option)} “{text}”"
+        for option, value in plan.election.read_options.given.items()
+        for text in ([value] if isinstance(value, str) else value)
+    )

@@ -1,0 +1,142 @@
+"""What a plan can do and at what cost, in the sentences that the terminal and the page share."""
+
+import math
+
+from stvrla_opt.plan import Plan
+from stvrla_opt.risk import AuditSettings
+from stvrla_opt.wording import counted, listed, percent
+
+AUDIT_NAMES = {"comparison": "comparison audit", "oneaudit": "ONEAudit", "polling": "polling audit"}
+NOT_AN_AUDIT = "This is only a plan: no paper ballot has been checked."
+
+_SEARCHES = ("paths", "mismatch")
+"""The methods for any number of seats. The others can fail where these succeed."""
+
+
+def headline(plan: Plan) -> str:
+    """The plan's answer. It calls a count too close only if the floor shows that."""
+    if plan.asn is not None and not plan.assertions:
+        return "Nothing to audit: there are as many seats as candidates."
+    sample = None
+    if plan.asn is not None and not plan.needs_recount:
+        sample = f"draw about {plan.asn:,} of {counted(plan.election.cards, 'card')} to test"
+    if sample and plan.status == "full":
+        return f"Plan: {sample} {'every winner' if plan.election.seats > 1 else 'the winner'}."
+    if sample is None:
+        return _shortfall(plan) + (" Count all the cards by hand." if plan.too_close else "")
+    left = listed((name for name in plan.winners if name not in plan.confirmed), "or")
+    return f"{_shortfall(plan)} Partial plan: {sample} {listed(plan.confirmed)}, but not {left}."
+
+
+def _shortfall(plan: Plan) -> str:
+    """Why no sample tests every winner."""
+    if plan.too_close:
+        return "The count is too close for a sample to confirm every winner."
+    if plan.stopped_early:
+        return "The search did not finish: it stopped before it had a plan for every winner."
+    if size := _full_cost(plan):
+        return f"Testing every winner would take about {counted(size, 'card')}."
+    if plan.settings.is_pooled and plan.needs_recount:
+        return f"The plan found is no cheaper than a full count as a {AUDIT_NAMES[plan.audit]}."
+    if plan.method not in _SEARCHES:
+        return f"The {plan.method} method found no plan that a sample can test."
+    return "The search did not finish a plan that tests every winner by a sample."
+
+
+def _full_cost(plan: Plan) -> int | None:
+    """The sample of a full plan that was found, and set aside as too large."""
+    sizes = [result.asn for result in plan.methods if result.method == plan.method]
+    size = min(filter(None, sizes), default=plan.election.cards)
+    return size if plan.status != "full" and size < plan.election.cards else None
+
+
+def advice(plan: Plan) -> list[str]:
+    """What to try next."""
+    solved = plan.status == "full" and not plan.needs_recount
+    tips = []
+    if plan.stopped_early and not plan.too_close:
+        if solved:
+            tips.append("The search did not finish, so a longer run may need fewer cards.")
+        else:
+            other = "" if _tried_mismatch(plan) else " Or try --method mismatch."
+            tips.append(f"A sample may still be enough. Raise or drop any --time-limit.{other}")
+    elif not (solved or plan.too_close or _full_cost(plan)):
+        if plan.settings.is_pooled:
+            tips.append("With card ids, --audit comparison may need far fewer cards.")
+        elif plan.method not in _SEARCHES:
+            tips.append("Try --method auto, which audits most elections that this method cannot.")
+        elif not _tried_mismatch(plan):
+            tips.append("Nothing shows that a hand count is needed: try --method mismatch.")
+    if plan.needs_recount and len(plan.confirmed) > 1:
+        tips.append("With --max-sample N, a sample may still test some of the winners.")
+    ours = plan.asn if solved and plan.asn is not None else plan.election.cards
+    for result in plan.methods:
+        if result.method == "mismatch" != plan.method and (result.asn or ours) < ours:
+            tips.append(
+                f"--method mismatch would test every winner with about "
+                f"{counted(result.asn or ours, 'card')}, but counts any misread card in full."
+            )
+    return tips
+
+
+def _tried_mismatch(plan: Plan) -> bool:
+    return "mismatch" in (plan.method, *(result.method for result in plan.methods))
+
+
+def safe_cards(plan: Plan) -> int:
+    """No change of fewer cards unseats a winner whom the plan tests: each moves a margin by 2."""
+    return math.ceil(plan.margin / 2 - 1e-9) if plan.assertions else 0
+
+
+def closeness(plan: Plan) -> str | None:
+    """How many cards would have to differ from their records to change the result."""
+    sentences = []
+    if floor := plan.floor:
+        gained = listed(name for name in floor.winners if name not in plan.winners)
+        lost = listed(name for name in plan.winners if name not in floor.winners)
+        change = f"changing {counted(floor.changed, 'card')}"
+        cause = change if floor.changed else "another draw of lots"
+        sentences.append(f"{cause} would elect {gained} instead of {lost}.")
+    if (safe := safe_cards(plan)) > 1:
+        effect = "alter the result"
+        if plan.status != "full":
+            effect = "unseat a winner whom this plan tests"
+        lead = "No" if sentences else "no"
+        sentences.append(f"{lead} change to fewer than {safe:,} cards can {effect}.")
+    return " ".join(sentences) or None
+
+
+def floor_text(plan: Plan) -> str | None:
+    """The floor, with its reason and the settings that it rests on."""
+    if plan.floor is None:
+        return None
+    cost = "a full count" if plan.too_close else counted(plan.floor.asn, "card")
+    rate = plan.settings.error_rate
+    errors = f" if {percent(rate)} of cards are misread" if rate else ""
+    even = ", even with card ids" if plan.settings.is_pooled else ""
+    return (
+        f"any audit must be able to notice that change, so no plan for every winner can expect "
+        f"to take less than {cost}{errors}{even}."
+    )
+
+
+def method_text(plan: Plan) -> str:
+    text = f"{plan.method}."
+    if solver := plan.solver:
+        text += (
+            f" CP-SAT chose {counted(len(plan.assertions), 'assertion')} from a pool of "
+            f"{solver.pool:,} ({solver.status} over the pool; ASN bound {solver.bound:,})."
+        )
+    return text
+
+
+def settings_text(settings: AuditSettings) -> str:
+    name = {"alpha": "ALPHA", "kaplan-kolmogorov": "Kaplan-Kolmogorov"}[settings.risk_function]
+    return (
+        f"{AUDIT_NAMES[settings.audit]}, risk limit {percent(settings.risk_limit)}, "
+        f"error rate {percent(settings.error_rate)}, {name} test"
+    )
+
+
+def sample_text(size: int, plan: Plan) -> str:
+    return "full count" if size >= plan.election.cards else f"{size:,}"
