@@ -1,7 +1,18 @@
 """The count, under each jurisdiction's rules."""
 
+from stvrla_opt.counting.counter import cannot_win
 from stvrla_opt.counting.outcome import check_reported, count, possible_winners
 from stvrla_opt.counting.rules import RULES, Rules
 from stvrla_opt.counting.transcript import Count, Round, Tie
 
-__all__ = ["RULES", "Count", "Round", "Rules", "Tie", "check_reported", "count", "possible_winners"]
+__all__ = [
+    "RULES",
+    "Count",
+    "Round",
+    "Rules",
+    "Tie",
+    "cannot_win",
+    "check_reported",
+    "count",
+    "possible_winners",
+]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import groupby
 from math import lcm
 from typing import Literal
 
@@ -10,6 +11,7 @@ from stvrla_opt.counting.papers import ZERO, Mover, Papers
 from stvrla_opt.counting.rules import Rules
 from stvrla_opt.counting.transcript import Round
 from stvrla_opt.election import Election
+from stvrla_opt.election.marks import barred_write_ins
 from stvrla_opt.errors import InputError
 
 
@@ -37,15 +39,23 @@ class Turn:
     """No papers move: all who are not excluded take the last seats."""
 
 
+def cannot_win(election: Election, rules: Rules) -> tuple[int, ...]:
+    """The pools of write-ins whose votes count towards the quota but fill no seat."""
+    return election.numbers(
+        election.write_ins if rules.batch_defeat else barred_write_ins(election)
+    )
+
+
 class Counter:
     """States are immutable, so a tie can be followed every way from the same one."""
 
-    def __init__(self, election: Election, rules: Rules) -> None:
+    def __init__(self, election: Election, rules: Rules, shorten: bool = False) -> None:
+        """With `shorten`, long transfer values are cut, and any step may raise TooClose."""
         self.election = election
         self.rules = rules
         self._quota = election.quota
-        self._mover = Mover(election, rules)
-        self._barred = election.numbers(election.write_ins) if rules.batch_defeat else ()
+        self._mover = Mover(election, rules, shorten)
+        self._barred = cannot_win(election, rules)
         if len(election.candidates) - len(self._barred) < election.seats:
             raise InputError(
                 f"write-ins cannot win under the {rules.name} rule, "
@@ -67,6 +77,8 @@ class Counter:
         barred = tuple(c for c in self._barred if c in state.continuing)
         if len(state.continuing) - len(barred) == vacancies:
             return Turn("exclusion", barred, final=True)
+        if barred and not rules.batch_defeat:
+            return Turn("exclusion", barred)
         if rules.finish == "out of reach" and (trailing := self._out_of_reach(state)):
             return Turn("exclusion", trailing, final=True)
         if rules.batch_defeat:
@@ -86,19 +98,20 @@ class Counter:
         sources = turn.candidates if chosen is None else (chosen,)
         continuing = tuple(c for c in state.continuing if c not in sources)
         if turn.final:
-            seated = _highest_first(continuing, state.papers.tallies)
+            seated = self._order_of_election(state.papers, continuing, state.rounds)
             last = replace(state.rounds[-1], elected=state.rounds[-1].elected + seated)
             return State(state.papers, (), state.winners + seated, (), (*state.rounds[:-1], last))
         papers = state.papers
         if turn.action == "surplus":
+            if turn.tied and self.rules.surplus_order == "oldest":
+                state = _elected_first(state, sources[0], turn.tied)
             values = []
             for source in sources:
                 papers, value = self._mover.surplus(papers, source, continuing)
                 values.append(value)
             return self._close(state, papers, continuing, "surplus", sources, tuple(values))
-        if self.rules.parcels == "by value" and (
-            parcels := self._mover.parcels_of(papers, sources[0])
-        ):
+        by_value = self.rules.parcels == "by value" and len(sources) == 1
+        if by_value and (parcels := self._mover.parcels_of(papers, sources[0])):
             for parcel in parcels:
                 papers = self._mover.exclude(papers, sources[0], continuing, parcel)
                 value = papers.values[parcel]
@@ -122,8 +135,12 @@ class Counter:
     ) -> State:
         """End a round: seat those with a quota, and write it down."""
         tallies, quota = papers.tallies, self._quota
+        if papers.error:
+            for c in continuing:
+                if tallies[c] > quota - 1:
+                    self._mover.certify(papers, c, ())
         reached = [c for c in continuing if tallies[c] >= quota and c not in self._barred]
-        seated = _highest_first(reached, tallies)
+        seated = self._order_of_election(papers, reached, before.rounds)
         declared: tuple[int, ...] = ()
         if self.rules.batch_defeat:
             declared = sources if action == "surplus" else ()
@@ -151,13 +168,43 @@ class Counter:
         extreme = max if action == "surplus" else min
         tallies = state.papers.tallies
         edge = extreme(tallies[c] for c in among)
-        among = tuple(c for c in among if tallies[c] == edge)
-        tied = among if len(among) > 1 else ()
-        casting = self.rules.casting_vote and action == "exclusion" and len(state.continuing) == 2
-        if tied and self.rules.countback and not casting:
-            rank = extreme(state.standing[c] for c in tied)
-            among = tuple(c for c in tied if state.standing[c] == rank)
-        return Turn(action, among, tied, action == "exclusion" and self._is_final(state, 1))
+        level = tuple(c for c in among if tallies[c] == edge)
+        self._mover.certify(state.papers, level[0], among)
+        if len(level) == 1:
+            return Turn(action, level, (), action == "exclusion" and self._is_final(state, 1))
+        rules, left = self.rules, level
+        if action == "surplus" and rules.winners_countback_needs_all_different:
+            # The law orders all who were level at once, so those already moved still count.
+            number = next(n for n, r in enumerate(state.rounds) if level[0] in r.elected)
+            record = state.rounds[number]
+            peers = [c for c in record.elected if record.tallies[c] == edge]
+            if earlier := _last_all_different(peers, state.rounds[:number]):
+                left = (max(level, key=earlier.__getitem__),)
+        elif rules.countback:
+            last_two = action == "exclusion" and len(state.continuing) == 2
+            if not (rules.last_seat_by_lot and last_two):
+                rank = extreme(state.standing[c] for c in level)
+                left = tuple(c for c in level if state.standing[c] == rank)
+        return Turn(action, left, level, action == "exclusion" and self._is_final(state, 1))
+
+    def _order_of_election(
+        self, papers: Papers, seated: Sequence[int], rounds: Sequence[Round]
+    ) -> tuple[int, ...]:
+        """Highest tally first. Where surpluses move in this order, the law orders equals too."""
+        for c in seated:
+            self._mover.certify(papers, c, seated)
+        order = _highest_first(seated, papers.tallies)
+        if self.rules.surplus_order != "oldest":
+            return order
+        result: list[int] = []
+        for _, group in groupby(order, key=papers.tallies.__getitem__):
+            level = list(group)
+            if not self.rules.winners_countback_needs_all_different:
+                level.sort(key=lambda c: [r.tallies[c] for r in reversed(rounds)], reverse=True)
+            elif earlier := _last_all_different(level, rounds):
+                level.sort(key=earlier.__getitem__, reverse=True)
+            result += level
+        return tuple(result)
 
     def _is_final(self, state: State, excluded: int) -> bool:
         left = len(state.continuing) - excluded
@@ -187,6 +234,28 @@ class Counter:
         mentions = self._mover.mentions(state.papers, state.continuing)
         last_seat = tallies[rising[-vacancies]]
         return trailing[:size] + tuple(c for c in trailing[size:] if mentions[c] < last_seat)
+
+
+def _last_all_different(level: Sequence[int], rounds: Sequence[Round]) -> tuple[Fraction, ...]:
+    """The tallies of the latest round in which no two of these were equal, or () if none was."""
+    for record in reversed(rounds):
+        if len({record.tallies[c] for c in level}) == len(level):
+            return record.tallies
+    return ()
+
+
+def _elected_first(state: State, chosen: int, level: Sequence[int]) -> State:
+    """One draw settles both the order of election and the order of the surpluses."""
+
+    def reordered(elected: tuple[int, ...]) -> tuple[int, ...]:
+        drawn = iter((chosen, *(c for c in elected if c in level and c != chosen)))
+        return tuple(next(drawn) if c in level else c for c in elected)
+
+    rounds = tuple(
+        replace(record, elected=reordered(record.elected)) if chosen in record.elected else record
+        for record in state.rounds
+    )
+    return replace(state, winners=reordered(state.winners), rounds=rounds)
 
 
 def _ranks(tallies: Sequence[Fraction], earlier: Sequence[int]) -> tuple[int, ...]:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
             turn = counter.turn(state)
             options = allowed_picks(counter, turn, decisions) if turn.tied else ()
             if len(options) > 1:
-                if (key := _future(state)) not in seen:
+                if (key := _future(counter, state)) not in seen:
                     seen.add(key)
                     if _any_order_will_do(counter, state, turn):
                         options = options[:1]
@@ -72,22 +73,31 @@ def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
     return Draws(found, complete=True)
 
 
-def _future(state: State) -> Hashable:
+def _future(counter: Counter, state: State) -> Hashable:
     """Equal for two states only if the same counts can follow from both."""
     papers = state.papers
     live = (*state.continuing, *(c for group in state.waiting for c in group))
     # Only the order among those still in play can settle a later tie.
-    ranks = [state.standing[c] for c in live] if state.standing else []
-    order = {rank: place for place, rank in enumerate(sorted(set(ranks)))}
+    orders = [_places([state.standing[c] for c in live])] if state.standing else []
+    if counter.rules.winners_countback_needs_all_different:
+        watched = sorted({*state.continuing, *state.winners})
+        orders += (_places([r.tallies[c] for c in watched]) for r in reversed(state.rounds))
     return (
         state.continuing,
         state.waiting,
         frozenset(state.winners),
-        tuple(order[rank] for rank in ranks),
+        tuple(dict.fromkeys(orders)),
         tuple(papers.tallies[c].as_integer_ratio() for c in live),
         papers.values,
         hashlib.sha256(papers.holder.tobytes() + papers.parcel.tobytes()).digest(),
     )
+
+
+def _places(figures: Sequence[Fraction | int]) -> tuple[int, ...]:
+    """Each figure's place among the distinct ones. Under a countback rule they are often whole."""
+    keys = [figure.numerator if figure.denominator == 1 else figure for figure in figures]
+    place_of = {key: place for place, key in enumerate(sorted(set(keys)))}
+    return tuple(place_of[key] for key in keys)
 
 
 def _any_order_will_do(counter: Counter, state: State, turn: Turn) -> bool:
@@ -102,7 +112,7 @@ def _any_order_will_do(counter: Counter, state: State, turn: Turn) -> bool:
         return False  # here the order leaves a trace
     # A bottom group that cannot catch the next candidate, nor lift anyone to a quota.
     rising = sorted(state.papers.tallies[c] for c in state.continuing)
-    total = sum(rising[: len(turn.tied) - 1])
+    total = sum(rising[: len(turn.tied) - 1]) + state.papers.error
     for size in range(len(turn.tied), spare + 1):
         total += rising[size - 1]
         if total < rising[size]:

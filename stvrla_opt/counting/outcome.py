@@ -1,15 +1,19 @@
 """Who wins: one count with its transcript, or the winners under every draw of lots."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from stvrla_opt.counting.counter import Counter
 from stvrla_opt.counting.lots import Decisions, allowed_picks, follow_draws
+from stvrla_opt.counting.papers import TooClose
 from stvrla_opt.counting.rules import RULES, Rules
 from stvrla_opt.counting.transcript import Count, Settlement, Tie
 from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import listed
+
+_Result = TypeVar("_Result")
 
 
 def count(election: Election, rules: Rules | None = None) -> Count:
@@ -18,7 +22,31 @@ def count(election: Election, rules: Rules | None = None) -> Count:
     A tie that no official decision settles is drawn so as to give the reported winners if any
     draw does, and otherwise in favour of the candidate listed first.
     """
-    counter = Counter(election, rules or RULES[election.rules])
+    rules = rules or RULES[election.rules]
+    result = _certified(_count, election, rules)
+    if rules.other_reading is None:
+        return result
+    other = _certified(_count, election, RULES[rules.other_reading])
+    if frozenset(result.winners) in (frozenset(other.winners), *other.other_winners):
+        return result
+    warning = (
+        f"The two readings of the law differ: the {rules.name} rule elects "
+        f"{listed(election.names(result.winners))}, but the {rules.other_reading} rule elects "
+        f"{listed(election.names(other.winners))}. Give the one in force with --rules."
+    )
+    return replace(result, warnings=(warning,))
+
+
+def _certified(run: Callable[[Counter], _Result], election: Election, rules: Rules) -> _Result:
+    """Run with shortened transfer values, and again with whole ones if that leaves any doubt."""
+    try:
+        return run(Counter(election, rules, shorten=True))
+    except TooClose:
+        return run(Counter(election, rules))
+
+
+def _count(counter: Counter) -> Count:
+    election = counter.election
     decisions = [election.numbers(decision) for decision in election.tie_decisions]
     result = _transcribe(counter, decisions)
     if not any(tie.is_open for tie in result.ties):
@@ -36,7 +64,7 @@ def possible_winners(election: Election) -> set[frozenset[int]]:
 
     Raises InputError if there are too many draws to try.
     """
-    draws = follow_draws(Counter(election, RULES[election.rules]))
+    draws = _certified(follow_draws, election, RULES[election.rules])
     if not draws.complete:
         raise InputError("the count has too many ties to try every way of breaking them")
     return set(draws.picks)
@@ -54,7 +82,7 @@ def check_reported(election: Election, count: Count) -> None:
         advice += ", and give the official tie decisions with --tie, as there are too many to try"
     raise InputError(
         f"the reported winners are {listed(reported)}, but the count under the {election.rules} "
-        f"rule elects {listed(winners)}; {advice}"
+        f"rule elects {listed(winners)}; {'. '.join((advice, *count.warnings))}"
     )
 
 

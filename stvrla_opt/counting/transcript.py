@@ -1,4 +1,7 @@
-"""A count as data. Candidates are numbers, and every figure is exact."""
+"""A count as data. Candidates are numbers, and every figure is exact.
+
+The one exception is a long weighted count, whose figures are right to over 100 decimal places.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -56,3 +59,5 @@ class Count:
     """Those that other draws of the open ties would elect."""
     every_draw_tried: bool = True
     """False if there were too many draws to try, so that `other_winners` may lack some."""
+    warnings: tuple[str, ...] = ()
+    """Sentences that belong beside the winners: another reading of the law elects others."""

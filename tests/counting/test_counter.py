@@ -8,6 +8,8 @@ import pytest
 
 from stvrla_opt.counting import RULES, check_reported, count, lots, papers, possible_winners
 from stvrla_opt.election import RULE_NAMES, Election
+from stvrla_opt.election.ballot_paper import BallotPaper
+from stvrla_opt.election.marks import marks_rule
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json
 from stvrla_opt.report.count_text import count_json, rounds_text, winners_text
@@ -73,9 +75,47 @@ def test_portland_moves_surpluses_together():
 
 def test_minneapolis_defeats_on_mentions():
     election = make({"AB": 20, "A": 20, "B": 24, "C": 23}, "minneapolis")
-    by_ordinance = replace(RULES["minneapolis"], defeat_by_mentions=False)
     assert [r.action for r in count(election).rounds] == ["first preferences"]
-    assert count(election, by_ordinance).rounds[1].action == "surplus"
+    assert count(election, RULES["minneapolis-2018"]).rounds[1].action == "surplus"
+    assert count(election).warnings == ()
+
+
+@pytest.mark.parametrize(("rules", "elected"), [("minneapolis", "AC"), ("minneapolis-2018", "AF")])
+def test_a_warning_says_when_the_minneapolis_rules_differ(rules, elected):
+    election = make({"AC": 45, "F": 19, "AE": 34, "DCA": 19, "FAB": 21, "BECA": 10}, rules)
+    (warning,) = count(election).warnings
+    assert winners(election) == elected
+    assert "minneapolis rule elects A and C" in warning
+    assert "minneapolis-2018 rule elects A and F" in warning
+
+
+def level_winners(rules, gifts, **fields):
+    """A, B and C each reach 21 when D goes out and hands them `gifts`."""
+    ballots = {"E": 17, "F": 16}
+    for name, onward, gift in zip("ABC", "EFF", gifts, strict=True):
+        ballots |= {name + onward: 21 - gift, "D" + name: gift}
+    return count(make(ballots, rules, seats=4, **fields))
+
+
+def test_senate_surpluses_go_to_lot_unless_one_count_parts_them_all():
+    first, second = level_winners("senate", (2, 3, 3)).ties
+    assert (first.candidates, first.is_open, second.is_open) == ((0, 1, 2), True, True)
+    drawn = level_winners("senate", (2, 3, 3), tie_decisions=(("C", "A", "B"),))
+    assert drawn.winners[:3] == drawn.rounds[1].elected == (2, 0, 1)
+    assert [record.sources for record in drawn.rounds[2:5]] == [(2,), (0,), (1,)]
+
+
+def test_nsw_countback_parts_whom_it_can():
+    result = level_winners("nsw", (3, 3, 2))
+    assert (result.ties[0].chosen, result.ties[0].settled_by) == (2, "countback")
+
+
+@pytest.mark.parametrize("rules", ["senate", "nsw"])
+def test_equal_tallies_are_elected_in_countback_order(rules):
+    result = level_winners(rules, (4, 3, 1))
+    assert result.winners[:3] == (2, 1, 0)
+    assert not any(tie.is_open for tie in result.ties)
+    assert winners(make({"A": 9, "B": 10, "CA": 3, "CB": 2, "D": 7}, rules)) == "BA"
 
 
 def test_minneapolis_winner_goes_on_receiving_until_the_surplus_moves():
@@ -104,7 +144,7 @@ def test_countback_settles_what_other_rules_leave_to_lot():
     assert possible_winners(make(ballots, seats=1)) == {frozenset({1}), frozenset({2})}
 
 
-def test_senate_casting_vote_skips_the_countback():
+def test_senate_lot_for_the_last_seat_skips_the_countback():
     ballots = {"A": 4, "B": 3, "CB": 1}
     assert len(possible_winners(make(ballots, "senate", seats=1))) == 2
     assert len(possible_winners(make(ballots, "scottish", seats=1))) == 1
@@ -192,3 +232,11 @@ def test_command_takes_ties_and_stops_on_other_reported_winners(cli, tmp_path):
     refused = cli("count", "e.json", "--tie", "B,C", "--json")
     assert (refused.returncode, refused.stdout) == (2, "")
     assert "e.json: the reported winners are A and C" in refused.stderr
+
+
+def test_a_pool_that_cannot_win_counts_only_towards_the_quota():
+    election = make({"A": 7, "W": 5, "B": 4, "C": 2}, "portland", write_ins=("W",))
+    assert winners(election) == "AW"
+    rule = replace(marks_rule(election), write_in_pool="cannot-win")
+    barred = replace(election, paper=BallotPaper(rule))
+    assert (barred.quota, winners(barred)) == (7, "AB")

@@ -34,6 +34,8 @@ class NaiveCount:
 
     def __init__(self, election):
         self.rule, self.seats, self.quota = election.rules, election.seats, election.quota
+        self.by_mentions = self.rule == "minneapolis"
+        self.rule = self.rule.removesuffix("-2018")
         self.standing = list(range(len(election.candidates)))
         self.piles = {c: [] for c in self.standing}
         for row, copies in zip(election.rankings.tolist(), election.counts.tolist(), strict=True):
@@ -75,6 +77,8 @@ class NaiveCount:
             return [("surplus", surpluses)]
         if self.rule in ("senate", "nsw"):
             surpluses = [c for when, c in self.waiting if when == self.waiting[0][0]]
+        if surpluses and self.rule == "senate":
+            return [("surplus", [c]) for c in self.first_senators(surpluses)]
         if surpluses:
             return [("surplus", [c]) for c in self.extremes(surpluses, max)]
         last = self.rule in ("senate", "minneapolis") and len(rising) == left + 1
@@ -88,7 +92,7 @@ class NaiveCount:
             if loose + sum(map(self.tally.get, rising[:size])) < self.tally[rising[size]]:
                 doomed = set(rising[:size])
         live = [paper for c in rising for paper in self.piles[c]]
-        for c in rising:
+        for c in rising if self.by_mentions else ():
             if sum(value for ranks, value, _ in live if c in ranks) < self.tally[rising[-left]]:
                 doomed.add(c)
         return sorted(doomed)
@@ -97,6 +101,16 @@ class NaiveCount:
         depth = None if countback and self.rule in ("scottish", "senate", "nsw") else 1
         record = {c: [tally[c] for tally in self.history[::-1][:depth]] for c in candidates}
         return [c for c in candidates if record[c] == pick(record.values())]
+
+    def first_senators(self, surpluses):
+        """All who were elected on the same tally are ordered by a count where all differed."""
+        when, top = self.waiting[0][0], self.extremes(surpluses, max, countback=False)
+        peers = [c for c in self.winners if self.history[when - 1][c] == self.tally[top[0]]]
+        peers = [c for c in peers if when == 1 or self.history[when - 2][c] < self.quota]
+        for tally in self.history[:when][::-1]:
+            if len({tally[c] for c in peers}) == len(peers):
+                return [max(top, key=tally.get)]
+        return top
 
     def stop(self, _):
         self.winners += self.standing

@@ -211,7 +211,9 @@ class Conditions:
         matrix = pad_rankings(rankings)
         holders = [matrix[:, 0]]
         for prefix, following in zip(self._path, self._path[1:], strict=False):
-            onward = next_holders(matrix, following.node.continuing, self._tree.size)
+            onward = next_holders(
+                matrix, following.node.continuing, self._tree.size, np.arange(len(matrix))
+            )
             holders.append(np.where(holders[-1] == prefix.step.source, onward, holders[-1]))
         return np.array(holders)
 

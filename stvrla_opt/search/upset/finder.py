@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stvrla_opt.counting import RULES, count, possible_winners
+from stvrla_opt.counting import RULES, cannot_win, count, possible_winners
 from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError
 from stvrla_opt.search.upset.budget import Budget
@@ -32,8 +32,8 @@ def find_upset(
     returned. There is none if nobody else could win.
     """
     winners = frozenset(count(election).winners)
-    barred = election.write_ins if RULES[election.rules].batch_defeat else ()
-    losers = frozenset(range(len(election.candidates))) - winners - set(election.numbers(barred))
+    barred = cannot_win(election, RULES[election.rules])
+    losers = frozenset(range(len(election.candidates))) - winners - set(barred)
     if not losers:
         return None
     cells = len(election.counts) * len(election.candidates) * election.seats

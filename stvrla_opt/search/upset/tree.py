@@ -119,8 +119,7 @@ class Tree:
         self, node: Node, piles: Piles, step: Step, continuing: tuple[int, ...]
     ) -> tuple[Piles, list[float]]:
         rows = (piles.holder == step.source).nonzero()[0]
-        ranked = self.election.rankings.take(rows, axis=0)
-        recipients = next_holders(ranked, continuing, self.size)
+        recipients = next_holders(self.election.rankings, continuing, self.size, rows)
         holder, votes, moving = piles.holder.copy(), piles.votes, piles.votes[rows]
         holder[rows] = recipients
         if not node.excludes(step):
@@ -134,5 +133,5 @@ class Tree:
             votes = votes.copy()
             votes[rows] = moving
         gains = np.bincount(recipients + 1, moving, self.size + 1)[1:]
-        self._budget.spend(30 + self.size + len(holder) / 500 + ranked.size / 250)
+        self._budget.spend(30 + self.size + len(holder) / 500 + len(rows) / 12)
         return Piles(holder, votes), (gains + node.tallies).tolist()
