@@ -74,7 +74,7 @@ class Scrutineer:
         if not moment.maybe and not out:
             when = "before any exclusion" if self._seated(time) else "on first preferences"
         elif not moment.maybe and len(moment.sure) <= len(out):
-            when = f"with only {self.names(moment.sure)} left"
+            when = f"when only {self._are(moment.sure)} left"
         return f"{self._are(group)} seated {when}"
 
     def surpluses(self, winners: Group) -> str:
@@ -123,19 +123,21 @@ class Scrutineer:
         """Who is out, and who besides the `named` still stands."""
         moment, out = self.moments[time], self._out(time)
         if not moment.maybe:
-            return f"with just {self.names(out)} excluded"
+            return f"once just {self._are(out)} out"
         standing = moment.sure - named
         parts = []
         if len(out) > max(_NAMED, len(moment.possible)):
-            parts.append(f"all but {self.names(moment.possible)} excluded")
+            parts.append(f"once all but {self.names(moment.possible)} are out")
         elif out:
-            parts.append(f"{self.names(out)} excluded")
+            parts.append(f"once {self._are(out)} out")
         if len(standing) > _NAMED >= len(moment.maybe):
             rest = "the rest" if out else "all"
-            parts.append(f"{rest} but {self.names(moment.maybe)} sure to stand")
+            parts.append(f"while {rest} but {self.names(moment.maybe)} stand")
         elif standing:
-            parts.append(f"{self.names(standing)} still standing")
-        return f"with {' and with '.join(parts)}" if parts else ""
+            parts.append(
+                f"while {self.names(standing)} {'stands' if len(standing) == 1 else 'stand'}"
+            )
+        return " and ".join(parts)
 
     def _seated(self, time: int) -> Group:
         return self.moments[time].moved.union(*(each.seated for each in self.moments[:time]))

@@ -105,7 +105,7 @@ def _without_corner(statement: PathStatement) -> Hashable:
         # An upper and a lower limit with the same premises make one range.
         return statement.moments, statement.piles[:-1], statement.piles[-1].candidate
     piles = tuple(
-        (pile.candidate, pile.multiplier) if pile.low == pile.high else pile
+        (pile.candidate, pile.multiplier, None if pile.low == pile.high else (pile.low, pile.high))
         for pile in statement.piles
     )
     return statement.moments, statement.claims, piles

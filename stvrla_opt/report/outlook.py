@@ -112,11 +112,13 @@ def floor_text(plan: Plan) -> str | None:
         return None
     cost = "a full count" if plan.too_close else counted(plan.floor.asn, "card")
     rate = plan.settings.error_rate
-    errors = f" if {percent(rate)} of cards are misread" if rate else ""
+    errors = f" if {percent(rate)} of cards are misread" if rate and not plan.too_close else ""
+    changed = plan.floor.changed
+    change = f"a change to {counted(changed, 'card')}" if changed else "another draw of lots"
     even = ", even with card ids" if plan.settings.is_pooled else ""
     return (
-        f"any audit must be able to notice that change, so no plan for every winner can expect "
-        f"to take less than {cost}{errors}{even}."
+        f"an audit has to notice {change}, so no plan for every winner can expect to take less "
+        f"than {cost}{errors}{even}."
     )
 
 

@@ -7,31 +7,38 @@ from typing import NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
-from stvrla_opt.assertions.two_seats import NeverLoses
-from stvrla_opt.counting import Round
+from stvrla_opt.assertions.terms import Votes
+from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.claim_wording import short_names
+from stvrla_opt.wording import counted
 
 _SHOWN = 3
+_WIDEST_THIRD = 4
+"""A third point is left out if its gap is more than this many times the first's."""
+
+Lead = tuple[int | None, int | None]
+"""Who is ahead of whom, where None is the quota."""
 
 
 class TurningPoint(NamedTuple):
     gap: float
     """In votes."""
     round: int
-    """The round, from 1, whose tallies these are."""
-    behind: int
-    """The candidate who lost out."""
+    candidate: int
+    """Whose fate was settled."""
     text: str
 
 
 def turning_points(plan: Plan) -> list[TurningPoint]:
-    """The closest few, each with another loser, in the order of the count."""
-    chosen: dict[int, TurningPoint] = {}
+    """The closest two or three, each about another candidate, in the order of the count."""
+    closest: dict[int, TurningPoint] = {}
     for point in sorted(_Count(plan).points()):
-        if len(chosen) < _SHOWN:
-            chosen.setdefault(point.behind, point)
-    return sorted(chosen.values(), key=lambda point: point.round)
+        closest.setdefault(point.candidate, point)
+    points = list(closest.values())[:_SHOWN]
+    if points[2:] and points[2].gap > _WIDEST_THIRD * max(points[0].gap, plan.margin):
+        points.pop()
+    return sorted(points, key=lambda point: (point.round, -point.gap))
 
 
 class _Count:
@@ -49,77 +56,88 @@ class _Count:
             if round_.action == "exclusion" and number > 1:
                 excluded = standing.intersection(round_.sources)
                 for loser in excluded:
-                    yield from self._exclusion(rounds[number - 2], number - 1, loser, standing)
+                    yield from self._exclusion(number, loser, standing, standing - excluded)
                 standing -= excluded
             if number == len(rounds):
-                yield from self._last_seat(round_, number, standing)
+                yield from self._last_seat(number, standing)
+            else:
+                yield from self._quotas(number, standing)
             standing -= frozenset(round_.elected)
 
     def _exclusion(
-        self, round_: Round, number: int, loser: int, standing: frozenset[int]
+        self, number: int, loser: int, standing: frozenset[int], survivors: frozenset[int]
     ) -> Iterator[TurningPoint]:
-        tallies, name = round_.tallies, self.names[loser]
-        for other in standing - {loser}:
-            gap = float(tallies[other] - tallies[loser])
-            if gap < 0 or not self._matters(other, loser, standing, gap):
+        """The gaps to the lowest winner, and to the lowest of all if the order matters."""
+        tallies, name = self.plan.rounds[number - 2].tallies, self.names[loser]
+        for rivals in (survivors & self.winners, survivors):
+            if not rivals:
                 continue
-            rival = self.names[other]
-            effect = f"The other way round, {rival} would have been excluded."
-            if other not in self.winners:
-                effect = f"The other way round, {name} would have stayed in, with other transfers."
-            yield TurningPoint(
-                gap,
-                number,
-                loser,
-                f"{name} went out on {_tally(tallies[loser])}, {_behind(gap)} {rival}"
-                f"{', who went on to win' if other in self.winners else ''}. {effect}",
-            )
+            other = min(sorted(rivals), key=tallies.__getitem__)
+            gap, rival = float(tallies[other] - tallies[loser]), self.names[other]
+            text = f"{name} was excluded with {_votes(tallies[loser])}, {_behind(gap)} {rival}"
+            if gap >= 0 and other in self.winners:
+                yield TurningPoint(gap, number, loser, f"{text}, who went on to win.")
+            elif gap >= 0 and self._matters((other, loser), standing, gap):
+                effect = f"Had {rival} gone out instead, the transfers would have differed."
+                yield TurningPoint(gap, number, loser, f"{text}. {effect}")
 
-    def _matters(self, ahead: int, loser: int, standing: frozenset[int], gap: float) -> bool:
-        """Most minor candidates could go out in either order with the same result."""
-        if ahead in self.winners:
-            return True
-        if self.plan.status == "full" and gap < self.plan.margin:
+    def _quotas(self, number: int, standing: frozenset[int]) -> Iterator[TurningPoint]:
+        round_, quota = self.plan.rounds[number - 1], self.plan.election.quota
+        for winner in round_.elected:
+            gap = float(round_.tallies[winner] - quota)
+            if self._matters((winner, None), standing, gap):
+                text = (
+                    f"{self.names[winner]} reached the quota with {_votes(gap)} to spare. Short "
+                    "of it, the count would have gone on in another order."
+                )
+                yield TurningPoint(gap, number, winner, text)
+
+    def _matters(self, lead: Lead, standing: frozenset[int], gap: float) -> bool:
+        """Most steps could come in another order with the same result, as a full plan proves."""
+        if self.plan.status == "full" and 2 * gap < self.plan.margin:
             return False
-        moments = self.relied_on[ahead, loser]
-        return loser in self.newcomers or any(m.sure <= standing <= m.possible for m in moments)
+        moments = self.relied_on[lead]
+        return lead[1] in self.newcomers or any(m.sure <= standing <= m.possible for m in moments)
 
-    def _last_seat(
-        self, round_: Round, number: int, standing: frozenset[int]
-    ) -> Iterator[TurningPoint]:
-        tallies, losers = round_.tallies, standing - self.winners
+    def _last_seat(self, number: int, standing: frozenset[int]) -> Iterator[TurningPoint]:
+        round_, losers = self.plan.rounds[number - 1], standing - self.winners
         if not (losers and round_.elected):
             return
+        tallies = round_.tallies
         winner = min(round_.elected, key=tallies.__getitem__)
         loser = max(sorted(losers), key=tallies.__getitem__)
         gap = float(tallies[winner] - tallies[loser])
         text = (
-            f"{self.names[winner]} took the last seat on {_tally(tallies[winner])}, with "
-            f"{self.names[loser]} on {_tally(tallies[loser])}."
+            f"{self.names[winner]} took the last seat with {_votes(tallies[winner])}. "
+            f"The nearest rival, {self.names[loser]}, had {int(tallies[loser]):,}."
         )
         yield TurningPoint(gap, number, loser, text)
 
 
-def _leads_relied_on(plan: Plan) -> dict[tuple[int, int], list[Moment]]:
-    """For each pair, the moments at which the proof needs the first to lead the second."""
-    leads: dict[tuple[int, int], list[Moment]] = defaultdict(list)
-    for assertion in plan.assertions:
-        statement = assertion.statement
-        if isinstance(statement, NeverLoses) and statement.kind != "NL":
-            always = Moment(NOBODY, assertion.contest.everyone)
-            leads[statement.winner, statement.loser].append(always)
-        if not isinstance(statement, PathStatement):
-            continue
-        for claim in statement.claims:
-            greater, lesser = claim.greater, claim.lesser
-            if greater and lesser and len(greater.candidates) == len(lesser.candidates) == 1:
-                pair = min(greater.candidates), min(lesser.candidates)
-                leads[pair].append(statement.moments[lesser.moment])
+def _leads_relied_on(plan: Plan) -> dict[Lead, list[Moment]]:
+    """The moments at which the proof needs each lead."""
+    leads: dict[Lead, list[Moment]] = defaultdict(list)
+    everyone = plan.election.contest.everyone
+    for statement in (assertion.statement for assertion in plan.assertions):
+        if isinstance(statement, InitialQuota):
+            leads[statement.candidate, None].append(Moment(everyone))
+        elif isinstance(statement, NeverLoses) and statement.kind != "NL":
+            leads[statement.winner, statement.loser].append(Moment(NOBODY, everyone))
+        elif isinstance(statement, PathStatement):
+            for claim in statement.claims:
+                sides = [side for side in (claim.greater, claim.lesser) if side]
+                if all(len(side.candidates) == 1 for side in sides):
+                    moment = statement.moments[sides[-1].moment]
+                    leads[_sole(claim.greater), _sole(claim.lesser)].append(moment)
     return leads
 
 
-def _tally(votes: Fraction) -> str:
-    return f"{int(votes):,}"
+def _sole(side: Votes | None) -> int | None:
+    return None if side is None else min(side.candidates)
+
+
+def _votes(tally: Fraction | float) -> str:
+    return counted(int(tally), "vote")
 
 
 def _behind(gap: float) -> str:

@@ -14,7 +14,7 @@ from stvrla_opt.wording import counted, votes
 
 CLAIMS_LISTED = 250
 
-_CASES_LISTED = 6
+_CASES_LISTED = 4
 _ROOM_FOR_CASES = 120_000
 """In characters. With the limit on claims, it keeps the page small whatever the plan."""
 
@@ -33,7 +33,7 @@ def claims_section(
 
     def entry(claim: PlainClaim, cases: Content) -> Markup:
         hardest = claim.hardest
-        parts = f" It is {numbers_text(claim.assertions)}." if claim.assertions[1:] else None
+        parts = f" Assertions: {numbers_text(claim.assertions)}." if claim.assertions[1:] else None
         cells: list[Content] = [
             str(hardest.id),
             [claim.sentence, tag("small", needs.of(claim), parts), cases],
@@ -70,7 +70,8 @@ def _cases(claims: Sequence[PlainClaim]) -> Iterator[Content]:
         if cases[_CASES_LISTED:]:
             lines[-1] = "There are more cases in the plan's file."
         room -= sum(map(len, lines))
-        yield tag("ul.cases", (tag("li", line) for line in lines)) if lines else None
+        items = tag("ul", (tag("li", line) for line in lines))
+        yield tag("details.cases", tag("summary", "Cases"), items) if lines else None
 
 
 class _Needs:

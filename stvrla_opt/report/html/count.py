@@ -48,7 +48,7 @@ def count_section(plan: Plan) -> Section | None:
         unfolded = len(rows)
     body = [figure(_chart(plan, everyone), caption, legend), table(HEADER, rows[:unfolded], ALIGN)]
     if rest := rows[unfolded:]:
-        title = tag("summary", f"The other {len(rest):,} candidates went out earlier")
+        title = tag("summary", f"And {len(rest):,} weaker candidates")
         body.append(tag("details", title, table(HEADER, rest, ALIGN)))
     return Section("count", "The count", body)
 
