@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from stvrla_opt.counting import Round
 
-HEADER = ("Candidate", "First preferences", "Last tally", "Result")
 ALIGN = "<>><"
 
 

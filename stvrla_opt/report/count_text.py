@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from stvrla_opt.counting import RULES, Count, Round, Tie
 from stvrla_opt.election import Election
-from stvrla_opt.report.careers import ALIGN, HEADER, careers
+from stvrla_opt.report.careers import ALIGN, careers
 from stvrla_opt.report.election_text import assumed_text, heading, result_text
 from stvrla_opt.report.screen import Listing, fits, fitted, height
 from stvrla_opt.report.tables import table
@@ -36,7 +36,7 @@ def count_text(
         return whole
     names = election.candidates
     rows = [career.cells(names) for career in careers(count.rounds, len(names), election.quota)]
-    lines = table(HEADER, rows, ALIGN, width).split("\n")
+    lines = table(["Candidate", "First", "Last", "Result"], rows, ALIGN).split("\n")
     ties = [f"After round {tie.after_round}: {_tie_text(election, tie)}" for tie in count.ties]
     parts = [
         *heading(election),
@@ -75,6 +75,7 @@ def winners_text(election: Election, count: Count) -> str:
     winners = election.names(count.winners)
     result = result_text(winners, set(winners) == set(election.reported_winners or ()))
     lines = [result, assumed_text(election), open_ties_text(election, count)]
+    lines += [f"Warning: {warning}" for warning in count.warnings]
     return "\n".join(filter(None, lines))
 
 
@@ -112,6 +113,8 @@ def count_json(election: Election, count: Count) -> dict[str, object]:
         "informal": election.informal,
         "quota": election.quota,
         "notes": election.notes,
+        "assumed": election.assumed,
+        "warnings": count.warnings,
         "winners": names(count.winners),
         "winners_depend_on_ties": depends,
         "rounds": [

@@ -67,7 +67,11 @@ def advice(plan: Plan) -> list[str]:
             tips.append("Try --method auto, which audits most elections that this method cannot.")
         elif not _tried_mismatch(plan):
             tips.append("Nothing shows that a hand count is needed: try --method mismatch.")
-    if plan.needs_recount and len(plan.confirmed) > 1:
+    if (
+        plan.needs_recount
+        and len(plan.confirmed) > 1
+        and (plan.too_close or not plan.stopped_early)
+    ):
         tips.append("With --max-sample N, a sample may still test some of the winners.")
     ours = plan.asn if solved and plan.asn is not None else plan.election.cards
     for result in plan.methods:

@@ -38,7 +38,8 @@ def plan_text(
         notes(plan.notes),
         *_open_pairs(plan),
     ]
-    if plan.assertions:
+    # What an unfinished search left is of no use if it needs every card.
+    if plan.assertions and (show_all or not (plan.needs_recount and plan.stopped_early)):
         parts += ["", *_claims(plan, show_all), "", outlook.NOT_AN_AUDIT]
         if commitment := plan.election.commitment:
             parts.append("Publish this commitment to the records before the seed is drawn:")

@@ -14,8 +14,8 @@ from stvrla_opt.report.claim_wording import short_names
 from stvrla_opt.wording import counted
 
 _SHOWN = 3
-_WIDEST_THIRD = 4
-"""A third point is left out if its gap is more than this many times the first's."""
+_WIDEST_THIRD = 3
+"""A third point's gap is at most this many times the first's, or the plan's margin."""
 
 Lead = tuple[int | None, int | None]
 """Who is ahead of whom, where None is the quota."""

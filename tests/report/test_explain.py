@@ -1,55 +1,34 @@
 """Why an outcome is ruled out, and which route the count took through a proof."""
 
-import io
 import json
 import random
-from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from itertools import combinations
-from subprocess import CompletedProcess
-from unittest.mock import patch
 
 import pytest
 
-from stvrla_opt import Election, InputError, read_election, solve
-from stvrla_opt.cli import main
+from stvrla_opt import Election, InputError, solve
 from stvrla_opt.counting import count
 from stvrla_opt.plan.proofs import PathProof, Reason, Step
 from stvrla_opt.report.explain import Explainer
 from stvrla_opt.report.explain_paths import real_route
-from tests.conftest import MODELS
+from stvrla_opt.report.explain_text import explanation_json, explanation_text
+from stvrla_opt.report.screen import SCREEN, height
+from tests.report.plans import example
 
 NAMES = ["Ash", "Birch", "Cedar", "Elm", "Fir"]
 
 
-def example(name, **options):
-    return solve(read_election(MODELS / f"{name}.json"), **options)
-
-
-@pytest.fixture(scope="module")
+@pytest.fixture
 def ward():
-    return example("three-seats")
-
-
-def in_process(folder, *arguments):
-    """Run the command line without the cost of starting Python."""
-    out, err = io.StringIO(), io.StringIO()
-    with (
-        chdir(folder),
-        redirect_stdout(out),
-        redirect_stderr(err),
-        patch("sys.argv", ["stvrla-opt", *map(str, arguments)]),
-        pytest.raises(SystemExit) as stopped,
-    ):
-        main()
-    return CompletedProcess(arguments, stopped.value.code, out.getvalue(), err.getvalue())
+    return example("ward")
 
 
 @pytest.fixture
-def explain(tmp_path):
+def explain(cli, tmp_path):
     def run(plan, outcome):
         (tmp_path / "plan.json").write_text(json.dumps(plan.to_json()))
-        return in_process(tmp_path, "explain", "plan.json", "--outcome", outcome)
+        return cli("explain", "plan.json", "--outcome", outcome)
 
     return run
 
@@ -94,14 +73,14 @@ def test_every_other_outcome_has_decisive_assertions_hardest_first(ward):
 
 
 def test_a_pair_is_ruled_out_by_the_argument_with_the_largest_margin():
-    explainer = Explainer(example("example-1", method="cover"))
+    explainer = Explainer(example("pairs"))
     # The AG of c4 over c2 would do too, but c1's quota has four times its margin.
     chief = explainer.why_not(explainer.numbers(["c2", "c3"])).chief
     assert (chief.kind, round(chief.margin)) == ("IQ", 4001)
 
 
 def test_the_route_follows_the_reported_count():
-    plan = example("three-seats", max_sample=200)
+    plan = example("partial")
     explainer = Explainer(plan)
     route = real_route(plan, explainer.junctions)
     steps = [(s.kind, *explainer.contest.names(s.candidates)) for s in route.values() if s]
@@ -135,7 +114,7 @@ def test_a_proof_that_fails_is_refused_whatever_it_calls_itself(ward, status):
 
 
 def test_the_command_cites_the_decisive_assertion(explain):
-    plan = example("example-1", method="cover")
+    plan = example("pairs")
     result = explain(plan, "C1, c2")
     (cited,) = [a for a in plan.assertions if a.sentence in result.stdout]
     assert result.returncode == 0
@@ -152,10 +131,27 @@ def test_the_command_handles_the_winners_and_the_wrong_number_of_names(explain, 
 
 
 def test_an_outcome_that_is_left_open_exits_with_1(explain):
-    partial = explain(example("three-seats", max_sample=200), "Ash,Birch,Cedar")
+    partial = explain(example("partial"), "Ash,Birch,Cedar")
     assert partial.returncode == 1 and "it tests only Ash and Birch" in partial.stdout
-    nothing = explain(example("example-2", method="general"), "c2,c3")
+    nothing = explain(example("none"), "c2,c3")
     assert nothing.returncode == 1 and "does not rule out c2 and c3" in nothing.stdout
+
+
+def test_the_answer_fits_on_a_screen_and_its_json_has_every_claim(ward):
+    answer = Explainer(ward).answer(["Ash", "Birch", "Cedar"])
+    data = json.loads(json.dumps(explanation_json(answer)))
+    assert (data["ruled_out"], data["settled"], data["winners"]) == (True, True, [*ward.winners])
+    assert data["decisive"][0]["claim"].endswith("Elm leads Cedar.")
+    assert data["decisive"][0]["purpose"] == "Rules out excluding Elm at that stage"
+    whole = explanation_text(answer, show_all=True)
+    assert all(each["claim"] in whole for each in data["decisive"] + data["supports"])
+    assert height(explanation_text(answer, width=60), 60) <= SCREEN
+    left_open = explanation_json(Explainer(example("partial")).answer(["Ash", "Birch", "Cedar"]))
+    assert (left_open["ruled_out"], left_open["settled"], left_open["decisive"]) == (
+        False,
+        False,
+        [],
+    )
 
 
 def test_names_stay_text_in_the_terminal(explain):

@@ -8,7 +8,6 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
-from functools import partial
 from html.parser import HTMLParser
 from xml.etree.ElementTree import TreeBuilder
 
@@ -18,26 +17,19 @@ from stvrla_opt import Election, InputError, read_election, solve
 from stvrla_opt.audit import check_audit, start_audit
 from stvrla_opt.plan import plan_from_json
 from stvrla_opt.report.audit_text import discrepancy_text, risk_text
+from stvrla_opt.report.claims import plain_claims
 from stvrla_opt.report.html import audit_page, plan_page
 from stvrla_opt.report.html.graph import always_greater
 from stvrla_opt.report.html.markup import render, tag
-from stvrla_opt.report.plan_text import headline
+from stvrla_opt.report.outlook import headline
+from stvrla_opt.report.turning_points import turning_points
 from stvrla_opt.risk import asn
 from stvrla_opt.wording import votes
 from tests.audit.test_rounds import MANIFEST, RECORDS, SEED, contents, fill, save
 from tests.conftest import MODELS, ROOT
-from tests.report.test_explain import in_process
+from tests.report.plans import EXAMPLES, example
 
 ODD_NAMES = ["<script>document.title=1</script>", '"><b id="x">&amp;', "=1+1", "[red]\u202e\u200f"]
-EXAMPLES = {
-    "pairs": ("example-1", {"method": "cover"}),
-    "cover": ("senate-like", {"method": "cover"}),
-    "paths": ("senate-like", {"method": "paths"}),
-    "ward": ("three-seats", {}),
-    "partial": ("three-seats", {"max_sample": 200}),
-    "partial pair": ("example-1", {"max_sample": 50}),
-    "none": ("example-2", {"method": "general"}),
-}
 
 
 class Parser(HTMLParser):
@@ -75,17 +67,9 @@ def cells(table):
     return [[text(cell) for cell in row.findall("td")] for row in table.find("tbody")]
 
 
-@pytest.fixture
-def cli(tmp_path):
-    return partial(in_process, tmp_path)
-
-
 @pytest.fixture(scope="module")
 def plans():
-    return {
-        key: solve(read_election(MODELS / f"{name}.json"), **options)
-        for key, (name, options) in EXAMPLES.items()
-    }
+    return {key: example(key) for key in EXAMPLES}
 
 
 @pytest.fixture(scope="module")
@@ -94,22 +78,58 @@ def pages(plans):
 
 
 @pytest.mark.parametrize("key", EXAMPLES)
-def test_the_page_leads_with_the_result_and_lists_every_assertion(plans, pages, key):
+def test_the_first_page_has_the_answer_and_does_not_pass_for_an_audit(plans, pages, key):
     plan, page = plans[key], pages[key]
     top = text(page.find("body/header"))
-    for fact in (headline(plan), *plan.winners, f"{plan.floor.asn:,}", "weighted", "limit 5%"):
-        assert fact in top
+    facts = headline(plan), *plan.winners, "weighted", "limit 5%", plan.election.commitment.digest
+    assert all(fact in top for fact in facts)
+    assert f"Changing {plan.floor.changed:,} card" in top and "The floor: an audit has to" in top
+    assert [point.text in top for point in turning_points(plan)] in ([True] * n for n in (1, 2, 3))
+    assert "this is a plan, not an audit" in top and "✓" not in text(page)
+    assert ("Announced winners" in top) == plan.election.reported
     uncovered = [text(item.find("b")) for item in page.findall(".//li[@class='uncovered']")]
     assert uncovered == [name for name in plan.winners if name not in plan.confirmed]
-    rows = page.findall(".//section[@id='assertions']//tbody/tr")
-    assert len(rows) == len(plan.assertions)
-    for row, assertion in zip(rows, plan.assertions, strict=True):
+
+
+@pytest.mark.parametrize("key", EXAMPLES)
+def test_every_claim_is_listed_in_a_closed_fold(plans, pages, key):
+    plan, page = plans[key], pages[key]
+    rows = page.findall(".//details[@id='assertions']/table/tbody/tr")
+    for row, claim in zip(rows, plain_claims(plan.assertions), strict=True):
         number, sentence, margin, size = map(text, row)
-        assert (number, margin) == (str(assertion.id), votes(assertion.margin))
-        assert size == f"{assertion.asn:,}" and sentence.startswith(assertion.sentence)
+        assert (number, margin) == (str(claim.hardest.id), votes(claim.hardest.margin))
+        assert size == f"{claim.hardest.asn:,}" and sentence.startswith(claim.sentence)
         assert re.search("Rules out|Gives|Shows|Supports", sentence)
-    explained = {text(term) for term in page.findall(".//section[@id='assertions']/dl/dt")}
-    assert explained - {"“balanced”"} == {assertion.kind for assertion in plan.assertions}
+    assert not page.findall(".//details[@open]")
+
+
+def test_a_long_plan_lists_its_hardest_claims_and_links_to_no_others(plans, monkeypatch):
+    monkeypatch.setattr("stvrla_opt.report.html.assertions.CLAIMS_LISTED", 3)
+    page = parse(plan_page(plans["partial"]))
+    assert len(page.findall(".//details[@id='assertions']/table/tbody/tr")) == 3
+    assert f"The other {len(plain_claims(plans['partial'].assertions)) - 3} claims" in text(page)
+    anchors = {f"#{element.get('id')}" for element in page.findall(".//*[@id]")}
+    assert {element.get("href") for element in page.findall(".//*[@href]")} <= anchors
+
+
+@pytest.mark.parametrize("repeats", [1, 30])
+def test_every_assumption_and_note_is_on_the_page(plans, repeats):
+    plan, notes = plans["worked"], tuple(f"Reader's note {n}." for n in range(repeats))
+    options = replace(plan.election.read_options, contest="Ward 1")
+    election = replace(plan.election, notes=notes, assumed=("rules", "marks"), read_options=options)
+    page = parse(plan_page(replace(plan, election=election, notes=("The search's note.",))))
+    for note in (*notes, "The search's note.", "overvotes", "--contest “Ward 1”"):
+        assert note in text(page)
+    assert "the weighted rule" in text(page.find("body/header/p[@class='assumed']"))
+    assert (by_id(page, "notes") is None) == (repeats == 1)
+
+
+def test_the_floor_is_given_at_each_error_rate_at_which_the_plan_is(plans, pages):
+    plan = plans["ward"]
+    clean = asn(2.0 * plan.floor.changed, plan.election.cards, replace(plan.settings, error_rate=0))
+    assert clean < plan.floor.asn
+    assert f"is {clean:,} with none" in text(by_id(pages["ward"], "cost"))
+    assert "With no errors" not in text(pages["polling"])
 
 
 @pytest.mark.parametrize("key", EXAMPLES)
@@ -148,12 +168,11 @@ def test_the_graph_has_an_arrow_for_each_comparison_and_the_count_agrees(plans, 
         assert all(above > below for above, below in tallies if above and below)
 
 
-def test_each_state_is_shown_once_and_the_real_route_is_never_folded(plans, pages):
+def test_the_route_of_the_count_comes_before_the_other_states(plans, pages):
     section = by_id(pages["partial"], "paths")
-    states = section.findall(".//div[@class='state']")
     route = section.findall("div[@class='route']/div")
-    assert len(states) == len(plans["partial"].proof.nodes)
-    assert len(section.findall(".//details/div")) == len(states) - len(route) > 0
+    others = len(plans["partial"].proof.nodes) - len(route)
+    assert f"Off that route: {others} more states" in text(section.find("details"))
     taken = [
         text(item).split(":")[0]
         for state in route
@@ -166,12 +185,12 @@ def test_the_count_and_the_costs_are_the_plans_own(plans, pages):
     plan, page = plans["pairs"], pages["pairs"]
     assert cells(by_id(page, "count").find("table"))[0] == [
         *("c1", "9,001", "9,001"),
-        "Elected in round 1; surplus moved in round 2 at 0.2222",
+        "Elected in round 1; transfer value 0.2222",
     ]
     sizes = {row[0]: row[2] for row in cells(page.find(".//table[@class='bars']"))}
     assert sizes["Optimised cover (this plan)"] == str(plan.asn)
     assert sizes["Greedy: general"] == str(plan.methods[0].asn)
-    rate, size = re.search(r"at ([\d.]+)%: ([\d,]+)\.", text(by_id(page, "cost"))).groups()
+    rate, size = re.search(r"at ([\d.]+)%, ([\d,]+)\.", text(by_id(page, "cost"))).groups()
     settings = replace(plan.settings, error_rate=float(rate) / 100)
     assert size == f"{asn(plan.margin, plan.election.cards, settings):,}"
 
@@ -250,7 +269,8 @@ def test_solve_and_report_write_the_same_page(cli, tmp_path):
         "solve", MODELS / "example-1.json", "--out", "p.json", "--report", "a.html", "--json"
     )
     assert solved.returncode == 0 and json.loads(solved.stdout)["status"] == "full"
-    assert cli("report", "p.json").stdout == "Wrote p-report.html.\n"
+    written = cli("report", "p.json", "--records", MODELS / "example-1.json")
+    assert written.stdout == "Wrote p-report.html.\n"
     assert (tmp_path / "a.html").read_bytes() == (tmp_path / "p-report.html").read_bytes()
     over = cli("report", "p.json", "--out", "p.json")
     assert over.returncode == 2 and "this is an input file" in over.stderr
@@ -286,8 +306,10 @@ def test_an_audit_shows_its_risks_and_discrepancies_and_is_left_as_it_was(cli, t
     assert "Confirmed: Ash and Birch won." in text(page.find("body/header"))
     assert state.inputs.fingerprint in text(by_id(page, "audit"))
     assert discrepancy_text(state.discrepancies[0]) in text(by_id(page, "audit"))
-    for each in state.assertions:
-        assert text(by_id(page, f"a{each.id}")[-1]) == risk_text(each.risk)
+    risks = {each.id: each.risk for each in state.assertions}
+    for claim in plain_claims(state.plan.assertions):
+        highest = max(risks[assertion.id] for assertion in claim.assertions)
+        assert text(by_id(page, f"a{claim.hardest.id}")[-1]) == risk_text(highest)
     assert cli("report", "audit", "--out", "audit/round-1.csv").returncode == 2
     assert contents(folder) == before
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from stvrla_opt.plan import Plan
-from stvrla_opt.report.careers import ALIGN, HEADER, Career, careers
+from stvrla_opt.report.careers import ALIGN, Career, careers
 from stvrla_opt.report.html.charts import (
     KEY_CENTRE,
     WIDTH,
@@ -23,6 +23,7 @@ _LETTER, _LINE = 7.0, 14.0
 """The room that a label takes."""
 _LABELLED_LOSERS = 5
 _LISTED_LOSERS = 10
+_HEADER = ("Candidate", "First preferences", "Last tally", "Result")
 _MOST_TICKS = 20
 _FINEST = 500
 """A rise of less than one part in this many of the chart's height cannot be seen."""
@@ -46,10 +47,10 @@ def count_section(plan: Plan) -> Section | None:
     unfolded = plan.election.seats + _LISTED_LOSERS
     if len(rows) <= unfolded + _LISTED_LOSERS // 2:
         unfolded = len(rows)
-    body = [figure(_chart(plan, everyone), caption, legend), table(HEADER, rows[:unfolded], ALIGN)]
+    body = [figure(_chart(plan, everyone), caption, legend), table(_HEADER, rows[:unfolded], ALIGN)]
     if rest := rows[unfolded:]:
         title = tag("summary", f"And {len(rest):,} weaker candidates")
-        body.append(tag("details", title, table(HEADER, rest, ALIGN)))
+        body.append(tag("details", title, table(_HEADER, rest, ALIGN)))
     return Section("count", "The count", body)
 
 
