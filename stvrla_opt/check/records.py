@@ -3,10 +3,12 @@
 import shlex
 from collections.abc import Iterator
 
+from stvrla_opt.assertions import Contest
 from stvrla_opt.election import Election
 from stvrla_opt.election.commitment import commit
 from stvrla_opt.election.origin import flag_of
 from stvrla_opt.plan import ElectionSummary, Plan
+from stvrla_opt.risk import audits_allowed
 from stvrla_opt.wording import counted, listed
 
 
@@ -19,6 +21,8 @@ def other_ballots(planned: ElectionSummary, election: Election) -> Iterator[str]
         ours, theirs = getattr(planned, name), getattr(election, name)
         if ours != theirs:
             yield f"the plan has {name} = {ours}, but the election has {theirs}"
+    if planned.contest.write_ins != Contest.of(election).write_ins:
+        yield "the plan and the election differ on which candidates are undeclared write-ins"
 
 
 def broken_commitment(planned: ElectionSummary, election: Election) -> Iterator[str]:
@@ -32,6 +36,8 @@ def broken_commitment(planned: ElectionSummary, election: Election) -> Iterator[
             "these are not the records that the plan commits to: the totals are the same, but "
             "some cards have another ranking, id or place"
         )
+    if ours.cards == theirs.cards and planned.audits != audits_allowed(election):
+        yield "the plan misstates the kinds of audit that these records can serve"
     if ours.paper != theirs.paper:
         yield (
             "this file does not read paper as the plan commits to: its marks rule, withdrawn "

@@ -5,10 +5,8 @@ from typing import Annotated
 import typer
 
 from stvrla_opt.cli import options
-from stvrla_opt.cli.console import NO, say
-from stvrla_opt.cli.loading import parse_names
-from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.wording import counted
+from stvrla_opt.cli.console import NO, say, say_json, width
+from stvrla_opt.errors import about_file
 
 
 def explain(
@@ -16,6 +14,8 @@ def explain(
     outcome: Annotated[
         str, typer.Option(metavar="A,B", help="The supposed winners, one name for each seat.")
     ],
+    show_all: options.All = False,
+    as_json: options.Json = False,
 ) -> None:
     """Say why some other candidates cannot be the winners.
 
@@ -25,24 +25,20 @@ def explain(
     Example:
       stvrla-opt explain plan.json --outcome Ash,Cedar
     """
+    from stvrla_opt.election.names import parse_winners
     from stvrla_opt.plan import read_plan
     from stvrla_opt.report.explain import Explainer
-    from stvrla_opt.report.explain_text import not_ruled_out_text, ruled_out_text
+    from stvrla_opt.report.explain_text import explanation_json, explanation_text
 
     plan = read_plan(plan_file)
     with about_file(plan_file):
         explainer = Explainer(plan)
     with about_file("--outcome"):
-        names = parse_names(outcome, plan.election.candidates)
-        if len(names) != plan.election.seats:
-            raise InputError(
-                f"the election has {counted(plan.election.seats, 'seat')}, so give "
-                f"{counted(plan.election.seats, 'name')}, not {len(names)}"
-            )
-    explanation = explainer.why_not(explainer.numbers(names))
-    if explanation is not None:
-        say(ruled_out_text(plan, names, explanation))
-        return
-    say(not_ruled_out_text(plan, names))
-    if plan.status != "full":
+        names = parse_winners(outcome, plan.election.candidates, plan.election.seats)
+    answer = explainer.answer(names)
+    if as_json:
+        say_json(explanation_json(answer))
+    else:
+        say(explanation_text(answer, show_all, width()))
+    if not answer.settled:
         raise typer.Exit(NO)

@@ -63,7 +63,7 @@ def report(
         if records is not None:
             _require_sound(plan, source, records)
         with about_file(source):
-            page = plan_page(plan)
+            page = plan_page(plan, verified=records is not None)
     write_atomically(out, page)
     say(f"Wrote {out}.")
     if records is None and not source.is_dir():

@@ -1,5 +1,7 @@
 """The solve and compare commands."""
 
+import hashlib
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -7,10 +9,10 @@ import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, say_json, width
-from stvrla_opt.cli.loading import describe
 from stvrla_opt.cli.watching import watched_effort
 from stvrla_opt.errors import about_file
 from stvrla_opt.output import check_outputs, write_atomically
+from stvrla_opt.wording import listed
 
 COMPARISON_FORMAT = "stvrla-comparison/1"
 
@@ -34,6 +36,7 @@ def solve(
     ] = None,
     max_sample: options.MaxSample = None,
     time_limit: options.TimeLimit = None,
+    show_all: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the cheapest plan that confirms the winners.
@@ -46,13 +49,15 @@ def solve(
     """
     from stvrla_opt.plan.writing import plan_json_text
     from stvrla_opt.report.plan_text import plan_text
+    from stvrla_opt.risk import audit_costs
     from stvrla_opt.search.request import Request
 
     settings = risk.settings(audit)
     request = Request(method, settings, max_sample, time_limit)
     check_outputs([out, report, export_model], [file])
+    started = time.monotonic()
     election = ballots.read(file)
-    with watched_effort(time_limit) as effort, about_file(file):
+    with watched_effort(time_limit, started) as effort, about_file(file):
         from stvrla_opt.search.solving import Solver
 
         solver = Solver(election, request, effort)
@@ -62,16 +67,20 @@ def solve(
     if report is not None:
         from stvrla_opt.report.html import plan_page
 
-        written[report] = plan_page(plan)
+        written[report] = plan_page(plan, verified=True)
     for path, content in written.items():
         if path is not None:
             write_atomically(path, content, [file])
     if as_json:
         print(plan_json_text(plan), end="")
     else:
-        say(f"{describe(election)}\n\n{plan_text(plan)}")
-        for path in filter(None, written):
-            say(f"Wrote {path}.")
+        say(plan_text(plan, audit_costs(plan.assertions, election, settings), show_all, width()))
+        if files := [str(path) for path in written if path is not None]:
+            say(f"Wrote {listed(files)}.")
+        if out is not None and plan.assertions:
+            # The bets and the title, which enters the draw, must also be fixed before the seed.
+            say(f"Publish the SHA-256 of {out} too:")
+            say(f"  {hashlib.sha256(written[out].encode()).hexdigest()}")
     if plan.status != "full":
         raise typer.Exit(NO)
 
@@ -82,6 +91,7 @@ def compare(
     risk: options.RiskFlags,
     audit: options.Audit = "comparison",
     time_limit: options.TimeLimit = None,
+    show_all: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Set every method side by side, with the floor.
@@ -91,12 +101,14 @@ def compare(
       stvrla-opt compare election.json --risk-limit 0.1 --risk-function kaplan-kolmogorov
     """
     from stvrla_opt.report.plan_text import comparison_text
+    from stvrla_opt.risk import audit_costs
     from stvrla_opt.search.request import Request
 
     settings = risk.settings(audit)
     request = Request(settings=settings, time_limit=time_limit)
+    started = time.monotonic()
     election = ballots.read(file)
-    with watched_effort(time_limit) as effort, about_file(file):
+    with watched_effort(time_limit, started) as effort, about_file(file):
         from stvrla_opt.search.solving import Solver
 
         plan = Solver(election, request, effort).plan()
@@ -107,6 +119,7 @@ def compare(
             {"format": COMPARISON_FORMAT, "best": plan.method} | {k: stored[k] for k in shared}
         )
     else:
-        say(f"{describe(election)}\n\n{comparison_text(plan, width())}")
+        costs = audit_costs(plan.assertions, election, settings)
+        say(comparison_text(plan, width(), costs, show_all))
     if plan.status != "full":
         raise typer.Exit(NO)

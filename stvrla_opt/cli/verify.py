@@ -79,7 +79,7 @@ def _sound_lines(plan: "Plan", verdict: "Verdict", show_all: bool) -> list[str]:
         f"prove that {listed(plan.confirmed)} won, and each holds on these ballots.",
         *(f"Conflict: {conflict}" for conflict in verdict.conflicts),
         *(["`audit start` refuses this plan unless you consent."] if verdict.conflicts else []),
-        *(f"Assumed: {assumption}" for assumption in verdict.assumptions),
+        *verdict.assumptions,
         headline(plan),
         f"Settings: {settings_text(plan.settings)}.",
     ]

@@ -11,12 +11,20 @@ from stvrla_opt.cli.console import warn
 from stvrla_opt.search.effort import Effort
 
 _QUIET_SECONDS = 3.0
+_LEAST_SHARE = 0.25
+"""What a search keeps of its time limit, however long the file took to read."""
 
 
 @contextmanager
-def watched_effort(time_limit: float | None) -> Iterator[Effort]:
-    """The first Ctrl-C ends the search with its best plan so far. A second one aborts."""
-    started = spoke = time.monotonic()
+def watched_effort(time_limit: float | None, started: float | None = None) -> Iterator[Effort]:
+    """The first Ctrl-C ends the search with its best plan so far. A second one aborts.
+
+    The limit runs from `started`, a `time.monotonic()` taken before the file was read.
+    """
+    spoke = time.monotonic()
+    started = spoke if started is None else started
+    if time_limit is not None:
+        time_limit = max(time_limit - (spoke - started), _LEAST_SHARE * time_limit)
 
     def show(text: str) -> None:
         nonlocal spoke

@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election.ballot_paper import BallotPaper
-from stvrla_opt.election.names import parse_names
+from stvrla_opt.election.names import parse_winners
 from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import CardRecords
 from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_type
-from stvrla_opt.wording import counted
 
 RULE_NAMES = (
     "weighted",
@@ -131,20 +130,15 @@ class Election:
         found = dict(zip(rankings, self.counts.tolist(), strict=True))
         return found | ({(): int(self.informal)} if self.informal else {})
 
-    def announced(
-        self, winners: str | Sequence[str] | None = None, name: str | None = None
-    ) -> Self:
-        """This election with the announced winners, as names or as `A,B`, and with a title."""
+    def announced(self, winners: str | None = None, name: str | None = None) -> Self:
+        """This election with the announced winners, written as `A,B`, and with a title."""
+        election = self if name is None else replace(self, name=name)
         if winners is None:
-            return self if name is None else replace(self, name=name)
+            return election
+        check_type("winners", winners, str, "text, such as 'A,B'")
         with about_file("--winners"):
-            names = parse_names(winners, self.candidates) if isinstance(winners, str) else winners
-            if len(names) != self.seats:
-                raise InputError(
-                    f"the election has {counted(self.seats, 'seat')}, so give "
-                    f"{counted(self.seats, 'name')}, not {len(names)}"
-                )
-        return replace(self, reported_winners=tuple(names)).announced(name=name)
+            names = parse_winners(winners, self.candidates, self.seats)
+        return replace(election, reported_winners=names)
 
     def reordered(self, candidates: Sequence[str]) -> Self:
         """The same election, with its candidates numbered in this order."""

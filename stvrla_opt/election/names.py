@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.wording import listed
+from stvrla_opt.wording import counted, listed
 
 
 def parse_names(text: str, candidates: Sequence[str]) -> tuple[str, ...]:
@@ -37,6 +37,17 @@ def parse_names(text: str, candidates: Sequence[str]) -> tuple[str, ...]:
     for index, name in enumerate(names):
         if name in names[:index]:
             raise InputError(f"{name!r} appears twice")
+    return names
+
+
+def parse_winners(text: str, candidates: Sequence[str], seats: int) -> tuple[str, ...]:
+    """One name for each seat."""
+    names = parse_names(text, candidates)
+    if len(names) != seats:
+        raise InputError(
+            f"the election has {counted(seats, 'seat')}, so give {counted(seats, 'name')}, "
+            f"not {len(names)}"
+        )
     return names
 
 

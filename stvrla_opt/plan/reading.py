@@ -24,7 +24,7 @@ from stvrla_opt.plan.model import (
 )
 from stvrla_opt.plan.reading_proofs import ProofReader
 from stvrla_opt.plan.summary import ElectionSummary, Source
-from stvrla_opt.risk import AuditSettings
+from stvrla_opt.risk import AUDITS, AuditSettings
 
 _FIRST_FORMAT_STOPS = ("The search was stopped early", "There were too many possible counts")
 """The notes by which a stvrla-plan/1 file says that its search did not finish."""
@@ -134,7 +134,9 @@ def summary_from_json(field: Field, committed: bool = True) -> ElectionSummary:
         return summary
     return replace(
         summary,
+        write_ins=_names(field["write_ins"], summary),
         commitment=_commitment(field["commitment"]),
+        audits=tuple(item.choice(AUDITS) for item in field["audits"]),
         assumed=tuple(item.choice(get_args(Setting)) for item in field["assumed"]),
         winners_from=field["winners_from"].optional(lambda item: item.choice(get_args(Source))),
         read_options=_read_options(field["read_options"]),

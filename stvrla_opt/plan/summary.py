@@ -7,6 +7,7 @@ from stvrla_opt.assertions import Contest
 from stvrla_opt.counting import RULES
 from stvrla_opt.election import Election, ReadOptions, Setting
 from stvrla_opt.election.commitment import Commitment, commit
+from stvrla_opt.risk import audits_allowed
 
 Source = Literal["file", "user"]
 
@@ -27,7 +28,10 @@ class ElectionSummary:
     notes: tuple[str, ...] = ()
     """What the reader assumed or changed."""
     # A stvrla-plan/1 file has none of the rest.
+    write_ins: tuple[str, ...] = ()
     commitment: Commitment | None = None
+    audits: tuple[str, ...] = ()
+    """The kinds of audit that the records can serve, cheapest first."""
     assumed: tuple[Setting, ...] = ()
     winners_from: Source | None = None
     """Who gave the announced winners, if anyone did."""
@@ -46,7 +50,9 @@ class ElectionSummary:
             sha256=election.sha256,
             informal_given=election.informal_given,
             notes=election.notes,
+            write_ins=election.write_ins,
             commitment=commit(election),
+            audits=audits_allowed(election),
             assumed=election.assumed,
             winners_from=_winners_from(election),
             read_options=election.read_options,
@@ -63,7 +69,9 @@ class ElectionSummary:
 
     @property
     def contest(self) -> Contest:
-        return Contest(self.candidates, self.seats, self.cards, RULES[self.rules])
+        rules = RULES[self.rules]
+        barred = map(self.candidates.index, self.write_ins if rules.batch_defeat else ())
+        return Contest(self.candidates, self.seats, self.cards, rules, frozenset(barred))
 
     def align(self, election: Election) -> Election:
         """The election with its candidates in this order, if they are the same people."""
@@ -87,7 +95,9 @@ class ElectionSummary:
             return stored
         chosen = self.read_options.given
         return stored | {
+            "write_ins": list(self.write_ins),
             "commitment": {"digest": self.commitment.digest, **asdict(self.commitment)},
+            "audits": list(self.audits),
             "assumed": list(self.assumed),
             "winners_from": self.winners_from,
             "read_options": {k: v if isinstance(v, str) else list(v) for k, v in chosen.items()},

@@ -79,7 +79,7 @@ class Solver:
     @property
     def by_pairs(self) -> bool:
         """Whether the methods that rule out other pairs of winners apply."""
-        return self.task.election.seats == 2 < len(self.task.election.candidates)
+        return self.task.contest.allows_pairs and len(self.task.election.candidates) > 2
 
     @cached_property
     def floor(self) -> Floor | None:
@@ -134,7 +134,10 @@ class Solver:
     def cover_model(self) -> str:
         """The CP-SAT model of the cover's first stage, in protobuf text format."""
         if not self.by_pairs:
-            raise InputError("there is a model to export only for 2 seats and 3 or more candidates")
+            raise InputError(
+                "there is a model to export only where the cover method applies: 2 seats, 3 or "
+                "more candidates, and a rule other than Minneapolis's"
+            )
         return self._cover.model().text()
 
     def plan(self) -> Plan:
@@ -142,10 +145,10 @@ class Solver:
         if election.seats == len(election.candidates):
             return self._finished(self.attempt("paths"))
         if method not in ("auto", "paths") and not self.by_pairs:
-            raise InputError(
-                f"the {method} method is for 2 seats, and this election has {election.seats}; "
-                "use --method paths or auto"
-            )
+            limit = f"is for 2 seats, and this election has {election.seats}"
+            if election.seats == 2:
+                limit = f"does not hold under the {election.rules} rule"
+            raise InputError(f"the {method} method {limit}; use --method paths or auto")
         if method == "auto":
             return self._finished(self._best_of_all())
         if method == "paths":
@@ -261,7 +264,7 @@ class Solver:
         return plan
 
     def _notes(self, attempt: Attempt) -> tuple[str, ...]:
-        notes = list(attempt.notes)
+        notes = [*self.count.warnings, *attempt.notes]
         if not attempt.applies:
             who = "a winner" if attempt.method == "one-quota" else "both winners"
             notes.append(f"The {attempt.method} method needs {who} to have a first-round quota.")

@@ -1,6 +1,7 @@
 """solve, compare, verify and bench, as a user runs them."""
 
 import csv
+import hashlib
 import json
 import shutil
 import subprocess
@@ -20,16 +21,17 @@ from tests.elections import example
 EXAMPLE = MODELS / "example-1.json"
 
 
-def test_solve_tells_a_person_the_winners_the_cost_and_each_assertion(cli):
-    result = cli("solve", EXAMPLE)
+def test_solve_tells_a_person_the_winners_the_cost_and_what_to_publish(cli, tmp_path):
+    result = cli("solve", EXAMPLE, "--out", "plan.json")
     assert result.returncode == 0
-    for line in (
-        "Winners: c1 and c3.",
-        "Full audit: sample about 126 of 21,001 ballot cards.",
-        "Floor: no full audit can cost less than 126 cards",
-        "3. c1 has a quota on first preferences. [IQ; margin 4,001; ASN 30]",
+    for text in (
+        "c1 and c3.",
+        "about 126 of 21,001 cards",
+        "changing 501",
+        "c1 has a quota on first preferences. [margin 4,001; ASN 30",
+        hashlib.sha256((tmp_path / "plan.json").read_bytes()).hexdigest(),
     ):
-        assert line in result.stdout
+        assert text in result.stdout
 
 
 def test_with_no_audit_solve_names_the_open_pairs(cli):
