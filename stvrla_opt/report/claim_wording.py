@@ -29,8 +29,17 @@ def sentence_case(text: str) -> str:
 
 @lru_cache(maxsize=4)
 def short_names(candidates: tuple[str, ...]) -> tuple[str, ...]:
-    """`GALLAGHER` for `GALLAGHER, Katy`, unless that could mean another candidate too."""
+    """`ROE` for `ROE, Ann`, unless that could mean another candidate too.
+
+    Capitals mark the surname only if every name has them, since `III` has too.
+    """
     surnames = [name.partition(",")[0].strip() for name in candidates]
+    capitals = [
+        " ".join(word for word in name.split() if len(word) > 1 and word[-2:].isupper())
+        for name in surnames
+    ]
+    if all(capitals):
+        surnames = capitals
     bearers = Counter(surnames)
     return tuple(
         surname if surname and bearers[surname] == 1 else name
@@ -53,8 +62,10 @@ class Scrutineer:
         self.moments, self.contest = moments, contest
         self.short = short_names(contest.candidates)
 
-    def names(self, group: Group, most: int = _NAMED) -> str:
-        return abridged([self.short[candidate] for candidate in sorted(group)], most)
+    def names(self, group: Group) -> str:
+        if len(group) > _NAMED + 1:
+            return f"{len(group)} of the candidates"
+        return listed(self.short[candidate] for candidate in sorted(group))
 
     def sentence(self, claims: Sequence[Claim]) -> str:
         """One claim, or several of which at least one is true."""
@@ -81,7 +92,7 @@ class Scrutineer:
         if len(winners) == 1:
             return f"{self.names(winners)}'s surplus"
         if len(winners) >= _NAMED:
-            return f"{len(winners)} winners' surpluses"
+            return f"the surpluses of {len(winners)} winners"
         return f"the surpluses of {self.names(winners)}"
 
     def _comparison(self, claim: Claim) -> str:
@@ -126,7 +137,7 @@ class Scrutineer:
             return f"once just {self._are(out)} out"
         standing = moment.sure - named
         parts = []
-        if len(out) > max(_NAMED, len(moment.possible)):
+        if len(out) > _NAMED >= len(moment.possible):
             parts.append(f"once all but {self.names(moment.possible)} are out")
         elif out:
             parts.append(f"once {self._are(out)} out")
@@ -149,7 +160,8 @@ class Scrutineer:
         return f"{self.names(group)} {'is' if len(group) == 1 else 'are'}"
 
     def _together(self, group: Group) -> str:
-        return self.names(group) + (" together" if len(group) > 1 else "")
+        names = abridged([self.short[candidate] for candidate in sorted(group)], _NAMED)
+        return names + (" together" if len(group) > 1 else "")
 
 
 def _time(claim: Claim) -> int:

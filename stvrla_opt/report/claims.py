@@ -34,6 +34,11 @@ class PlainClaim:
     def hardest(self) -> Assertion:
         return self.assertions[0]
 
+    @property
+    def is_limits(self) -> bool:
+        """Whether it only limits transfer values, for the other claims' sake."""
+        return bool(_bounded(self.hardest))
+
     def cases(self) -> Iterator[Case]:
         """Those that take an earlier seat as given, hardest first."""
         alike: dict[Hashable, list[tuple[Assertion, PathStatement]]] = defaultdict(list)

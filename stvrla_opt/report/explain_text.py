@@ -1,6 +1,5 @@
 """The answer to "why not these winners?", for the terminal and as JSON."""
 
-from stvrla_opt.plan import Plan
 from stvrla_opt.report import outlook
 from stvrla_opt.report.claims import PlainClaim
 from stvrla_opt.report.election_text import assumed_text, result_text
@@ -84,11 +83,3 @@ def _not_ruled_out(answer: Answer) -> list[Part]:
     if plan.status != "full" and plan.closest_step:
         parts.append(f"Obstacle: {plan.closest_step}")
     return parts
-
-
-def ruled_out_text(plan: Plan, outcome: tuple[str, ...], explanation: Explanation) -> str:
-    return explanation_text(Answer(plan, outcome, explanation))
-
-
-def not_ruled_out_text(plan: Plan, outcome: tuple[str, ...]) -> str:
-    return explanation_text(Answer(plan, outcome, None))

@@ -1,12 +1,14 @@
 """What a plan can do and at what cost, in the sentences that the terminal and the page share."""
 
 import math
+from collections.abc import Mapping
 
 from stvrla_opt.plan import Plan
 from stvrla_opt.risk import AuditSettings
 from stvrla_opt.wording import counted, listed, percent
 
 AUDIT_NAMES = {"comparison": "comparison audit", "oneaudit": "ONEAudit", "polling": "polling audit"}
+AUDIT_NEEDS = {"comparison": "card ids", "oneaudit": "batches", "polling": "totals alone"}
 NOT_AN_AUDIT = "This is only a plan: no paper ballot has been checked."
 
 _SEARCHES = ("paths", "mismatch")
@@ -48,6 +50,24 @@ def _full_cost(plan: Plan) -> int | None:
     sizes = [result.asn for result in plan.methods if result.method == plan.method]
     size = min(filter(None, sizes), default=plan.election.cards)
     return size if plan.status != "full" and size < plan.election.cards else None
+
+
+def unfit_records(plan: Plan, costs: Mapping[str, int] | None = None) -> str | None:
+    """Why the plan's kind of audit cannot be run on its records, and which kinds can."""
+    allowed = plan.election.audits
+    if not allowed or plan.audit in allowed or not plan.assertions or plan.needs_recount:
+        return None
+    text = f"This audit needs {AUDIT_NEEDS[plan.audit]}, which these records lack."
+    if plan.method == "mismatch":
+        return text
+
+    def offer(audit: str) -> str:
+        if not costs or audit not in costs:
+            return f"--audit {audit}"
+        full = costs[audit] >= plan.election.cards
+        return f"--audit {audit} ({'a full count' if full else counted(costs[audit], 'card')})"
+
+    return f"{text} They allow {listed(map(offer, allowed), 'or')}."
 
 
 def advice(plan: Plan) -> list[str]:

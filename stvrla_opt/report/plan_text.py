@@ -15,8 +15,6 @@ __all__ = ["claim_entry", "comparison_text", "headline", "plan_text", "settings_
 
 HARDEST_SHOWN = 5
 
-_NEEDS = {"comparison": "card ids", "oneaudit": "batches", "polling": "totals alone"}
-
 
 def plan_text(
     plan: Plan,
@@ -28,6 +26,7 @@ def plan_text(
     parts: list[Part] = [
         *_result(plan),
         headline(plan),
+        outlook.unfit_records(plan, costs),
         *outlook.advice(plan),
         "",
         _labelled("Obstacle", plan.closest_step),
@@ -73,6 +72,7 @@ def comparison_text(
         table(["Method", "Result", "ASN", "Margin", "Assertions"], rows, "<<>>>", width),
         "",
         f"Best: {plan.method}. {headline(plan)}" if plan.assertions else headline(plan),
+        outlook.unfit_records(plan, costs),
         *outlook.advice(plan),
         *_closeness(plan),
         _costs(plan, costs),
@@ -101,9 +101,10 @@ def _closeness(plan: Plan) -> list[Part]:
 
 
 def _costs(plan: Plan, costs: Mapping[str, int] | None) -> str | None:
-    if not (plan.assertions and costs and len(costs) > 1):
+    if not (plan.assertions and costs and len(costs) > 1) or outlook.unfit_records(plan):
         return None
-    each = (f"{audit} {sample_text(n, plan)} (with {_NEEDS[audit]})" for audit, n in costs.items())
+    needs = outlook.AUDIT_NEEDS
+    each = (f"{audit} {sample_text(n, plan)} (with {needs[audit]})" for audit, n in costs.items())
     return f"Cards for each --audit: {'; '.join(each)}."
 
 

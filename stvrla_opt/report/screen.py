@@ -7,7 +7,7 @@ from typing import NamedTuple
 SCREEN = 40
 """The lines that an answer may take without --all."""
 
-_SPARE = 3
+_SPARE = 5
 """For what a command adds, such as the files that it wrote."""
 
 

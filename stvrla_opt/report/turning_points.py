@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
@@ -27,14 +27,18 @@ class TurningPoint(NamedTuple):
     round: int
     candidate: int
     """Whose fate was settled."""
+    kind: Literal["seat", "order", "quota"]
+    """A winner's lead over a loser, the order of two losers, or a winner's quota."""
     text: str
 
 
 def turning_points(plan: Plan) -> list[TurningPoint]:
     """The closest two or three, each about another candidate, in the order of the count."""
-    closest: dict[int, TurningPoint] = {}
-    for point in sorted(_Count(plan).points()):
-        closest.setdefault(point.candidate, point)
+    everything = sorted(_Count(plan).points())
+    # The narrowest lead for a seat is always told, and one quota is enough.
+    closest: dict[int | None, TurningPoint] = {}
+    for point in [*[each for each in everything if each.kind == "seat"][:1], *everything]:
+        closest.setdefault(None if point.kind == "quota" else point.candidate, point)
     points = list(closest.values())[:_SHOWN]
     if points[2:] and points[2].gap > _WIDEST_THIRD * max(points[0].gap, plan.margin):
         points.pop()
@@ -76,21 +80,18 @@ class _Count:
             gap, rival = float(tallies[other] - tallies[loser]), self.names[other]
             text = f"{name} was excluded with {_votes(tallies[loser])}, {_behind(gap)} {rival}"
             if gap >= 0 and other in self.winners:
-                yield TurningPoint(gap, number, loser, f"{text}, who went on to win.")
+                yield TurningPoint(gap, number, loser, "seat", f"{text}, who went on to win.")
             elif gap >= 0 and self._matters((other, loser), standing, gap):
-                effect = f"Had {rival} gone out instead, the transfers would have differed."
-                yield TurningPoint(gap, number, loser, f"{text}. {effect}")
+                effect = f"Had {rival} gone first, other votes would have moved."
+                yield TurningPoint(gap, number, loser, "order", f"{text}. {effect}")
 
     def _quotas(self, number: int, standing: frozenset[int]) -> Iterator[TurningPoint]:
         round_, quota = self.plan.rounds[number - 1], self.plan.election.quota
         for winner in round_.elected:
             gap = float(round_.tallies[winner] - quota)
             if self._matters((winner, None), standing, gap):
-                text = (
-                    f"{self.names[winner]} reached the quota with {_votes(gap)} to spare. Short "
-                    "of it, the count would have gone on in another order."
-                )
-                yield TurningPoint(gap, number, winner, text)
+                text = f"{self.names[winner]} reached the quota with {_votes(gap)} to spare."
+                yield TurningPoint(gap, number, winner, "quota", text)
 
     def _matters(self, lead: Lead, standing: frozenset[int], gap: float) -> bool:
         """Most steps could come in another order with the same result, as a full plan proves."""
@@ -111,7 +112,7 @@ class _Count:
             f"{self.names[winner]} took the last seat with {_votes(tallies[winner])}. "
             f"The nearest rival, {self.names[loser]}, had {int(tallies[loser]):,}."
         )
-        yield TurningPoint(gap, number, loser, text)
+        yield TurningPoint(gap, number, loser, "seat", text)
 
 
 def _leads_relied_on(plan: Plan) -> dict[Lead, list[Moment]]:

@@ -110,6 +110,8 @@ def test_every_assertion_is_in_exactly_one_claim(key):
 def test_a_surname_stands_for_a_candidate_only_if_it_is_theirs_alone():
     names = ("ROE, Ann", "ROE, Bo", "DOE, Cy", "Poe", "Poe, Jr.", ", Di")
     assert short_names(names) == ("ROE, Ann", "ROE, Bo", "DOE", "Poe", "Poe, Jr.", ", Di")
+    assert short_names(("Ann McROE", "DE SOTO Bo J")) == ("McROE", "DE SOTO")
+    assert short_names(("Ann Roe III", "Bo Doe")) == ("Ann Roe III", "Bo Doe")
 
 
 def test_numbers_are_given_as_runs():

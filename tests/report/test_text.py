@@ -118,8 +118,12 @@ def test_closeness_is_given_in_cards_from_both_sides():
 
 
 def test_other_kinds_of_audit_and_a_cheaper_method_are_offered():
-    plan = example("ward")
-    costs = {"comparison": 1028, "polling": plan.election.cards}
+    totals = example("ward")
+    costs = {"comparison": 1028, "polling": totals.election.cards}
+    lack = "needs card ids, which these records lack. They allow --audit polling (a full count)."
+    assert f"{headline(totals)}\nThis audit {lack}" in plan_text(totals, costs)
+    plan = replace(totals, election=replace(totals.election, audits=("comparison", "polling")))
+    assert "lack" not in plan_text(plan, costs)
     assert "comparison 1,028 (with card ids); polling full count" in plan_text(plan, costs)
     for size, offered in ((plan.asn - 1, True), (plan.asn, False)):
         tried = replace(plan, methods=(*plan.methods, MethodResult("mismatch", True, 68, size, 1)))

@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from stvrla_opt.plan import Plan
+from stvrla_opt.report.claim_wording import abridged
 from stvrla_opt.report.claims import PlainClaim, plain_claims
 from stvrla_opt.report.explain import Explainer
 from stvrla_opt.report.html.assertions import claims_section
@@ -17,11 +18,12 @@ from stvrla_opt.report.html.pairs import pairs_section
 from stvrla_opt.report.html.parts import Section, paragraph
 from stvrla_opt.report.html.paths import paths_section
 from stvrla_opt.report.html.summary import Verdict, notes_section, plan_verdict, summary
-from stvrla_opt.wording import counted, listed
+from stvrla_opt.wording import counted
 
 if TYPE_CHECKING:
     from stvrla_opt.audit import AuditState
 
+_WINNERS_NAMED = 4
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 # Text never matches these, since its quotes and angle brackets are escaped.
 _LINK = re.compile(r'<a href="#([as]\d+)">(.*?)</a>')
@@ -118,17 +120,18 @@ def _proof_section(plan: Plan, parts: Iterable[Section]) -> Section | None:
     ]
     if not folds:
         return None
+    winners = abridged(plan.confirmed, _WINNERS_NAMED)
     introduction = "The method stopped at the pairs of winners that it could not rule out."
     if any(assertion.kind == "mismatch" for assertion in plan.assertions):
         introduction = (
             "The proof follows every count that could come of changing that few cards in any way "
-            f"at all, and each of them elects {listed(plan.confirmed)}. The audit only has to "
+            f"at all, and each of them elects {winners}. The audit only has to "
             "show that so few cards differ from their records."
         )
     elif plan.assertions:
         introduction = (
             f"One sample tests all of the plan's {counted(len(plan.assertions), 'assertion')}, "
-            f"at no extra work for the board. If they are true, {listed(plan.confirmed)} won, "
+            f"at no extra work for the board. If they are true, {winners} won, "
             "however the rest of the count went."
         )
     where = [

@@ -48,7 +48,10 @@ def plan_verdict(plan: Plan) -> Verdict:
     figures.append(("Cards checked", "none", "this is a plan, not an audit"))
     whole = plan.status == "full" and not plan.needs_recount
     covered = "" if plan.status == "full" else "tested by this plan"
-    return Verdict("plan" if whole else "caution", outlook.headline(plan), covered, figures)
+    unfit = outlook.unfit_records(plan)
+    tone: Literal["plan", "caution"] = "plan" if whole else "caution"
+    facts = [("The records", unfit)] if unfit else []
+    return Verdict(tone, outlook.headline(plan), covered, figures, facts)
 
 
 def summary(plan: Plan, verdict: Verdict, claims: Sequence[PlainClaim]) -> Content:
@@ -114,15 +117,18 @@ def _sample(plan: Plan, claims: Sequence[PlainClaim]) -> Content:
     if claims and not plan.needs_recount:
         limit = percent(plan.settings.risk_limit)
         wrong = "the result is wrong" if plan.status == "full" else "a tested winner did not win"
+        hardest = next((claim for claim in claims if not claim.is_limits), claims[0])
+        margin = votes(hardest.hardest.margin)
+        tested = f"The narrowest comparison that it tests holds by {margin} votes:"
+        if plan.method == "mismatch":
+            tested = "It tests one claim:"
         parts += [
             paragraph(
-                f"An audit board draws paper ballots (cards) at random and {_CHECKS[plan.audit]}. "
-                f"Expect to draw about {plan.asn:,}; the audit goes on if more are needed. If "
-                f"{wrong}, there is at most a {limit} chance that it stops short of a full hand "
-                f"count. The cost is set by this claim, which holds by "
-                f"{votes(claims[0].hardest.margin)} votes:"
+                f"An audit draws paper ballots (cards) at random and {_CHECKS[plan.audit]}. "
+                f"Expect about {plan.asn:,}; it goes on if more are needed. If {wrong}, the chance "
+                f"that it stops short of a full hand count is at most {limit}. {tested}"
             ),
-            tag("blockquote", claims[0].sentence),
+            tag("blockquote", hardest.sentence),
         ]
     floor = outlook.floor_text(plan)
     remarks = [
