@@ -136,7 +136,8 @@ class KaplanKolmogorov(ComparisonTest):
 class PooledTest(RiskFunction):
     """For cards that are compared with their pool's mean, from which correct cards differ too.
 
-    The bet is the one that makes wealth grow fastest, to second order, if the records are right.
+    Of all values with the records' mean and variance, the worst to bet on are either 0 or `high`.
+    The bet makes wealth grow fastest on those, so it grows at least as fast on the records' own.
     """
 
     margin: float
@@ -156,13 +157,17 @@ class PooledTest(RiskFunction):
         """The mean value, if the records are right."""
         return self.largest_overstatement * self.scale
 
+    @property
+    def high(self) -> float:
+        return self.alternative + self.variance * self.scale**2 / self.alternative
+
     def values(self, overstatements: Floats) -> Floats:
         return (self.largest_overstatement - overstatements) * self.scale
 
     def bets(self, null_means: Floats) -> Floats:
         lead = np.maximum(self.alternative - null_means, 0)
-        fastest = lead / np.maximum(self.variance * self.scale**2 + lead**2, 1e-300)
-        return np.asarray(np.minimum(fastest, _MOST_POOLED_STAKE / null_means))
+        stake = lead / np.maximum(self.high - null_means, 1e-300)
+        return np.asarray(np.minimum(stake, _MOST_POOLED_STAKE) / null_means)
 
 
 def risk_function(name: str, margin: float, cards: int) -> ComparisonTest:

@@ -7,7 +7,7 @@ unluckiest. Its sample is therefore simulated on all the hard assertions togethe
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,17 +17,18 @@ from stvrla_opt.risk.scoring import Rows, Scorer
 from stvrla_opt.risk.sizes import even_quantiles
 
 _AUDITS = 400
-_STEPS = 64
-"""The hardest assertion's median sample is simulated in this many steps, and they make a block."""
-_MOST_BLOCKS = 40
-"""An audit that outlasts them counts as a full count."""
-_EASY = 1 / 6
+_STEPS = 96
+"""The hardest assertion's median sample is simulated in this many steps."""
+_BLOCK, _MOST_BLOCKS = 48, 64
+"""Steps taken at a time. An audit that outlasts all the blocks counts as a full count."""
+_EASY = 0.1
 """An assertion with this share of the hardest's sample almost never decides an audit."""
-_MOST_ASSERTIONS = 200
+_MOST_ASSERTIONS = 400
+_BINS = 64
 _OVERSHOOT = 0.5826
 """How many standard deviations of a step a random walk is past a level when it is first seen."""
 
-_quantiles = lru_cache(_MOST_BLOCKS)(even_quantiles)
+_quantiles = lru_cache(2 * _MOST_BLOCKS)(even_quantiles)
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,14 @@ class OpenPooledTest:
         if self.left <= 0:
             return 0
         lead, bet = map(float, self.outlook(np.array(float(self.left))))
-        deviation = bet * math.sqrt(self.test.variance) * self.test.scale / (1 + bet * lead)
-        goal = -math.log(risk_limit) - float(self.progress.log_wealth) + _OVERSHOOT * deviation
-        growth = math.log1p(bet * lead) - deviation**2 / 2
+        test = self.test
+        chance = test.alternative / test.high
+        lose, win = _log_gain(np.array(bet), lead - test.alternative + np.array([0, test.high]))
+        growth = lose + chance * (win - lose)
+        deviation = (win - lose) * math.sqrt(chance * (1 - chance))
+        # It is the rises that overshoot the goal.
+        overshoot = min(_OVERSHOOT * deviation, win / 2)
+        goal = -math.log(risk_limit) - float(self.progress.log_wealth) + overshoot
         if growth <= 0:
             return self.left
         # The median of an inverse Gaussian, and then the gain from never drawing a card twice.
@@ -74,16 +80,10 @@ def pooled_sizes(
     if not tests or hardest >= tests[0].left:
         return hardest, hardest
 
-    @cache
-    def groups(block: int) -> Rows:
-        return pools.groups_at((_quantiles(block, _AUDITS, _STEPS) * pools.cards).astype(np.int64))
-
-    stride = math.ceil(hardest / _STEPS)
+    walk = _Walk(pools, math.ceil(hardest / _STEPS))
     stops = np.zeros(_AUDITS, np.int64)
     for number in _deciding(medians):
-        each = tests[number]
-        noise = -each.test.scale * pools.overstatements(each.scores())
-        stops = np.maximum(stops, _stops(each, noise, groups, stride, risk_limit))
+        stops = np.maximum(stops, walk.stops(tests[number], risk_limit))
     stops = np.clip(np.sort(stops), hardest, tests[0].left)
     return int(stops[_AUDITS // 2]), int(stops[_AUDITS * 9 // 10])
 
@@ -98,33 +98,58 @@ def _deciding(medians: Rows) -> Rows:
     return np.asarray(order[ranks + (len(order) - _MOST_ASSERTIONS) * ranks**3 // ranks[-1] ** 3])
 
 
-def _stops(
-    each: OpenPooledTest,
-    noise: Floats,
-    groups: Callable[[int], Rows],
-    stride: int,
-    risk_limit: float,
-) -> Rows:
-    """When each audit meets one test. `noise` is each group's value less the mean value.
+class _Walk:
+    """The simulated audits. In each step, one card drawn from the records stands for `stride`.
 
-    One simulated card stands for `stride`, whose luck adds up as the square root of their number.
+    A step has the mean, the variance and the skew that so many cards would give the log wealth.
+    The assertions share the cards, so they are lucky together as often as they really are.
     """
-    root = math.sqrt(stride)
-    deviation = math.sqrt(each.test.variance) * each.test.scale
-    stops = np.full(_AUDITS, each.left)
-    live, wealth = np.arange(_AUDITS), np.full((_AUDITS, 1), each.progress.log_wealth)
-    for block in range(min(_MOST_BLOCKS, math.ceil(each.left / (stride * _STEPS)))):
-        drawn = stride * (block * _STEPS + np.arange(1, _STEPS + 1))
-        lead, bet = each.outlook(np.maximum(each.left - drawn + (stride + 1) / 2, 1))
-        luck = bet * noise[groups(block)[live]]
-        steps = stride * np.log1p(np.maximum(bet * lead + luck, -0.99)) - (stride - root) * luck
-        path = wealth + np.cumsum(steps, axis=1)
-        # A real audit looks after every card, so it also sees the peaks within a step.
-        unseen_peak = _OVERSHOOT * (root - 1) * bet * deviation
-        reached = path >= -math.log(risk_limit) - unseen_peak
-        met = reached.any(axis=1)
-        stops[live[met]] = drawn[reached[met].argmax(axis=1)] - (stride - 1) // 2
-        live, wealth = live[~met], path[~met, -1:]
-        if not len(live):
-            break
-    return stops
+
+    def __init__(self, pools: Pools, stride: int) -> None:
+        self.pools, self.stride, self.root = pools, stride, math.sqrt(stride)
+        self._blocks: list[tuple[Rows, Floats]] = []
+
+    def _block(self, number: int) -> tuple[Rows, Floats]:
+        """The group of each step's card, and the weight of its luck."""
+        if number == len(self._blocks):
+            places, turns = (_quantiles(2 * number + n, _AUDITS, _BLOCK) for n in (0, 1))
+            groups = self.pools.groups_at((places * self.pools.cards).astype(np.int64))
+            # A sum is less skewed than one card. Reversing this share of the luck matches it.
+            weights = np.where(turns < (1 - 1 / self.root) / 2, -self.root, self.root)
+            self._blocks.append((groups, weights))
+        return self._blocks[number]
+
+    def stops(self, each: OpenPooledTest, risk_limit: float) -> Rows:
+        """When each audit meets one test."""
+        stride, scale = self.stride, each.test.scale
+        overstatements = self.pools.overstatements(each.scores())
+        typical, chances = _binned(overstatements, self.pools.count)
+        stops = np.full(_AUDITS, each.left)
+        live, wealth = np.arange(_AUDITS), np.full((_AUDITS, 1), each.progress.log_wealth)
+        for block in range(min(_MOST_BLOCKS, math.ceil(each.left / (stride * _BLOCK)))):
+            drawn = stride * (block * _BLOCK + np.arange(1, _BLOCK + 1))
+            lead, bet = each.outlook(np.maximum(each.left - drawn + (stride + 1) / 2, 1))
+            groups, weights = (part[live] for part in self._block(block))
+            gains = _log_gain(bet, lead - scale * overstatements[groups])
+            mean = chances @ _log_gain(bet, lead - scale * typical[:, None])
+            path = wealth + np.cumsum(stride * mean + weights * (gains - mean), axis=1)
+            # A real audit looks after every card, so it also sees the peaks within a step.
+            peak = _OVERSHOOT * (self.root - 1) * bet * scale * math.sqrt(each.test.variance)
+            reached = path >= -math.log(risk_limit) - peak
+            met = reached.any(axis=1)
+            stops[live[met]] = drawn[reached[met].argmax(axis=1)] - (stride - 1) // 2
+            live, wealth = live[~met], path[~met, -1:]
+            if not len(live):
+                break
+        return stops
+
+
+def _log_gain(bet: Floats, above_null: Floats) -> Floats:
+    return np.asarray(np.log1p(np.maximum(bet * above_null, -0.99)))
+
+
+def _binned(values: Floats, counts: Rows) -> tuple[Floats, Floats]:
+    """The mean of the values in each narrow range, and the share of the cards there."""
+    bins = ((values - values.min()) * (_BINS / max(np.ptp(values), 1e-12))).astype(np.intp)
+    cards = np.bincount(bins, counts)
+    return np.bincount(bins, counts * values) / np.maximum(cards, 1), cards / cards.sum()

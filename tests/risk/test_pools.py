@@ -19,7 +19,7 @@ from stvrla_opt.risk import (
     mismatch_asn,
     risk_function,
 )
-from stvrla_opt.risk.functions import mismatch_test
+from stvrla_opt.risk.functions import PooledTest, mismatch_test
 from stvrla_opt.risk.scoring import UNSEEN, scorer
 from stvrla_opt.risk.sizes import _gaps
 from tests.risk.plans import election_of, in_batches, mismatch_plan
@@ -73,10 +73,20 @@ def test_the_wealth_of_a_tie_is_a_fair_game_in_every_order(size):
     values = test.values(errors[np.array(list(permutations(range(7))))])
     assert values.min() >= 0
     wealth = np.exp(test.advance(values, Progress())[0])
-    assert wealth.mean(axis=0) == pytest.approx(1)
+    assert wealth.mean(axis=0)[:4] == pytest.approx(1)
+    # Once only zeros can be left, the stake is simply lost.
+    assert wealth.mean(axis=0).max() == pytest.approx(1)
     assert wealth.max() > 2
     for limit in (0.1, 0.3, 0.5, 0.8):
         assert (test.risks(values)[:, -1] <= limit).mean() <= limit
+
+
+@pytest.mark.parametrize(("tie", "share"), [(0.5, 0.6), (0.8, 0.9), (0.1, 0.3)])
+def test_the_bet_on_cards_of_two_kinds_makes_wealth_grow_fastest(tie, share):
+    test = PooledTest(1000, 2000 * (share - tie), share, share * (1 - share))
+    values, bets = test.values(share - np.array([0, 1])), np.linspace(0, 1.99, 2000)
+    growth = np.log1p(np.outer(bets, values - 0.5)) @ [1 - share, share]
+    assert test.bets(np.array(0.5)) == pytest.approx(bets[growth.argmax()], abs=1e-3)
 
 
 def test_a_manifest_adds_blank_records_and_leaves_out_unlocated_cards():
@@ -111,7 +121,7 @@ def test_the_audit_waits_for_the_unluckiest_assertion():
 def test_the_asns_are_the_same_on_every_machine_and_in_any_order_of_the_file(plan):
     assertions = [beats(ELECTION, 0, 3), beats(ELECTION, 1, 4)]
     costs = audit_costs(assertions, ELECTION, AuditSettings())
-    assert costs == {"comparison": 40, "oneaudit": 49, "polling": 134}
+    assert costs == {"comparison": 40, "oneaudit": 54, "polling": 132}
     records = ELECTION.records
     places = replace(records.locations, batch_of=5 - records.locations.batch_of[::-1])
     turned = replace(ELECTION, records=replace(records, rows=records.rows[::-1], locations=places))
