@@ -195,7 +195,7 @@ def _against_pools(
 
 def _is_worst_case(reading: Reading) -> bool:
     """Whether the paper must be taken to score the least that any could."""
-    return reading.status == NOT_FOUND or getattr(reading, "unexpressible", False)
+    return reading.status == NOT_FOUND or reading.unexpressible
 
 
 def _rankings(election: Election, rankings: Sequence[tuple[str, ...]]) -> Rankings:
@@ -232,7 +232,7 @@ def _discrepancies(
             reading.status,
             reading.ranking,
             votes,
-            getattr(reading, "unexpressible", False),
+            reading.unexpressible,
         )
 
 

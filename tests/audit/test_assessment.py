@@ -75,17 +75,17 @@ def test_a_pooled_audits_first_round_is_the_plans_asn(plan, audit):
 
 
 @pytest.mark.parametrize("audit", ["oneaudit", "polling"])
-@pytest.mark.parametrize(("moved", "confirms"), [(0, True), (200, False)])
+@pytest.mark.parametrize(("moved", "confirms"), [(0, True), (100, False)])
 def test_a_pooled_audit_confirms_only_the_right_paper(plan, audit, moved, confirms):
-    paper = {**BALLOTS, "BA": 370 - moved, "CB": 160 + moved}
+    paper = {**BALLOTS, "BA": 370 + moved, "CB": 160 - moved}
     rankings = [tuple(ranking) for ranking in sorted(paper) for _ in range(paper[ranking])]
-    order = np.random.default_rng(0).permutation(1560)[:1200]
+    order = np.random.default_rng(0).permutation(1560)[:1540]
     readings = [Reading(MARKED, rankings[card]) for card in order]
     pool_of = (order // 300 * (audit == "oneaudit")).tolist()
     plan, pools = planned_as(plan, ELECTION, audit), Pools.planned(ELECTION, audit)
     result = assessed(plan, readings, pools, pool_of)
     assert result.confirms == confirms
-    assert result.sizes.median == (0 if confirms else 370)
+    assert result.sizes.median == (0 if confirms else 30)
     assert not result.discrepancies
 
 
