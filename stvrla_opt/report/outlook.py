@@ -35,14 +35,15 @@ def _shortfall(plan: Plan) -> str:
     if plan.too_close:
         return "The count is too close for a sample to confirm every winner."
     if plan.stopped_early:
-        return "The search did not finish: it stopped before it had a plan for every winner."
+        return "The search did not finish: it had no plan yet that tests every winner by a sample."
     if size := _full_cost(plan):
         return f"Testing every winner would take about {counted(size, 'card')}."
     if plan.settings.is_pooled and plan.needs_recount:
         return f"The plan found is no cheaper than a full count as a {AUDIT_NAMES[plan.audit]}."
     if plan.method not in _SEARCHES:
         return f"The {plan.method} method found no plan that a sample can test."
-    return "The search did not finish a plan that tests every winner by a sample."
+    room = ", though the floor leaves room for one" if plan.floor else ""
+    return f"The search found no plan that tests every winner by a sample{room}."
 
 
 def _full_cost(plan: Plan) -> int | None:
@@ -86,7 +87,7 @@ def advice(plan: Plan) -> list[str]:
         elif plan.method not in _SEARCHES:
             tips.append("Try --method auto, which audits most elections that this method cannot.")
         elif not _tried_mismatch(plan):
-            tips.append("Nothing shows that a hand count is needed: try --method mismatch.")
+            tips.append("Try --method mismatch, which proves the result in another way.")
     if (
         plan.needs_recount
         and len(plan.confirmed) > 1

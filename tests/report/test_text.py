@@ -72,7 +72,7 @@ def test_a_hand_count_is_advised_only_when_the_floor_shows_that_it_is_needed():
     plan = example("ward")
     for stopped in (True, False):
         text = plan_text(unfinished(plan, stopped_early=stopped))
-        assert "The search did not finish" in text
+        assert ("The search did not finish" if stopped else "The search found no plan") in text
         assert "too close" not in text.lower() and "by hand" not in text
     floor = Floor(1, plan.floor.winners, plan.election.cards)
     for stopped in (True, False):
