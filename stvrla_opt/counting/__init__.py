@@ -1,7 +1,7 @@
 """The count, under each jurisdiction's rules."""
 
 from stvrla_opt.counting.counter import cannot_win
-from stvrla_opt.counting.outcome import check_reported, count, possible_winners
+from stvrla_opt.counting.outcome import check_reported, count, draws_until, possible_winners
 from stvrla_opt.counting.rules import RULES, Rules
 from stvrla_opt.counting.transcript import Count, Round, Tie
 
@@ -14,5 +14,6 @@ __all__ = [
     "cannot_win",
     "check_reported",
     "count",
+    "draws_until",
     "possible_winners",
 ]

@@ -17,6 +17,7 @@ WORK_LIMIT = 30_000
 """Steps of a small count. A step of a larger one weighs more."""
 _ROWS_PER_STEP = 2_000
 _CANDIDATES_PER_STEP = 20
+_MICROSECONDS_PER_STEP = 90
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Draws:
     picks: dict[frozenset[int], tuple[int, ...]]
     """For each set of winners, a pick at each open tie in turn that leads to it."""
     complete: bool
+    work: float
+    """In about microseconds, for a search that has to budget its recounts."""
 
 
 def allowed_picks(counter: Counter, turn: Turn, decisions: Decisions) -> tuple[int, ...]:
@@ -39,8 +42,13 @@ def allowed_picks(counter: Counter, turn: Turn, decisions: Decisions) -> tuple[i
     return tuple(c for c in turn.candidates[::step] if c not in spared)
 
 
-def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
-    """Count on from every pick at every open tie, depth first, until done or out of work."""
+def follow_draws(
+    counter: Counter, decisions: Decisions = (), until: frozenset[int] | None = None
+) -> Draws:
+    """Count on from every pick at every open tie, depth first, until done or out of work.
+
+    It also stops at a draw that elects `until`.
+    """
     election = counter.election
     weight = (
         1 + len(election.counts) / _ROWS_PER_STEP + len(election.candidates) / _CANDIDATES_PER_STEP
@@ -48,11 +56,10 @@ def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
     found: dict[frozenset[int], tuple[int, ...]] = {}
     seen: set[Hashable] = set()
     stack: list[tuple[State, Turn | None, tuple[int, ...]]] = [(counter.start(), None, ())]
-    work = 0.0
-    while stack:
-        if work > WORK_LIMIT and found:
-            return Draws(found, complete=False)
+    work, rounds = 0.0, 0
+    while stack and not (found and (work > WORK_LIMIT or until in found)):
         state, drawn, picks = stack.pop()
+        rounds -= len(state.rounds)
         if drawn:
             state = counter.take(state, drawn, picks[-1])
             work += weight
@@ -70,7 +77,8 @@ def follow_draws(counter: Counter, decisions: Decisions = ()) -> Draws:
             work += weight
         else:
             found.setdefault(frozenset(state.winners), picks)
-    return Draws(found, complete=True)
+        rounds += len(state.rounds)
+    return Draws(found, not stack, rounds * weight * _MICROSECONDS_PER_STEP)
 
 
 def _future(counter: Counter, state: State) -> Hashable:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from stvrla_opt.counting.counter import Counter
-from stvrla_opt.counting.lots import Decisions, allowed_picks, follow_draws
+from stvrla_opt.counting.lots import Decisions, Draws, allowed_picks, follow_draws
 from stvrla_opt.counting.papers import TooClose
 from stvrla_opt.counting.rules import RULES, Rules
 from stvrla_opt.counting.transcript import Count, Settlement, Tie
@@ -68,6 +69,11 @@ def possible_winners(election: Election) -> set[frozenset[int]]:
     if not draws.complete:
         raise InputError("the count has too many ties to try every way of breaking them")
     return set(draws.picks)
+
+
+def draws_until(election: Election, winners: frozenset[int]) -> Draws:
+    """Try the draws of lots until one elects these winners, or there are too many."""
+    return _certified(partial(follow_draws, until=winners), election, RULES[election.rules])
 
 
 def check_reported(election: Election, count: Count) -> None:

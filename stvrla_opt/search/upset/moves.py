@@ -9,9 +9,12 @@ import numpy as np
 
 from stvrla_opt.election import END, Election, merge_rankings
 
+BLANK_ROW = -1
+"""Stands for the informal cards, which have no row of `Election.rankings`."""
+
 
 class Change(NamedTuple):
-    """Some cards of one row of `Election.rankings` get another ranking."""
+    """Some cards of one row of `Election.rankings` get another ranking, or none."""
 
     row: int
     ranking: tuple[int, ...]
@@ -20,6 +23,8 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Move:
+    """Some cards get another ranking. A blank card's is empty."""
+
     cards: int
     before: tuple[str, ...]
     after: tuple[str, ...]
@@ -55,28 +60,28 @@ def pair_up(
                 changes.append(Change(row, ranking, moved))
                 wanted[ranking] -= moved
                 left -= moved
-    return changes
+    return [change for change in changes if change.ranking or change.row != BLANK_ROW]
 
 
 def apply(election: Election, changes: list[Change]) -> Election:
-    """The changed ballots, without what was recorded about the real count."""
+    """The changed ballots, good for counting. `tidy` makes them fit to keep."""
     given: Counter[tuple[int, ...]] = Counter()
-    counts = election.counts.copy()
+    counts = np.append(election.counts, election.informal)
     for row, ranking, cards in changes:
         counts[row] -= cards
         given[ranking] += cards
+    informal = int(counts[BLANK_ROW]) + given.pop((), 0)
     rows, width = election.rankings.shape
     matrix = np.full((rows + len(given), max([width, *map(len, given)])), END, np.int16)
     matrix[:rows, :width] = election.rankings
     for row, ranking in enumerate(given, rows):
         matrix[row, : len(ranking)] = ranking
-    added = np.array(list(given.values()), np.int64)
-    rankings, totals, _ = merge_rankings(matrix, np.concatenate([counts, added]))
+    counts = np.concatenate([counts[:BLANK_ROW], np.array(list(given.values()), np.int64)])
     return replace(
         election,
-        rankings=rankings,
-        counts=totals,
-        name=f"{election.name} (changed)".strip(),
+        rankings=matrix[counts > 0],
+        counts=counts[counts > 0],
+        informal=informal,
         reported_winners=None,
         tie_decisions=(),
         notes=(),
@@ -84,8 +89,18 @@ def apply(election: Election, changes: list[Change]) -> Election:
     )
 
 
+def tidy(changed: Election) -> Election:
+    """Sort and merge the rankings, which is too slow to do for every trial."""
+    rankings, counts, _ = merge_rankings(changed.rankings, changed.counts)
+    name = f"{changed.name} (changed)".strip()
+    return replace(changed, rankings=rankings, counts=counts, name=name)
+
+
 def describe(election: Election, changes: list[Change]) -> tuple[Move, ...]:
+    def before(row: int) -> tuple[str, ...]:
+        return () if row == BLANK_ROW else election.names(election.rankings[row].tolist())
+
     return tuple(
-        Move(cards, election.names(election.rankings[row].tolist()), election.names(ranking))
+        Move(cards, before(row), election.names(ranking))
         for row, ranking, cards in sorted(changes, key=lambda change: -change.cards)
     )

@@ -1,4 +1,4 @@
-"""Orders of events that end with other winners, those with few and cheap wrong turns first."""
+"""Orders of events that end with other winners, those with few and cheap departures first."""
 
 import heapq
 from collections.abc import Hashable, Iterator, Sequence
@@ -10,9 +10,12 @@ from stvrla_opt.search.upset.budget import Budget
 from stvrla_opt.search.upset.tree import Node, Step, Tree
 
 _OVERLAP = 0.3
-"""One changed card can serve several wrong turns, so all but the dearest count for this much."""
+"""One changed card can serve several departures, so all but the dearest count for this much."""
 _MOST_NEAR_QUOTA = 4
 _MOST_NEAR_LAST = 12
+
+_PricedStep = tuple[Step, float, list[int]]
+"""A step, the fewest cards that could cause it, and whom it helps or, as ~c, holds back."""
 
 
 @dataclass(eq=False, slots=True)
@@ -23,12 +26,13 @@ class Path:
     node: Node
     step: Step
     least: float
-    """The cards that it needs, as far as is known: at first, those of its dearest turn."""
+    """The cards that it needs, as far as is known: at first, those of its dearest step."""
     total: float
-    """The cards for each of its wrong turns, added up."""
-    turns: int
+    """The cards for each of its departures, added up."""
+    departures: int
+    """How often it leaves what the real ballots would do."""
     pushed: frozenset[int]
-    """Those already helped, and as ~c those held back. Doing so again is no new turn."""
+    """Those already helped, and as ~c those held back. Doing so again is no new departure."""
 
     @property
     def estimate(self) -> float:
@@ -49,17 +53,9 @@ class Path:
 class PathSearch:
     """Best first. `cap` is the size of the best upset so far, which a path has to beat."""
 
-    def __init__(
-        self,
-        tree: Tree,
-        losers: frozenset[int],
-        cap: int,
-        routes: int,
-        budget: Budget,
-    ) -> None:
+    def __init__(self, tree: Tree, cap: int, routes: int, budget: Budget) -> None:
         self._tree = tree
         self._winners = tree.winners
-        self._losers = losers
         self._cap = cap
         self._routes = routes
         self._budget = budget
@@ -70,7 +66,23 @@ class PathSearch:
         self._arrivals: dict[Node, list[Path]] = {}
         self._handicaps: dict[Hashable, float] = {}
         self._prices: dict[Hashable, list[tuple[set[tuple[Node, Step]], float]]] = {}
-        self._branch(Path(None, tree.root, Step((), END), 0.0, 0.0, 0, frozenset()), tree.root)
+        self._empty = Path(None, tree.root, Step((), END), 0.0, 0.0, 0, frozenset())
+
+    def start(self) -> None:
+        """Open every path from the first preferences."""
+        self._branch(self._empty, self._tree.root)
+
+    def follow(self, steps: Sequence[Step]) -> Path | None:
+        """Open the paths that branch off these steps. Return theirs, if it ends in an upset."""
+        path, node = None, self._tree.root
+        for step in steps:
+            self._branch(path or self._empty, node)
+            path = Path(path, node, step, 0.0, 0.0, 0, frozenset())
+            if self._tree.upsets(node, step):
+                return path
+            node = self._tree.after(node, step)
+        self._branch(path or self._empty, node)
+        return None
 
     def lower_cap(self, cap: int) -> None:
         if cap < self._cap:
@@ -139,37 +151,41 @@ class PathSearch:
         return True
 
     def _rank(self, path: Path) -> float:
-        return path.turns + 2 * path.estimate / self._cap
+        return path.departures + 2 * path.estimate / self._cap
 
     def _branch(self, path: Path, node: Node) -> None:
         self._budget.spend(25 + 4 * len(node.continuing))
-        if len(node.continuing) == node.vacancies or self._losers.isdisjoint(node.continuing):
+        if len(node.continuing) == node.vacancies or self._tree.losers.isdisjoint(node.continuing):
             return
-        before = None if node is self._tree.root else path
         for step, cost, needs in self._steps(node):
             if cost > self._cap - 1:
                 continue
             new = [c for c in needs if c not in path.pushed]
             longer = Path(
-                before,
+                None if node is self._tree.root else path,
                 node,
                 step,
                 least=max(path.least, cost),
                 total=path.total + (cost if new else max(cost - path.least, 0.0)),
-                turns=path.turns + min(len(new), 2),
+                departures=path.departures + min(len(new), 2),
                 pushed=path.pushed.union(new) if len(new) == 1 else path.pushed,
             )
-            if step.source == END or (node.excludes(step) and step.source in self._winners):
+            if self._tree.upsets(node, step):
                 heapq.heappush(self._ended, (longer.estimate, next(self._ticket), longer))
             else:
                 heapq.heappush(self._open, (self._rank(longer), next(self._ticket), longer))
 
-    def _steps(self, node: Node) -> Iterator[tuple[Step, float, list[int]]]:
-        """Each step, the fewest cards that could cause it, and whom it helps or holds back."""
+    def _steps(self, node: Node) -> Iterator[_PricedStep]:
         tallies, quota = node.tallies, self._tree.quota
+        if barred := sorted(self._tree.barred.intersection(node.continuing)):
+            yield Step((), barred[0], in_batch=True), 0.0, []
+            return
         for c in node.continuing:
-            if c in self._losers:
+            if c in self._tree.losers:
                 yield Step((c,), END), max(quota - tallies[c], 0.0), [c]
+        if self._tree.rules.batch_defeat and node.vacancies > 1:
+            yield from self._steps_with_batches(node)
+            return
         for seated, cost, needs in self._seatings(node):
             if cost > self._cap - 1 or len(seated) >= node.vacancies:
                 continue
@@ -180,14 +196,37 @@ class PathSearch:
                     gap = (largest - tallies[c]) / 2
                     yield Step(seated, c), max(cost, gap), [*needs, c] if gap else needs
                 continue
-            rising = sorted(node.continuing, key=tallies.__getitem__)
-            for place, c in enumerate(rising):
-                if place >= _MOST_NEAR_LAST and c not in self._winners:
-                    continue
-                gap = _cards_to_sink(tallies[c], [tallies[other] for other in rising[:place]])
-                if gap > self._cap - 1:
-                    break
-                yield Step((), c), max(cost, gap), needs + rising[:place]
+            yield from self._exclusions(node, cost, needs)
+
+    def _steps_with_batches(self, node: Node) -> Iterator[_PricedStep]:
+        """The hopeless go first, and only the winner whose surplus moves is seated."""
+        tallies, quota = node.tallies, self._tree.quota
+        top = max(tallies[c] for c in node.continuing)
+        delay: float = 0.0
+        saved: list[int] = []
+        if top >= quota and (gaps := self._tree.batch_gaps(node)):
+            nearest = next((c for c in gaps if gaps[c] > 0), next(iter(gaps)))
+            gap = gaps[nearest]
+            yield Step((), nearest, in_batch=True), max(-gap / 2, 0.0), [~nearest] * (gap <= 0)
+            delay, saved = max(gap / 2, 0.0), [nearest] * (gap > 0)
+        for c in node.continuing:
+            if c in self._winners:
+                cost = max(quota - tallies[c], (top - tallies[c]) / 2)
+                yield Step((c,), c), max(cost, delay), saved + [c] * (cost > 0)
+        over = [c for c in node.continuing if tallies[c] >= quota]
+        yield from self._exclusions(node, sum(tallies[c] - quota for c in over), [~c for c in over])
+
+    def _exclusions(self, node: Node, cost: float, needs: list[int]) -> Iterator[_PricedStep]:
+        """`cost` and `needs` are those of keeping everyone below the quota."""
+        tallies = node.tallies
+        rising = sorted(node.continuing, key=tallies.__getitem__)
+        for place, c in enumerate(rising):
+            if place >= _MOST_NEAR_LAST and c not in self._winners:
+                continue
+            gap = _cards_to_sink(tallies[c], [tallies[other] for other in rising[:place]])
+            if gap > self._cap - 1:
+                break
+            yield Step((), c), max(cost, gap), needs + rising[:place]
 
     def _seatings(self, node: Node) -> Iterator[tuple[tuple[int, ...], float, list[int]]]:
         """The winners with a quota, and each way of tipping those who are close to one."""

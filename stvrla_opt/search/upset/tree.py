@@ -1,25 +1,27 @@
-"""The real ballots, counted in floats along any order of events, right or wrong.
+"""Ballots counted in floats along any order of events, right or wrong.
 
-This is only a guide: it ignores rounding, parcels and batches, which the recount does not.
+This is only a guide. It follows each rule's rounding, but an exact recount has the last word.
 """
 
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.counting import RULES
+from stvrla_opt.counting import RULES, cannot_win
 from stvrla_opt.counting.papers import next_holders
 from stvrla_opt.election import END, Election
 from stvrla_opt.search.upset.budget import Budget
 
 Floats = NDArray[np.float64]
 
-_ROWS_REMEMBERED = 25_000_000
+_ROWS_REMEMBERED = 15_000_000
 """The papers of recent nodes are kept up to this many rows in all, about 100 MB."""
+_NOISE = 1e-7
+"""Added before rounding down, so that float error does not cost a whole vote."""
 
 
 class Step(NamedTuple):
@@ -27,13 +29,16 @@ class Step(NamedTuple):
 
     seated: tuple[int, ...]
     source: int
+    in_batch: bool = False
+    """`source` is defeated as hopeless, which comes before any quota is looked at."""
 
 
 class Piles(NamedTuple):
-    """For each ranking, who holds its papers and what they are worth together."""
+    """For each ranking: who holds its papers, the value of each, and under `nsw` their parcel."""
 
     holder: NDArray[np.int16]
-    votes: Floats
+    value: Floats
+    parcel: NDArray[np.int32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,8 @@ class Node:
     seatings: tuple[Hashable, ...]
     """What decides each winner's pile. Orders that agree on this reach the same node."""
     tallies: list[float]
+    lost: Floats
+    """How far rounding has left each tally below the value of its papers."""
     origin: "tuple[Node, Step] | None" = None
     """The way by which it was first reached."""
 
@@ -57,15 +64,23 @@ class Tree:
         self.election = election
         self.winners = winners
         self.rules = RULES[election.rules]
+        self.barred = frozenset(cannot_win(election, self.rules))
         self.size = len(election.candidates)
+        self.losers = frozenset(range(self.size)) - winners - self.barred
         self.quota = election.quota
         self._budget = budget
         self._nodes: dict[Hashable, Node] = {}
-        holder, votes = election.rankings[:, 0].copy(), election.counts.astype(np.float64)
-        tallies = np.bincount(holder, votes, self.size).tolist()
-        self.root = Node(tuple(range(self.size)), (), election.seats, (), tallies)
-        self._first_piles = Piles(holder, votes)
+        self._counts = election.counts.astype(np.float64)
+        holder = election.rankings[:, 0].copy()
+        tallies = np.bincount(holder, self._counts, self.size).tolist()
+        everyone = tuple(range(self.size))
+        self.root = Node(everyone, (), election.seats, (), tallies, np.zeros(self.size))
+        self._first_piles = Piles(holder, np.ones(len(holder)), np.full(len(holder), -1, np.int32))
         self._recent: OrderedDict[Node, Piles] = OrderedDict()
+
+    def upsets(self, node: Node, step: Step) -> bool:
+        """Whether the step seats a loser or excludes a winner, and so ends a path."""
+        return step.source == END or (node.excludes(step) and step.source in self.winners)
 
     def checks_quota(self, node: Node) -> bool:
         """For the last seat a quota is a majority, so counting on gives the same winner."""
@@ -79,8 +94,26 @@ class Tree:
             return waiting[:1]
         return groups[0] if self.rules.surplus_order == "oldest" else waiting
 
+    def batch_gaps(self, node: Node) -> dict[int, float]:
+        """For each trailing candidate, by how many votes they are hopeless, or else below 0."""
+        tallies = node.tallies
+        rising = sorted(node.continuing, key=tallies.__getitem__)
+        trailing = rising[: -node.vacancies]
+        loose = sum(max(tallies[c] - self.quota, 0.0) for c in rising)
+        runs = [tallies[c] for c in rising[1 : len(trailing) + 1]]
+        behind = np.array(runs) - loose - np.cumsum([tallies[c] for c in trailing])
+        gaps = np.maximum.accumulate(behind[::-1])[::-1]
+        if self.rules.defeat_by_mentions:
+            piles, ranked = self.piles(node), self.election.rankings
+            live = piles.value * self._counts * (piles.holder != END)
+            mentions = np.bincount(ranked.ravel() + 1, live.repeat(ranked.shape[1]), self.size + 1)
+            gaps = np.maximum(gaps, tallies[rising[-node.vacancies]] - mentions[1:][trailing])
+            self._budget.spend(ranked.size / 100)
+        self._budget.spend(50)
+        return dict(zip(trailing, gaps.tolist(), strict=True))
+
     def after(self, node: Node, step: Step) -> Node:
-        seated, source = step
+        seated, source = step.seated, step.source
         continuing = tuple(c for c in node.continuing if c != source and c not in seated)
         groups = (tuple(c for c in group if c != source) for group in (*node.waiting, seated))
         waiting = tuple(filter(None, groups))
@@ -89,12 +122,20 @@ class Tree:
             seatings += ((seated, node.continuing, node.waiting),)
         key = (continuing, waiting, seatings)
         if key not in self._nodes:
-            vacancies = node.vacancies - len(seated)
-            piles, tallies = self._move(node, self.piles(node), step, continuing)
-            reached = Node(continuing, waiting, vacancies, seatings, tallies, (node, step))
-            self._nodes[key] = reached
-            self._remember(reached, piles)
+            piles, gains, lost = self._move(node, self.piles(node), step, continuing)
+            tallies, vacancies = (gains + node.tallies).tolist(), node.vacancies - len(seated)
+            self._nodes[key] = Node(
+                continuing, waiting, vacancies, seatings, tallies, node.lost + lost, (node, step)
+            )
+            self._remember(self._nodes[key], piles)
         return self._nodes[key]
+
+    def follow(self, steps: Sequence[Step]) -> Floats:
+        """The tallies before each step, and last in each row the quota."""
+        nodes = [self.root]
+        for step in steps[:-1]:
+            nodes.append(self.after(nodes[-1], step))
+        return np.array([[*node.tallies, self.quota] for node in nodes])
 
     def piles(self, node: Node) -> Piles:
         """The papers at a node, counted again from an earlier one if they were forgotten."""
@@ -105,7 +146,7 @@ class Tree:
         piles = self._recent.get(node, self._first_piles)
         self._remember(node, piles)
         for before, step, reached in reversed(forgotten):
-            piles, _ = self._move(before, piles, step, reached.continuing)
+            piles = self._move(before, piles, step, reached.continuing)[0]
             self._remember(reached, piles)
         return piles
 
@@ -117,21 +158,73 @@ class Tree:
 
     def _move(
         self, node: Node, piles: Piles, step: Step, continuing: tuple[int, ...]
-    ) -> tuple[Piles, list[float]]:
-        rows = (piles.holder == step.source).nonzero()[0]
+    ) -> tuple[Piles, Floats, Floats]:
+        """The papers after a step, each candidate's gain, and what rounding kept from it."""
+        holder, value, parcel = piles
+        rows = (holder == step.source).nonzero()[0]
         recipients = next_holders(self.election.rankings, continuing, self.size, rows)
-        holder, votes, moving = piles.holder.copy(), piles.votes, piles.votes[rows]
-        holder[rows] = recipients
+        moving = value[rows]
         if not node.excludes(step):
-            surplus = max(node.tallies[step.source] - self.quota, 0.0)
-            if self.rules.surplus_over == "papers":
-                moving = self.election.counts[rows].astype(np.float64)
-            shared = moving
-            if self.rules.surplus_over == "continuing value":
-                shared = moving[recipients != END]
-            moving = moving * min(1.0, surplus / max(shared.sum(), 1e-9))
-            votes = votes.copy()
-            votes[rows] = moving
-        gains = np.bincount(recipients + 1, moving, self.size + 1)[1:]
-        self._budget.spend(30 + self.size + len(holder) / 500 + len(rows) / 12)
-        return Piles(holder, votes), (gains + node.tallies).tolist()
+            moving = self._transfer_values(node.tallies[step.source], rows, moving, recipients)
+            value = value.copy()
+            value[rows] = moving
+        votes = moving * self._counts[rows]
+        self._budget.spend(40 + self.size + len(holder) / 500 + len(rows) / 8)
+        gains = None
+        if self.rules.parcels == "by value":
+            gains = self._move_by_value(node, rows, moving, recipients, continuing)
+        elif self.rules.parcels == "by transfer":
+            keys = parcel[rows].astype(np.intp) * (self.size + 1) + recipients
+            _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+            gains = self._by_candidate(recipients[first], _cut(np.bincount(group, votes), 0))
+            parcel = parcel.copy()
+            parcel[rows] = rows[first][group]  # parcels only split, so a member names each one
+            self._budget.spend(50 + len(rows) / 10)
+        holder = holder.copy()
+        holder[rows] = recipients
+        unrounded = self._by_candidate(recipients, votes)
+        gains = unrounded if gains is None else gains
+        return Piles(holder, value, parcel), gains, unrounded - gains
+
+    def _transfer_values(
+        self, tally: float, rows: NDArray[np.intp], values: Floats, recipients: NDArray[np.int16]
+    ) -> Floats:
+        """The new values of a winner's papers. A pile short of its quota passes on nothing."""
+        rules, counts = self.rules, self._counts[rows]
+        surplus = max(tally - self.quota, 0.0)
+        if rules.surplus_over == "papers":
+            return np.full(len(rows), surplus / max(counts.sum(), 1.0))
+        if rules.surplus_over == "continuing value":
+            tally -= (values * counts)[recipients == END].sum()
+        factor = np.array(min(1.0, surplus / max(tally, _NOISE)))
+        return _cut(values * _cut(factor, rules.factor_places), rules.value_places)
+
+    def _move_by_value(
+        self,
+        node: Node,
+        rows: NDArray[np.intp],
+        values: Floats,
+        recipients: NDArray[np.int16],
+        continuing: tuple[int, ...],
+    ) -> Floats:
+        """The gains from each parcel in turn. `recipients` is mended to pass over new winners."""
+        gains, counts = np.zeros(self.size), self._counts[rows]
+        room = self.quota - np.array(node.tallies)
+        receiving = list(continuing)
+        for value in np.unique(values)[::-1].tolist():
+            members = (values == value).nonzero()[0]
+            if len(receiving) < len(continuing):
+                rankings = self.election.rankings
+                recipients[members] = next_holders(rankings, receiving, self.size, rows[members])
+            gains += _cut(value * self._by_candidate(recipients[members], counts[members]), 0)
+            full = ((gains >= room) & (room > 0)).tolist()
+            receiving = [c for c in receiving if not full[c]]
+            self._budget.spend(25 + len(rows) / 100)
+        return gains
+
+    def _by_candidate(self, recipients: NDArray[np.int16], votes: Floats) -> Floats:
+        return np.bincount(recipients + 1, votes, self.size + 1)[1:].astype(np.float64)
+
+
+def _cut(values: Floats, places: int | None) -> Floats:
+    return values if places is None else np.floor(values * 10.0**places + _NOISE) / 10.0**places
