@@ -1,5 +1,6 @@
 """The upset command."""
 
+import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stvrla_opt.cli import options
-from stvrla_opt.cli.console import NO, say, say_json
-from stvrla_opt.cli.loading import describe, load_election
+from stvrla_opt.cli.console import NO, say, say_json, width
 from stvrla_opt.cli.watching import watched_effort
 from stvrla_opt.errors import about_file
 from stvrla_opt.output import check_outputs, write_atomically
@@ -17,7 +17,7 @@ from stvrla_opt.wording import counted, listed, percent
 
 if TYPE_CHECKING:
     from stvrla_opt.risk import AuditSettings
-    from stvrla_opt.search.upset import Upset
+    from stvrla_opt.search.upset import Move, Upset
 
 FORMAT = "stvrla-upset/1"
 
@@ -27,18 +27,14 @@ _PREFERENCES_SHOWN = 4
 
 def upset(
     file: options.ElectionFile,
+    ballots: options.BallotFlags,
+    risk: options.RiskFlags,
     out: Annotated[
         Path | None,
         typer.Option(metavar="ELECTION", help="Write the changed ballots here, as native JSON."),
     ] = None,
-    seats: options.Seats = None,
-    rules: options.Rules = None,
-    informal: options.Informal = None,
-    ties: options.Ties = None,
-    risk_limit: options.RiskLimit = 0.05,
-    error_rate: options.ErrorRate = 0.002,
-    risk_function: options.RiskFunction = "alpha",
     time_limit: options.TimeLimit = None,
+    show_all: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the fewest changed cards that change the winners.
@@ -50,14 +46,16 @@ def upset(
     from stvrla_opt.counting import check_reported, count
     from stvrla_opt.formats import election_json
     from stvrla_opt.report.count_text import winners_text
-    from stvrla_opt.risk import AuditSettings, asn
+    from stvrla_opt.report.election_text import election_text
+    from stvrla_opt.report.screen import Listing, Part, fitted
+    from stvrla_opt.risk import asn
     from stvrla_opt.search.upset import find_upset
 
-    settings = AuditSettings(risk_limit, error_rate, risk_function)
+    started, settings = time.monotonic(), risk.settings()
     check_time_limit(time_limit)
     check_outputs([out], [file])
-    election = load_election(file, seats, rules, informal, ties)
-    with watched_effort(time_limit) as effort, about_file(file):
+    election = ballots.read(file)
+    with watched_effort(time_limit, started) as effort, about_file(file):
         result = count(election)
         check_reported(election, result)
         found = find_upset(election, effort.should_stop, thorough=True)
@@ -71,7 +69,7 @@ def upset(
                 "format": FORMAT,
                 "rules": election.rules,
                 "cards": election.cards,
-                "notes": election.notes,
+                "notes": (*election.notes, *result.warnings),
                 "winners_before": election.names(result.winners),
                 "changed": found.changed if found else None,
                 "winners": found.winners if found else None,
@@ -81,38 +79,37 @@ def upset(
             }
         )
     else:
-        say(f"{describe(election)}\n{winners_text(election, result)}\n")
+        parts: list[Part] = [election_text(election, show_all), winners_text(election, result), ""]
         if found is None or floor is None:
-            say("No upset was found: no change to the ballots was shown to elect anyone else.")
+            parts.append("No upset was found: no change was shown to elect anyone else.")
         else:
-            say(f"{_upset_text(found)}\n\n{_floor_text(found, floor, settings)}")
+            moves = [_move_text(move, show_all) for move in found.moves]
+            parts += [
+                f"Changing {found.changed:,} of {counted(election.cards, 'card')} elects "
+                f"{listed(found.winners)}, as a recount confirms. A smaller change may exist.",
+                Listing(moves, _MOVES_SHOWN, lambda n: f"  and {n:,} more, which --all lists"),
+                "",
+                _floor_text(found, floor, settings),
+            ]
             if effort.cut_short:
-                say("The search was stopped early, so a longer run may do better.")
+                parts.append("The search was stopped early, so a longer run may do better.")
             if out is not None:
-                say(f"Wrote the changed ballots to {out}.")
+                parts.append(f"Wrote the changed ballots to {out}.")
+        say(fitted(parts, show_all, width(), spare=0))
     if found is None:
         raise typer.Exit(NO)
 
 
-def _upset_text(found: "Upset") -> str:
-    lines = [
-        f"Changing {found.changed:,} of {counted(found.election.cards, 'card')} elects "
-        f"{listed(found.winners)}, as a recount confirms. A smaller change may exist."
-    ]
-    for move in found.moves[:_MOVES_SHOWN]:
-        lines.append(
-            f"  {counted(move.cards, 'card')} from [{_ranking_text(move.before)}] "
-            f"to [{' > '.join(move.after)}]"
-        )
-    if rest := found.moves[_MOVES_SHOWN:]:
-        cards = counted(sum(move.cards for move in rest), "more card")
-        lines.append(f"  and {cards} in {counted(len(rest), 'move')}, which --json lists")
-    return "\n".join(lines)
+def _move_text(move: "Move", show_all: bool) -> str:
+    before, after = (_ranking_text(ranking, show_all) for ranking in (move.before, move.after))
+    return f"  {counted(move.cards, 'card')} from {before} to {after}"
 
 
-def _ranking_text(ranking: tuple[str, ...]) -> str:
+def _ranking_text(ranking: tuple[str, ...], show_all: bool) -> str:
     hidden = len(ranking) - _PREFERENCES_SHOWN
-    return " > ".join((*ranking[:_PREFERENCES_SHOWN], f"{hidden} more") if hidden > 1 else ranking)
+    if hidden > 1 and not show_all:
+        ranking = (*ranking[:_PREFERENCES_SHOWN], f"{hidden} more")
+    return f"[{' > '.join(ranking)}]" if ranking else "blank"
 
 
 def _floor_text(found: "Upset", floor: int, settings: "AuditSettings") -> str:

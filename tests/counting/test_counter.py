@@ -220,7 +220,7 @@ def test_command_prints_rounds_and_json(cli, tmp_path):
     (tmp_path / "e.json").write_text(election_json(make(EXAMPLE_1)))
     text = cli("count", "e.json").stdout
     assert "Surplus of A moved at transfer value 0.222197." in text
-    assert text.endswith("Winners: A and C.\n")
+    assert "elects A and C." in text
     data = json.loads(cli("count", "e.json", "--rules", "senate", "--json").stdout)
     assert (data["winners"], data["valid"], data["quota"]) == (["A", "C"], 21001, 7001)
     assert data["rounds"][1]["tallies"]["C"] == 6777
