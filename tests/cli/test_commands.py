@@ -14,7 +14,7 @@ import typer
 from stvrla_opt import read_plan, solve
 from stvrla_opt.cli import app
 from stvrla_opt.plan import plan_from_json
-from tests.cli.files import write_election
+from tests.cli.files import edit_json, write_cards, write_election
 from tests.conftest import MODELS, ROOT
 from tests.elections import example
 
@@ -145,3 +145,58 @@ def test_plans_fit_their_schema_and_survive_storage(name, method):
     stored = json.loads(json.dumps(solve(example(name), method).to_json()))
     jsonschema.validate(stored, json.loads((MODELS / "plan.schema.json").read_text()))
     assert plan_from_json(stored).to_json() == stored
+
+
+def test_the_kind_of_audit_is_stored_and_each_kind_is_costed(cli, tmp_path):
+    write_cards(tmp_path / "e.csv", {("A",): 500, ("B",): 350, ("C",): 150})
+    sizes = {}
+    for audit in ("comparison", "oneaudit", "polling"):
+        plan = json.loads(cli("solve", "e.csv", "--audit", audit, "--json", "--out", "p").stdout)
+        assert (plan["settings"]["audit"], cli("verify", "p", "e.csv").returncode) == (audit, 0)
+        sizes[audit] = plan["asn"]
+    assert sizes["comparison"] <= sizes["oneaudit"] < sizes["polling"]
+    printed = cli("solve", "e.csv").stdout
+    assert all(f"{audit} {size}" in printed for audit, size in sizes.items())
+
+
+def test_the_largest_sample_holds_for_a_polling_audit(cli, tmp_path):
+    write_election(tmp_path / "e.json", {("A",): 6000, ("B",): 2200, ("C",): 1800})
+    plans = [
+        json.loads(cli("solve", "e.json", "--audit", audit, "--max-sample", 200, "--json").stdout)
+        for audit in ("comparison", "polling")
+    ]
+    assert [plan["confirmed"] for plan in plans] == [["A", "B"], ["A"]]
+    assert max(plan["asn"] for plan in plans) <= 200
+
+
+def test_an_answer_fits_one_screen_unless_all_is_asked_for(cli, tmp_path):
+    names = [f"Name {number}" for number in range(45)]
+    ballots = {(name,): 20 + 10 * number for number, name in enumerate(names)}
+    ballots |= {(names[-1],): 5000, (names[-2],): 4000}
+    write_election(tmp_path / "e.json", ballots)
+    (tmp_path / "wards").mkdir()
+    for number in range(45):
+        write_election(tmp_path / "wards" / f"{number}.json", {("A",): 9, ("B",): 1})
+    for arguments in (
+        ["solve", "e.json", "--method", "general", "--out", "p.json", "--report", "p.html"],
+        ["count", "e.json"],
+        ["bench", "wards"],
+    ):
+        brief, whole = (cli(*arguments, *more).stdout.count("\n") for more in ([], ["--all"]))
+        assert brief <= 40 < whole, arguments
+    edit_json(tmp_path / "p.json", lambda plan: [a.update(margin=1) for a in plan["assertions"]])
+    brief, whole = (cli("verify", "p.json", "e.json", *more).stdout for more in ([], ["--all"]))
+    assert brief.count("\n") <= 40 < whole.count("\n")
+
+
+def test_explain_answers_in_json(cli):
+    cli("solve", EXAMPLE, "--out", "plan.json")
+    result = cli("explain", "plan.json", "--outcome", "c1,c2", "--json")
+    assert (result.returncode, json.loads(result.stdout)["outcome"]) == (0, ["c1", "c2"])
+
+
+def test_a_search_that_is_cut_short_never_advises_a_recount(cli):
+    result = cli("solve", MODELS / "three-seats.json", "--time-limit", 1e-9, "--out", "p.json")
+    assert "too close" not in result.stdout.lower()
+    assert "by hand" not in result.stdout
+    assert "did not finish" in result.stdout
