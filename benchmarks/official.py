@@ -1,6 +1,7 @@
 """Our counts against official results: winners, and tallies where they were published.
 
-The Senate figures are from the AEC's 2019 count sheets. Exits with 1 if anything differs.
+The Senate figures are from the AEC's 2019 count sheets, and Glasgow's from the City Council's
+stage reports of 2017. Exits with 1 if anything differs.
 """
 
 import argparse
@@ -8,11 +9,10 @@ import json
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from stvrla_opt.counting import RULES, count
+from stvrla_opt.counting import count
 from stvrla_opt.election import Election
 from stvrla_opt.formats import read_election
 from stvrla_opt.report.tables import table
@@ -65,6 +65,20 @@ ACT_2019: dict[int, tuple[Fraction | int, ...]] = {
 ACT_2019_LAST = "92278 0 51780 0 15999 0 0 0 15 0 0 0 90078 19780 0 0 0"
 NT_2019 = "6380 89 39109 244 37978 535 1185 105 1911 44 3925 102 436 25 10583 169 2174 33"
 
+# By ward: the non-transferable votes after each stage, and the tallies before the last exclusion.
+GLASGOW_2017 = {
+    2: (
+        "0 3.3344 41.43496 99.73664 214.89484 447.08117 1473.10481",
+        "0 1816 1816 0 0 1774.90338 1409.01545",
+    ),
+    7: (
+        "0 31.2475 62.00213 62.35482 81.93865 118.32998 205.47288 668.91935 2075.46929",
+        "2150 0 2150 1766.98147 0 0 2150 0 1863.09918",
+    ),
+}
+PORTLAND_D2_WRITE_IN_ONLY = 133
+"""Cards that count towards the quota, but that the ballot file lacks along with all write-ins."""
+
 
 def contests(folder: Path) -> list[Contest]:
     stated = [
@@ -113,20 +127,47 @@ def portland_d1_matches(folder: Path) -> bool:
     )
 
 
+def portland_d2_matches(folder: Path) -> bool:
+    """Every tally of Multnomah County's rounds, from the defeat of the write-ins to the last seat."""
+    summary = folder / "official/portland/district-2-2024-rctab-summary.json"
+    official = json.loads(summary.read_text(encoding="utf-8"))
+    read = read_election(folder / "peers/portland_d2_2024.stv.gz", rules="portland")
+    rankings = {**read.to_rankings(), ("Write-in",): PORTLAND_D2_WRITE_IN_ONLY}
+    election = Election.from_rankings((*read.candidates, "Write-in"), rankings, 3, rules="portland")
+    ours = [
+        {name: t for name, t in zip(election.candidates, record.tallies, strict=True) if t}
+        for record in count(election).rounds[1:]
+    ]
+    # The County's last round only cuts the winners down to the quota.
+    theirs = [
+        {name: Fraction(tally) for name, tally in record["tally"].items()}
+        for record in official["results"][1:-1]
+    ]
+    return ours == theirs and election.quota == int(official["config"]["threshold"])
+
+
+def glasgow_2017_matches(folder: Path, ward: int) -> bool:
+    file = folder / f"official/scotland/glasgow_2017_ward{ward}.csv"
+    rounds = count(read_election(file, rules="scottish")).rounds
+    untransferred, tallies = (tuple(map(Fraction, line.split())) for line in GLASGOW_2017[ward])
+    ours = tuple(record.exhausted + record.lost for record in rounds)
+    return ours == untransferred and rounds[-2].tallies == tallies
+
+
 def minneapolis_rounds(folder: Path) -> Iterator[tuple[str, bool]]:
     """Whether each contest's rounds are the City's, to four places."""
     text = (folder / "official/minneapolis_official_rounds.json").read_text(encoding="utf-8")
     for contest, official in json.loads(text, parse_float=Fraction).items():
         if contest.startswith("_"):
             continue
-        election = read_election(folder / f"usa/{contest}.stv", rules="minneapolis")
         # The City did not yet defeat candidates on their mentions in 2009.
-        rules = replace(RULES["minneapolis"], defeat_by_mentions=not contest.endswith("2009"))
+        rules = "minneapolis-2018" if contest.endswith("2009") else "minneapolis"
+        election = read_election(folder / f"usa/{contest}.stv", rules=rules)
         order = [
             _number(election, election.write_ins[0] if name == "UWI" else name.split()[-1][:4])
             for name in official["candidates"]
         ]
-        ours = [[record.tallies[c] for c in order] for record in count(election, rules).rounds]
+        ours = [[record.tallies[c] for c in order] for record in count(election).rounds]
         yield contest, ours == official["rounds"] and election.quota == official["threshold"]
 
 
@@ -153,6 +194,11 @@ def main() -> None:
         ("Senate ACT 2019: 25 counts", act_2019_matches(folder), ""),
         ("Senate NT 2019: tallies", nt_2019_matches(folder), ""),
         ("Portland District 1: quota and surplus", portland_d1_matches(folder), ""),
+        ("Portland District 2: rounds", portland_d2_matches(folder), ""),
+        *(
+            (f"Glasgow 2017, ward {ward}: stages", glasgow_2017_matches(folder, ward), "")
+            for ward in GLASGOW_2017
+        ),
         *((f"Minneapolis {name}: rounds", same, "") for name, same in minneapolis_rounds(folder)),
     ]
     rows = [(what, "same" if same else "DIFFERENT", cost) for what, same, cost in results]

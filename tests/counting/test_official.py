@@ -29,3 +29,13 @@ def test_minneapolis_rounds_to_four_places(data):
 
 def test_portland_district_1_from_the_raw_file(data):
     assert official.portland_d1_matches(data / "elections")
+
+
+def test_portland_district_2_round_by_round(data, monkeypatch):
+    assert official.portland_d2_matches(data / "elections")
+    monkeypatch.setattr(official, "PORTLAND_D2_WRITE_IN_ONLY", 100)
+    assert not official.portland_d2_matches(data / "elections")
+
+
+def test_glasgow_2017_stages_to_five_places(data):
+    assert all(official.glasgow_2017_matches(data / "elections", ward) for ward in (2, 7))
