@@ -1,0 +1,1 @@
+"""The drift proof of a margin of victory. docs/proofs/margin.md has the argument."""

@@ -1,0 +1,65 @@
+"""Under `nsw`, papers that have had the same holders form a parcel, whose value is rounded down.
+
+Rankings are put in groups that surely share a parcel, and have the same first choice among all who
+may stand. Splitting a group further only overstates what rounding takes.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stvrla_opt.assertions.ballots import Mask
+from stvrla_opt.drift.records import Records, Values, Votes
+
+Parcels = NDArray[np.int32]
+"""For each ranking, the row of the first ranking in its group."""
+
+
+def split(parcels: Parcels, labels: NDArray[Any]) -> Parcels:
+    """Rankings stay together only if their labels are equal too."""
+    rows = (labels != labels.take(parcels)).nonzero()[0]
+    if not len(rows):
+        return parcels
+    codes = parcels[rows].astype(np.int64) << 32 | labels[rows]
+    order = codes.argsort(kind="stable")
+    codes, rows = codes[order], rows[order]
+    starts = np.ones(len(rows), np.bool_)
+    starts[1:] = codes[1:] != codes[:-1]
+    result = parcels.copy()
+    result[rows] = rows[starts].take(starts.cumsum() - 1)
+    return result
+
+
+def after_leaving(
+    records: Records,
+    parcels: Parcels,
+    sure: frozenset[int],
+    maybe: frozenset[int],
+    leaving: frozenset[int],
+    in_play: Mask,
+) -> Parcels:
+    """Set apart the rankings that may reach one of `leaving` by way of others who may stand."""
+    keys, leader = records.ballots.keys, records.ballots.leader(sure)
+    for candidate in sorted(leaving) if maybe else ():
+        rows = np.flatnonzero((keys[candidate] <= leader) & in_play)
+        ahead = np.zeros(len(parcels), np.int16)
+        ahead[rows] = (keys[np.ix_(sorted(maybe), rows)] < keys[candidate, rows]).sum(axis=0)
+        parcels = split(parcels, ahead)
+    return parcels
+
+
+def by_next_holder(
+    records: Records, parcels: Parcels, possible: frozenset[int], in_play: Mask
+) -> Parcels:
+    return split(
+        parcels, (records.ballots.candidate(records.ballots.leader(possible)) + 1) * in_play
+    )
+
+
+def losses(
+    records: Records, parcels: Parcels, values: Values, rows: Mask, holder: NDArray[np.intp]
+) -> Votes:
+    """By holder. Rounding takes under one vote from a parcel, and no more than it is worth."""
+    lost = np.minimum(records.totals(values, rows, parcels, len(parcels)), records.one)
+    return np.bincount(holder, lost, records.size + 1).astype(np.int64)

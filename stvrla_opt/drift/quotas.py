@@ -1,0 +1,128 @@
+"""Who could have a quota in a state, and the piles with which they would be seated."""
+
+from collections.abc import Iterator, Mapping
+
+from stvrla_opt.assertions.ballots import Mask
+from stvrla_opt.drift import moves
+from stvrla_opt.drift.records import Records
+from stvrla_opt.drift.state import NOBODY, Pile, State
+from stvrla_opt.drift.tallies import Tallies, left_for, tallies_of
+
+UNLIMITED = 1 << 62
+
+
+class Quotas:
+    def __init__(
+        self,
+        records: Records,
+        state: State,
+        winners: frozenset[int],
+        quota: int,
+        tallies: Tallies | None = None,
+    ) -> None:
+        self.records, self.state, self.quota = records, state, quota
+        self.unseated = winners - state.seated
+        self.tallies = tallies or tallies_of(records, state)
+        self.whole = not state.transfers or records.rules.parcels != "none"
+        """Whether every tally is a whole number."""
+        self.up = state.up - self.short({c: int(state.most[c]) for c in state.piles})
+        """What is left for those who stand, since every waiting winner has a quota."""
+        self.between_parcels: Mask | None = None
+        """`senate`: the papers that may be yet to move when a candidate reaches the quota."""
+        going = state.leaving | state.maybe
+        if records.rules.parcels == "by value" and going and state.transfers and not state.waiting:
+            self.between_parcels = records.reaches(going, state.sure) & state.transferred
+
+    def possible_holders(self) -> Iterator[tuple[frozenset[int], int]]:
+        """Each set that could be exactly those with a quota, and its spare. Losers come first."""
+        able = sorted(self._able(), key=lambda c: (c in self.unseated, c))
+
+        def extend(group: frozenset[int], done: int) -> Iterator[tuple[frozenset[int], int]]:
+            widest = group.union(able[done:])
+            short = self.short({c: self._most(c, widest) for c in group})
+            spare_up = self.up - short if short or self.up < 0 else UNLIMITED
+            spare = min(spare_up, self.spare_down(self._missing(self.unseated - widest)))
+            if spare < 0 or len(group) > len(self.unseated):
+                return
+            if done == len(able):
+                yield group, spare
+            else:
+                yield from extend(group | {able[done]}, done + 1)
+                yield from extend(group, done + 1)
+
+        return extend(NOBODY, 0)
+
+    def short(self, most: Mapping[int, int]) -> int:
+        """How much of `up` it takes to give each of these a quota."""
+        missing = self.state.missing
+        return sum(max(self.quota - votes + missing.get(c, 0), 0) for c, votes in most.items())
+
+    def spare_down(self, missing: Mapping[int, int]) -> int:
+        needed = sum(missing.values())
+        return self.state.down - needed if needed else UNLIMITED
+
+    def lacking(self, winners: frozenset[int]) -> State:
+        """The state, given that these have no quota."""
+        missing = self._missing(winners)
+        return self.state if missing == self.state.missing else self.state._replace(missing=missing)
+
+    def _missing(self, winners: frozenset[int]) -> dict[int, int]:
+        missing, limit = dict(self.state.missing), self.quota - self.whole * self.records.one
+        for winner in winners:
+            if self.tallies.low[winner] - limit > missing.get(winner, 0):
+                missing[winner] = self.tallies.low[winner] - limit
+        return missing
+
+    def seating(self, group: frozenset[int], lacking: frozenset[int]) -> State:
+        state = self.lacking(lacking)
+        if not group:
+            return state
+        piles = {winner: self._pile(winner, group) for winner in sorted(group)}
+        after = moves.seated(self.records, state, piles)
+        if self.between_parcels is None:
+            return after
+        least, most = after.least.copy(), after.most.copy()
+        for winner, pile in piles.items():
+            least[winner] = self.records.total(after.low, pile.sure)
+            most[winner] = self._most(winner, group)
+        return after._replace(least=least, most=most, in_any_order=group)
+
+    def _able(self) -> frozenset[int]:
+        """Those who could have a quota."""
+        state, able = self.state, NOBODY
+        standing = (state.sure | state.maybe) - self.records.barred
+        while True:
+            # Between parcels, one who is seated passes the later parcels on to the next.
+            passed = NOBODY if self.between_parcels is None or len(self.unseated) < 2 else able
+            more = {
+                c
+                for c in standing - able
+                if self.short({c: self._most(c, passed | {c})}) <= self.up
+                and (
+                    c in self.unseated
+                    or left_for(self.records, state, c, passed, self.quota) >= self.quota
+                )
+            }
+            able |= more
+            if not more or self.between_parcels is None:
+                return able
+
+    def _most(self, candidate: int, group: frozenset[int]) -> int:
+        """A candidate's highest tally, if the others of the group are seated in the same step."""
+        if self.between_parcels is None or len(group) == 1:
+            return self.tallies.high[candidate]
+        late = self.between_parcels & ~self.records.reaches(frozenset({candidate}), self.state.sure)
+        late &= self.records.reaches(frozenset({candidate}), self.state.sure - group)
+        return self.tallies.high[candidate] + self.records.total(self.state.high, late)
+
+    def _pile(self, winner: int, group: frozenset[int]) -> Pile:
+        state, own = self.state, frozenset({winner})
+        possible = self.records.reaches(own, state.sure) & state.possibly_in_play
+        sure = (
+            possible & state.surely_in_play & self.records.holders(state.sure, state.maybe).direct
+        )
+        if (late := self.between_parcels) is not None:
+            sure &= ~late
+            possible |= late & self.records.reaches(own, state.sure - group)
+        rounding = int(state.least[winner]) - self.tallies.low[winner]
+        return Pile(sure, possible, rounding, not state.transfers)

@@ -1,0 +1,126 @@
+"""What is known, at one point of the count, of any paper that differs from the records by k cards.
+
+The records' votes are followed in two copies, a lower and an upper. Ranking by ranking, the
+paper's votes fall short of the lower by at most `down` in all, and exceed the upper by at most
+`up` in all. A state bounds those copies, both by ranking and by candidate.
+"""
+
+from collections.abc import Hashable, Mapping
+from functools import reduce
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stvrla_opt.assertions.ballots import Mask
+from stvrla_opt.drift.parcels import Parcels, split
+from stvrla_opt.drift.records import Values, Votes
+
+NOBODY: frozenset[int] = frozenset()
+_EMPTY: Mapping[int, Any] = MappingProxyType({})
+
+
+class Pile(NamedTuple):
+    """The rankings that a winner held when seated."""
+
+    sure: Mask
+    possible: Mask
+    rounding: int
+    """The most that rounding had taken from the tally."""
+    full_value: bool
+    """Whether no surplus had moved by then."""
+
+
+class State(NamedTuple):
+    sure: frozenset[int]
+    """Those who stand."""
+    up: int
+    down: int
+    low: Values
+    high: Values
+    least: Votes
+    """The votes that each candidate surely holds, before rounding."""
+    most: Votes
+    """Those that each holds, or will hold once all of `maybe` are out."""
+    transferred: Mask
+    """The rankings that may have moved in a surplus."""
+    maybe: frozenset[int] = NOBODY
+    """Losers who may stand, or may have been excluded."""
+    seated: frozenset[int] = NOBODY
+    waiting: tuple[frozenset[int], ...] = ()
+    """Winners whose surplus has yet to move. Earlier groups go first, and larger ones in each."""
+    piles: Mapping[int, Pile] = _EMPTY
+    missing: Mapping[int, int] = _EMPTY
+    """How much of `down` is known to lie with a winner, who once lacked a quota."""
+    parcels: Parcels | None = None
+    """`nsw`: which rankings surely lie in one parcel."""
+    cuts: int = 0
+    """`senate`: how many times a tally may have been rounded down so far."""
+    stranded: Mask | None = None
+    """`senate`: the rankings that may have stayed with a winner who had no surplus."""
+    leaving: frozenset[int] = NOBODY
+    """`senate`: who has just been excluded, parcel by parcel."""
+    in_any_order: frozenset[int] = NOBODY
+    """`senate`: waiting winners who may have been seated by different parcels."""
+
+    @property
+    def transfers(self) -> int:
+        return len(self.seated) - len(self.piles)
+
+    @property
+    def key(self) -> Hashable:
+        """States can be joined only if this is equal."""
+        return self.sure, self.maybe, self.seated, self.waiting
+
+    @property
+    def surely_in_play(self) -> Mask:
+        """The rankings that lie in no waiting pile."""
+        return self._outside([pile.possible for pile in self.piles.values()])
+
+    @property
+    def possibly_in_play(self) -> Mask:
+        return self._outside([pile.sure for pile in self.piles.values()])
+
+    def _outside(self, piles: list[Mask]) -> Mask:
+        return ~reduce(np.logical_or, piles, np.zeros(len(self.low), np.bool_))
+
+    def down_for(self, *candidates: int) -> int:
+        """The part of `down` that can lie with these candidates."""
+        return self.down - sum(votes for c, votes in self.missing.items() if c not in candidates)
+
+
+def joined(a: State, b: State) -> State:
+    """A state that is true wherever either of two with the same key is."""
+    piles = {
+        winner: Pile(
+            p.sure & q.sure,
+            p.possible | q.possible,
+            max(p.rounding, q.rounding),
+            p.full_value and q.full_value,
+        )
+        for winner, p in a.piles.items()
+        for q in [b.piles[winner]]
+    }
+    return a._replace(
+        up=max(a.up, b.up),
+        down=max(a.down, b.down),
+        low=np.minimum(a.low, b.low),
+        high=np.maximum(a.high, b.high),
+        least=np.minimum(a.least, b.least),
+        most=np.maximum(a.most, b.most),
+        transferred=a.transferred | b.transferred,
+        piles=piles,
+        missing={c: min(votes, b.missing.get(c, 0)) for c, votes in a.missing.items()},
+        parcels=None if a.parcels is None or b.parcels is None else split(a.parcels, b.parcels),
+        cuts=max(a.cuts, b.cuts),
+        stranded=None if a.stranded is None or b.stranded is None else a.stranded | b.stranded,
+        leaving=a.leaving | b.leaving,
+        in_any_order=a.in_any_order | b.in_any_order,
+    )
+
+
+def profile(state: State) -> Votes:
+    """Figures that are close for states which lose little by being joined."""
+    live = sorted(state.sure.union(state.piles))
+    missing = [state.missing.get(c, 0) for c in live]
+    return np.concatenate([state.least[live], state.most[live], missing, [state.up, state.down]])

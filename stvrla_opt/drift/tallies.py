@@ -1,0 +1,48 @@
+"""Bounds on tallies in a state, before its budgets are spent."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stvrla_opt.drift.parcels import losses
+from stvrla_opt.drift.records import Records
+from stvrla_opt.drift.state import State
+
+
+class Tallies(NamedTuple):
+    """By candidate. `low` is after rounding, and only for those who are sure to stand."""
+
+    low: list[int]
+    high: list[int]
+
+
+def tallies_of(records: Records, state: State) -> Tallies:
+    holder, direct = records.holders(state.sure, state.maybe)
+    low, high = state.least, state.most
+    if records.rules.parcels == "by value":
+        # An exclusion has at most one fractional parcel for each surplus that has moved.
+        low = low - (state.cuts + state.transfers * len(state.maybe)) * records.one
+    elif state.parcels is not None and state.transfers:
+        rows = direct & state.possibly_in_play & state.transferred
+        low = low - losses(records, state.parcels, state.high, rows, holder)
+    if state.maybe:
+        rows_at = np.flatnonzero(~direct & state.possibly_in_play)
+        leader = records.ballots.leader(state.sure)[rows_at]
+        votes = records.counts[rows_at] * state.high[rows_at]
+        high = high.copy()
+        for candidate in state.maybe:
+            high[candidate] = votes @ (records.ballots.keys[candidate].take(rows_at) < leader)
+    return Tallies(low.tolist(), high.tolist())
+
+
+def left_for(
+    records: Records, state: State, candidate: int, passed: frozenset[int], quota: int
+) -> int:
+    """Another bound on a tally, budgets included: all the votes less those that are elsewhere.
+
+    Papers may pass over those in `passed`.
+    """
+    elsewhere = ~records.reaches(frozenset({candidate}), state.sure - passed)
+    # The last S + 1 cover what changing the number of valid ballots does to the budgets.
+    votes = (records.valid + records.contest.seats + 1) * records.one - state.transfers * quota
+    return votes - records.total(state.low, elsewhere) + state.down
