@@ -1,0 +1,1 @@
+"""The margin of victory: a proved lower bound, and an upset for the upper."""
