@@ -8,7 +8,6 @@ import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import say, warn
-from stvrla_opt.cli.loading import describe
 from stvrla_opt.output import refuse_overwrite, write_atomically
 
 
@@ -29,14 +28,15 @@ def convert(
       stvrla-opt convert ballots.csv --seats 3 --rules portland --out election.json
     """
     from stvrla_opt.formats import election_json
+    from stvrla_opt.report.election_text import election_text
 
     if out is not None:
         refuse_overwrite(out, [file])
     election = ballots.read(file)
     if out is None:
-        warn(describe(election))
+        warn(election_text(election))
         sys.stdout.buffer.write(election_json(election).encode())
         return
     write_atomically(out, election_json(election), [file])
-    say(describe(election))
+    say(election_text(election))
     say(f"Wrote {out}.")

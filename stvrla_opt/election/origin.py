@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Literal
 
 from stvrla_opt.election.marks_rule import SETTINGS, MarksRule
-from stvrla_opt.errors import InputError
+from stvrla_opt.errors import InputError, WrongTypeError
 
 Setting = Literal["seats", "rules", "marks"]
 
@@ -57,11 +57,11 @@ class ReadOptions:
             value = getattr(self, option.name)
             if option.default is None:
                 if not isinstance(value, str | None):
-                    raise InputError(f"{option.name} must be text, not {value!r}")
+                    raise WrongTypeError(f"{option.name} must be text, not {value!r}")
                 continue
             texts = [value] if isinstance(value, str) else value
             if not isinstance(texts, list | tuple) or not all(isinstance(t, str) for t in texts):
-                raise InputError(f"{option.name} must be text or a list of it, not {value!r}")
+                raise WrongTypeError(f"{option.name} must be text or a list of it, not {value!r}")
             object.__setattr__(self, option.name, tuple(dict.fromkeys(texts)))
         for name, value in self.marks.items():
             if value not in SETTINGS[name]:

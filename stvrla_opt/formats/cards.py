@@ -10,18 +10,21 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election import CardLocations, CardRecords
 from stvrla_opt.election.records import CardIds
-from stvrla_opt.formats.limits import MAX_ROWS, check_limit
+from stvrla_opt.formats.limits import check_shape
+from stvrla_opt.formats.rows import CHUNK_ROWS
 from stvrla_opt.formats.values import clean, shown
 
 INFORMAL = -1
 NOT_IN_CONTEST = -2
 """The rows of cards that have no ranking."""
 
+NO_POSITION = -1
+
 _TEXT = np.dtypes.StringDType()
 
 
 class CardCollector:
-    """Gathers cards a chunk at a time. Give every chunk the same kinds of column."""
+    """Gathers cards one by one, or a chunk at a time with the same kinds of column in each."""
 
     def __init__(self) -> None:
         self.cards = 0
@@ -30,6 +33,26 @@ class CardCollector:
         self._place_names: dict[int, str] = {}
         self._batch_of: list[NDArray[np.int64]] = []
         self._positions: list[NDArray[np.int64]] = []
+        self._waiting: list[tuple[str, str, str, int, str]] = []
+
+    def add_one(
+        self, card: str, tabulator: str, batch: str, position: int | None, place: str | None = None
+    ) -> int:
+        """Add a card, with "" or None for what its file does not say, and return its number."""
+        position = NO_POSITION if position is None else position
+        self._waiting.append((card, tabulator, batch, position, place or ""))
+        self.cards += 1
+        number = self.cards - 1
+        if len(self._waiting) == CHUNK_ROWS:
+            self._add_waiting()
+        return number
+
+    def _add_waiting(self) -> None:
+        if self._waiting:
+            ids, tabulators, batches, positions, places = zip(*self._waiting, strict=True)
+            self.cards -= len(ids)
+            self._waiting = []
+            self.add(ids, tabulators, batches, positions, place_names=places)
 
     def add(
         self,
@@ -42,7 +65,7 @@ class CardCollector:
         place_names: Sequence[str] | None = None,
     ) -> None:
         self.cards += len(ids or batches or ())
-        check_limit(self.cards, MAX_ROWS, "rows of ballots")
+        check_shape(self.cards, 1)
         if ids is not None:
             self._ids.append(np.array(ids, _TEXT))
         if batches is not None:
@@ -55,13 +78,14 @@ class CardCollector:
 
     def records(self, rows: NDArray[np.int64] | None = None) -> CardRecords | None:
         """The cards, if any. By default each has a row of its own, in order."""
+        self._add_waiting()
         if not self.cards:
             return None
         rows = np.arange(self.cards) if rows is None else rows
-        locations = self._locations() if self._batch_of else None
-        if locations is not None and not self._ids:
-            return _named_by_place(rows, locations)
-        return CardRecords(CardIds(np.concatenate(self._ids)), rows, locations)
+        locations = self._locations() if any(batch for _, _, batch in self._batches) else None
+        if any((ids != "").any() for ids in self._ids) or (self._ids and locations is None):
+            return CardRecords(CardIds(np.concatenate(self._ids)), rows, locations)
+        return None if locations is None else _named_by_place(rows, locations)
 
     def _locations(self) -> CardLocations:
         batches = tuple((tabulator, batch) for _, tabulator, batch in self._batches)
@@ -71,13 +95,14 @@ class CardCollector:
         counties = tuple(county for county, _, _ in self._batches)
         names = tuple(clean(self._place_names.get(number, "")) for number in range(len(batches)))
         batch_of = np.concatenate(self._batch_of)
+        numbered = bool(self._positions) and all(p.min(initial=0) >= 0 for p in self._positions)
         return CardLocations(
             batches,
             batch_of,
-            np.concatenate(self._positions) if self._positions else _in_file_order(batch_of),
+            np.concatenate(self._positions) if numbered else _in_file_order(batch_of),
             place_names=names if any(names) else (),
             counties=counties if any(counties) else (),
-            numbered=bool(self._positions),
+            numbered=numbered,
         )
 
 

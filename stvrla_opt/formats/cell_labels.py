@@ -35,6 +35,8 @@ class CellCodes(dict[str, int]):
         """With `lines_overvote`, the lines of a cell are names even if never seen alone."""
         super().__init__()
         self.labels: dict[str, int] = {}
+        self.empty_rows: list[NDArray[np.bool_]] = [np.zeros(0, np.bool_)]
+        """For each chunk, the rows that hold not even a word for an empty rank."""
         self._first_lines: list[int] = []
         self._markers: dict[str, None] = {}
         self._meanings = label_meanings(options)
@@ -51,7 +53,12 @@ class CellCodes(dict[str, int]):
                 if not new:
                     break
         by_rank = np.fromiter(map(self.__getitem__, chain.from_iterable(ranks)), np.int16)
-        return by_rank.reshape(len(ranks), -1).T
+        marks = by_rank.reshape(len(ranks), -1).T
+        empty = np.asarray((marks == BLANK).all(axis=1))
+        for row in np.flatnonzero(empty).tolist():
+            empty[row] = not any(cells[row].strip() for cells in ranks)
+        self.empty_rows.append(empty)
+        return marks
 
     def learn(self, cell: str, line: int) -> int:
         label = "\n".join(filter(None, map(plain_cell, cell.splitlines())))

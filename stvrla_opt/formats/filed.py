@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election import BallotPaper, CardRecords, Rankings, ReadOptions, Setting, Stated
 from stvrla_opt.election.marks import BLANK, NOT_A_VOTE, OVERVOTE
+from stvrla_opt.formats.cards import NOT_IN_CONTEST
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,11 @@ class FiledContest:
     first_lines: Mapping[str, int] | None = None
     """Where each of `candidates` was first met, in a file that has no list of them."""
     assumed: Sequence[Setting] = ()
-    """In a converted copy, the settings that were assumed when it was made."""
+    """The settings above that are only guesses, as a converted copy may say."""
     source: Stated = field(default_factory=Stated)
     """In a converted copy, what the first file said where flags overrode it."""
     applied: ReadOptions = field(default_factory=ReadOptions)
-    """In a converted copy, the options that it was made with."""
+    """The options that were already applied, by the reader or in making a converted copy."""
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=[*self.notes, *notes])
@@ -56,6 +57,22 @@ class FiledContest:
         names = list(dict.fromkeys(name for name in new if isinstance(name, str)))
         codes = [names.index(name) if isinstance(name, str) else name for name in new]
         return replace(self, candidates=names, rankings=recode(self.rankings, codes))
+
+    def with_records(self, records: CardRecords | None) -> Self:
+        """With these cards, one for each row, unless a row's count says otherwise."""
+        if records is not None and (self.counts != 1).any():
+            return self.noting(
+                "Card ids were not kept, as some rows stand for several cards or none."
+            )
+        return replace(self, records=records)
+
+    def with_cards(self, present: NDArray[np.bool_]) -> Self:
+        """Without the rows of the cards that do not hold the contest. Each card has its own row."""
+        rows = np.where(present, np.cumsum(present) - 1, NOT_IN_CONTEST)
+        records = self.records and replace(self.records, rows=rows)
+        return replace(
+            self, rankings=self.rankings[present], counts=self.counts[present], records=records
+        )
 
     def ballots_where(self, rows: NDArray[np.bool_] | np.bool_) -> int:
         return int(self.counts[rows].sum())

@@ -108,6 +108,8 @@ def _notes(filed: FiledContest, options: ReadOptions, found: Mapping[str, str | 
         labels = [_alias(text)[0] if option == "alias" else plain_cell(text) for text in fresh]
         if idle := [label for label in labels if label not in found and marker_code(label) is None]:
             notes.append(f"{flag_of(option)} did nothing: the file has no label {some(idle)}.")
+    if set(options.ballot_style) - set(filed.applied.ballot_style):
+        notes.append("--ballot-style did nothing: only Clear Ballot's files need it.")
     return notes
 
 

@@ -1,54 +1,37 @@
 """Choosing the reader for a file."""
 
 import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from stvrla_opt.election import Election, ReadOptions
 from stvrla_opt.election.model import check_rules, check_whole
-from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_path
+from stvrla_opt.formats.contests import NoSuchContestError, choose_contest, matching
 from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.folder import Folder, open_input
 from stvrla_opt.formats.json_values import is_json, load_json
-from stvrla_opt.formats.readers.aec import is_aec, read_aec
-from stvrla_opt.formats.readers.aec_candidates import candidate_header
-from stvrla_opt.formats.readers.blt import is_blt, read_blt
-from stvrla_opt.formats.readers.concretestv import is_concretestv, read_concretestv
-from stvrla_opt.formats.readers.dominion_csv import is_dominion, read_dominion
-from stvrla_opt.formats.readers.native import read_native
-from stvrla_opt.formats.readers.preflib import is_preflib, read_preflib
-from stvrla_opt.formats.readers.raire import is_raire, read_raire
-from stvrla_opt.formats.readers.rank_table import is_rank_table, read_rank_table
-from stvrla_opt.formats.readers.scot_elex import is_scot_elex, read_scot_elex
-from stvrla_opt.formats.readers.stvrla import is_ballot_list, is_cache, read_ballot_list, read_cache
+from stvrla_opt.formats.readers import (
+    FOLDER_READERS,
+    JSON_READERS,
+    LAST_LINE_READERS,
+    LAST_TABLE_READERS,
+    LINE_READERS,
+    TABLE_READERS,
+    Input,
+    Reader,
+    unsupported,
+)
 from stvrla_opt.formats.settling import settle
-from stvrla_opt.formats.source import Source, Workbook, open_source
-from stvrla_opt.formats.table import Table, choose_contest, text_tables
+from stvrla_opt.formats.source import Source, Workbook
+from stvrla_opt.formats.table import Table, text_tables
 from stvrla_opt.formats.values import shown
 from stvrla_opt.formats.workbook import sheet_tables
-
-TableReader = Callable[[Table, ReadOptions], FiledContest]
-
-_LINE_FORMATS = (
-    (is_cache, read_cache),
-    (is_ballot_list, read_ballot_list),
-    (is_preflib, read_preflib),
-)
-_TABLE_FORMATS = (
-    (is_aec, read_aec),
-    (is_dominion, read_dominion),
-    (is_raire, read_raire),
-    (is_rank_table, read_rank_table),
-    (is_scot_elex, read_scot_elex),
-)
-_UNKNOWN = (
-    "not a known ballot format. A table needs a header row such as 'Rank 1,Rank 2'; the other "
-    "formats are native JSON, BLT, ConcreteSTV, AEC, Dominion, RAIRE, PrefLib, scot-elex and "
-    "stv-rla"
-)
+from stvrla_opt.formats.xml_values import xml_root
 
 
 def read_election(
@@ -62,6 +45,10 @@ def read_election(
 
     The options are the fields of `ReadOptions`, such as `contest="Mayor"` or `blank=["-0-"]`.
     """
+    check_path("path", path)
+    known = [option.name for option in fields(ReadOptions)]
+    for name in options.keys() - known:
+        raise WrongTypeError(f"there is no option {name!r}; the options are {', '.join(known)}")
     if seats is not None:
         check_whole("seats", seats, least=1)
     if informal is not None:
@@ -74,66 +61,86 @@ def read_election(
         with about_file(path), _no_garbage_collection():
             return settle(_read(Path(path), how), seats, rules, informal, how)
     except MemoryError:
-        raise InputError(f"{path}: there is not enough memory to read this file") from None
+        pass  # Leaving the handler frees what was read, so that the message can be made.
+    raise InputError(f"{path}: there is not enough memory to read this file")
 
 
 def _read(path: Path, options: ReadOptions) -> FiledContest:
-    source = open_source(path)
+    source = open_input(path)
     if isinstance(source, Workbook):
         return _read_workbook(source, options)
+    if isinstance(source, Folder):
+        if reader := _reader(FOLDER_READERS, source):
+            return reader.read(source, options)
+        raise unsupported.folder(source)
     filed = _read_text(source, options)
     return replace(filed, notes=[*source.notes, *filed.notes])
 
 
+def _reader(readers: Sequence[Reader[Input]], source: Input) -> Reader[Input] | None:
+    return next((reader for reader in readers if reader.recognises(source)), None)
+
+
 def _read_text(source: Source, options: ReadOptions) -> FiledContest:
-    read = _plain_reader(source)
-    if read is None:
-        for table in text_tables(source):
-            if read_table := _table_reader(table):
-                return read_table(table, options)
-        # Last, because a table's title could start with two numbers as well.
-        if not is_blt(source):
-            raise InputError(_UNKNOWN)
-        read = read_blt
-    filed = read(source)
-    if options.contest != filed.applied.contest:
-        choose_contest([filed.name if filed.applied.contest else ""], options.contest)
-    return filed
-
-
-def _plain_reader(source: Source) -> Callable[[Source], FiledContest] | None:
     if is_json(source):
-        return _read_json
+        unsupported.check_json(source)
+        document = load_json(source)
+        return (_reader(JSON_READERS, document) or JSON_READERS[-1]).read(document, options)
+    root = xml_root(source)
+    if root and (folder_reader := _reader(FOLDER_READERS, Folder.of(source))):
+        return folder_reader.read(Folder.of(source), options)
     if not source.head:
         raise InputError("the file is empty")
-    return next((read for recognises, read in _LINE_FORMATS if recognises(source)), None)
-
-
-def _read_json(source: Source) -> FiledContest:
-    document = load_json(source)
-    return read_concretestv(document) if is_concretestv(document) else read_native(document)
+    tables = list(text_tables(source))
+    for by_lines, by_table in (
+        (LINE_READERS, TABLE_READERS),
+        (LAST_LINE_READERS, LAST_TABLE_READERS),
+    ):
+        if line_reader := _reader(by_lines, source):
+            return line_reader.read(source, options)
+        for table in tables:
+            if table_reader := _reader(by_table, table):
+                return table_reader.read(table, options)
+    raise unsupported.text(source, root)
 
 
 def _read_workbook(workbook: Workbook, options: ReadOptions) -> FiledContest:
-    sheets = {
-        table.sheet: (table, read)
-        for table in sheet_tables(workbook)
-        if (read := _table_reader(table))
-    }
-    if not sheets:
-        raise InputError(_UNKNOWN)
-    by_sheet = len(sheets) > 1
-    table, read = sheets[choose_contest(list(sheets), options.contest if by_sheet else None)]
-    try:
-        return read(table, replace(options, contest=None) if by_sheet else options)
-    except InputError as error:
-        raise InputError(f"sheet {shown(table.sheet)}: {error}") from None
+    tables = sheet_tables(workbook)
+    for readers in (TABLE_READERS, LAST_TABLE_READERS):
+        found = {t.sheet: (t, reader) for t in tables if (reader := _reader(readers, t))}
+        if found:
+            return _read_sheets(found, options)
+    for table in tables:
+        table.check()
+    raise InputError(unsupported.UNKNOWN)
 
 
-def _table_reader(table: Table) -> TableReader | None:
-    if candidate_header(table):
-        raise InputError("this is the AEC's list of candidates; give its file of preferences")
-    return next((read for recognises, read in _TABLE_FORMATS if recognises(table)), None)
+def _read_sheets(
+    sheets: dict[str, tuple[Table, Reader[Table]]], options: ReadOptions
+) -> FiledContest:
+    """--contest names a sheet, or else a contest that only one sheet holds."""
+
+    def read(sheet: str, contest: str | None) -> FiledContest:
+        table, reader = sheets[sheet]
+        try:
+            return reader.read(table, replace(options, contest=contest))
+        except InputError as error:
+            raise type(error)(f"sheet {shown(sheet)}: {error}") from None
+
+    wanted, names = options.contest, list(sheets)
+    names_a_sheet = wanted is None or bool(matching(names, wanted))
+    if len(sheets) == 1 and not names_a_sheet:
+        return read(names[0], wanted)
+    if len(sheets) == 1 or not names_a_sheet:
+        holding = []
+        for sheet in sheets:
+            with suppress(NoSuchContestError):
+                holding.append(read(sheet, wanted))
+        if len(holding) == 1:
+            return holding[0]
+        if holding:
+            raise InputError(f"{len(holding)} sheets hold {shown(wanted)}; put its cards on one")
+    return read(choose_contest(names, wanted), None)
 
 
 @contextmanager

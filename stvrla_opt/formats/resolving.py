@@ -91,7 +91,9 @@ def resolved(filed: FiledContest, marks: ChosenMarks) -> FiledContest:
     # With nothing to resolve, any rule reads the file alike, and the counting rule can decide.
     pinned = marks.rule if marks.given or discarded or any(met.values()) else None
     paper = replace(filed.paper, marks=pinned, not_votes=discarded)
-    contest = replace(contest, rankings=found.rankings, raw=False, paper=paper, assumed=guessed)
+    contest = replace(
+        contest, rankings=found.rankings, raw=False, paper=paper, assumed=[*filed.assumed, *guessed]
+    )
     return contest.noting(*notes)
 
 

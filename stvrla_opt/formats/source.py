@@ -9,6 +9,7 @@ import stat
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -33,6 +34,9 @@ _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80|[\x80-\x9f\xa1-\xff
 """Accents in UTF-8, or a word of another script: the code page would turn these into nonsense."""
 _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or CSV",
+    b"PAR1\x15": "a Parquet file; save it as CSV",
+    b"SQLite format 3": "an SQLite database; save its ballots as CSV",
+    b"Rar!\x1a": "a RAR archive; unpack it first",
     b"%PDF": "a PDF document, not a ballot file",
     b"\xfd7zXZ": "an xz archive; unpack it first",
     b"7z\xbc\xaf": "a 7z archive; unpack it first",
@@ -69,6 +73,7 @@ class Source:
     encoding: str
     size: int
     longest_line: int
+    line_count: int
 
     def stream(self) -> IO[str]:
         """The text, with every kind of line end as a newline."""
@@ -83,6 +88,7 @@ class Source:
 
     def check_lines(self) -> None:
         limits.check_limit(self.longest_line, limits.MAX_LINE_LENGTH, "characters on a line")
+        limits.check_lines(self.line_count)
 
     @cached_property
     def head(self) -> list[str]:
@@ -97,27 +103,56 @@ class Source:
 
 
 def open_source(path: Path) -> Source | Workbook:
-    data = _read_bytes(path)
-    try:
+    return source_of(path, read_bytes(path))
+
+
+def source_of(path: Path, data: bytes) -> Source | Workbook:
+    with unpacking():
         if _is_workbook(data):
             return Workbook(path, data)
         opener = _unpacker(data)
-        start = opener().read(4096)
-        if start.startswith(b"PK\x03\x04"):
+        if opener().read(4) == b"PK\x03\x04":
             inner = opener().read(limits.MAX_DOCUMENT_BYTES)
             if _is_workbook(inner):
                 return Workbook(path, inner)
+    return text_source(path, opener)
+
+
+def text_source(path: Path, opener: Opener) -> Source:
+    with unpacking():
+        start = opener().read(4096)
         for signature, kind in _OTHER_KINDS.items():
             if start.startswith(signature):
                 raise InputError(f"this is {kind}")
+        if start[257:262] == b"ustar" and b"\0" in start:
+            raise InputError("this is a tar archive; unpack it first")
         return _decoded(path, opener, _encodings(start))
+
+
+@contextmanager
+def unpacking() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except _ARCHIVE_ERRORS as error:
         raise InputError(f"cannot unpack the archive: {error}") from error
 
 
-def _read_bytes(path: Path) -> bytes:
+def zip_of_several(data: bytes) -> zipfile.ZipFile | None:
+    """The archive, if it is no workbook and holds more than one file."""
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    is_document = not {"xl/workbook.xml", "content.xml"}.isdisjoint(archive.namelist())
+    return None if is_document or len(content_members(archive)) < 2 else archive
+
+
+def content_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    return [member for member in archive.infolist() if is_content(member.filename)]
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -154,7 +189,7 @@ def _unpacker(data: bytes) -> Opener:
     if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return lambda: io.BytesIO(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    members = [member for member in archive.infolist() if _is_content(member.filename)]
+    members = content_members(archive)
     if len(members) != 1:
         names = some([member.filename for member in members]) if members else "no file"
         raise InputError(f"the archive holds {names}; it must hold one ballot file")
@@ -164,7 +199,7 @@ def _unpacker(data: bytes) -> Opener:
     return lambda: archive.open(members[0])
 
 
-def _is_content(member: str) -> bool:
+def is_content(member: str) -> bool:
     name = PurePosixPath(member).name.lower()
     return not member.endswith("/") and not name.startswith((".", "readme", "licen"))
 
@@ -198,7 +233,7 @@ def _decoded(path: Path, opener: Opener, encodings: tuple[str, ...]) -> Source:
                         "Windows-1252; save the file as UTF-8"
                     )
                 text = decoder.decode(block)
-                lines += text.count("\n")
+                lines += text.count("\n") or text.count("\r")
                 if "\0" in text:
                     raise InputError("this is not a text file: it holds zero bytes")
                 line_end = max(text.rfind("\n"), text.rfind("\r"))
@@ -208,6 +243,6 @@ def _decoded(path: Path, opener: Opener, encodings: tuple[str, ...]) -> Source:
             decoder.decode(b"", final=True)
         except UnicodeError:
             continue
-        return Source(path, opener, encoding, size, longest)
+        return Source(path, opener, encoding, size, longest, lines + (unfinished > 0))
     name = encodings[0].removesuffix("-sig").upper()
     raise InputError(f"the text is not valid {name}; save the file as UTF-8")

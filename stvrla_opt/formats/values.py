@@ -15,7 +15,7 @@ _WHOLE = re.compile(
     r"|(?P<dotted>[1-9][0-9]{0,2}(\.[0-9]{3}){2,4})"
 )
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
-_PLAIN_IDS = re.compile(r"[0-9A-Za-z_-]*")
+_PLAIN_IDS = re.compile(r"[0-9A-Za-z_+-]*")
 _SHOWN = 60
 
 
@@ -37,7 +37,8 @@ def plain_cells(column: Sequence[str]) -> list[str]:
     """`plain_cell` for a column of ids, which nearly always needs nothing done."""
     if _PLAIN_IDS.fullmatch("".join(column)):
         return list(column)
-    return [plain_cell(cell) for cell in column]
+    plain = {cell: plain_cell(cell) for cell in set(column)}
+    return [plain[cell] for cell in column]
 
 
 def keyword(text: str) -> str:

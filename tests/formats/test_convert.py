@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from stvrla_opt.cli.loading import describe
 from stvrla_opt.cli.options import BallotFlags
 from stvrla_opt.election.names import parse_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import read_election
+from stvrla_opt.report.election_text import election_text
 from tests.formats.test_samples import BALLOTS, SAMPLES, ballots
 
 PEOPLE = ["ASH, Red", "BIRCH, Silver", "Cedar"]
@@ -41,7 +41,7 @@ def test_convert_never_replaces_its_input(cli, blt):
 
 
 def test_describe(blt):
-    assert describe(BallotFlags(seats=1, informal=3).read(blt)).splitlines() == [
+    assert election_text(BallotFlags(seats=1, informal=3).read(blt)).splitlines() == [
         "Trees",
         "3 candidates, 1 seat, 4 valid ballots, 3 informal. Quota 3. Rule: weighted.",
         "Note: The file has 2 seats, but --seats is 1.",

@@ -166,7 +166,6 @@ def test_numbered_and_lettered_candidates_raise_no_doubt(tmp_path):
         ("Rank 1,Count\nAsh,1.200\n", "line 2: 'Count' '1.200' could be a decimal"),
         ("Rank 1,Rank 2,Rank 3\n1,0,0\n2,1,0\n", "'0' could be a candidate or an empty"),
         ("Rank 1\n#REF!\n", "is not a name"),
-        ("Ash,Birch\n1st choice,2nd choice\n2nd choice,1st choice\n", "cells hold ranks"),
         ("First,Last\nAsh,Tree\nElm,Tree\n", "not a known ballot format"),
         ('="",=""\n3,2\n', "not a known ballot format"),
         ("Rank 1,Rank 2\n", "no ballots below the header"),

@@ -1,1 +1,99 @@
-"""One reader a format."""
+"""One reader a format. A new one is a file here, and a line in one of these lists.
+
+The first reader that recognises a file reads it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from stvrla_opt.election import ReadOptions
+from stvrla_opt.formats.contests import NoSuchContestError, matching
+from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.folder import Folder
+from stvrla_opt.formats.readers import (
+    aec,
+    blt,
+    candidate_columns,
+    cdf,
+    clear_ballot,
+    concretestv,
+    dominion_csv,
+    dominion_json,
+    ess,
+    hart,
+    microsoft_forms,
+    native,
+    nsw,
+    preflib,
+    raire,
+    rank_table,
+    rctab,
+    scot_elex,
+    stvrla,
+    unsupported,
+    votekit,
+)
+from stvrla_opt.formats.source import Source
+from stvrla_opt.formats.table import Table
+
+Input = TypeVar("Input")
+
+
+@dataclass(frozen=True)
+class Reader(Generic[Input]):
+    recognises: Callable[[Input], bool]
+    read: Callable[[Input, ReadOptions], FiledContest]
+
+
+def _of_one_contest(
+    recognises: Callable[[Input], bool], read: Callable[[Input], FiledContest]
+) -> Reader[Input]:
+    """The reader of a format that has nothing for --contest to choose."""
+
+    def checked(source: Input, options: ReadOptions) -> FiledContest:
+        filed, wanted = read(source), options.contest
+        if wanted in (None, filed.applied.contest) or matching([filed.name], wanted or ""):
+            return filed
+        raise NoSuchContestError("the file holds one contest, so there is none to choose")
+
+    return Reader(recognises, checked)
+
+
+FOLDER_READERS: tuple[Reader[Folder], ...] = (
+    Reader(dominion_json.is_dominion_json, dominion_json.read_dominion_json),
+    Reader(hart.is_hart, hart.read_hart),
+    Reader(cdf.is_cdf_folder, cdf.read_cdf_folder),
+)
+"""These also take an XML file that stands alone."""
+JSON_READERS: tuple[Reader[dict[str, Any]], ...] = (
+    Reader(cdf.is_cdf_json, cdf.read_cdf_json),
+    _of_one_contest(concretestv.is_concretestv, concretestv.read_concretestv),
+    _of_one_contest(native.is_native, native.read_native),
+)
+"""The last also takes what none recognises, to say which field is wrong."""
+LINE_READERS: tuple[Reader[Source], ...] = (
+    _of_one_contest(stvrla.is_cache, stvrla.read_cache),
+    _of_one_contest(stvrla.is_ballot_list, stvrla.read_ballot_list),
+    _of_one_contest(preflib.is_preflib, preflib.read_preflib),
+)
+TABLE_READERS: tuple[Reader[Table], ...] = (
+    _of_one_contest(aec.is_aec, aec.read_aec),
+    _of_one_contest(nsw.is_nsw, nsw.read_nsw),
+    _of_one_contest(votekit.is_votekit, votekit.read_votekit),
+    Reader(clear_ballot.is_clear_ballot, clear_ballot.read_clear_ballot),
+    Reader(dominion_csv.is_dominion_csv, dominion_csv.read_dominion_csv),
+    Reader(raire.is_raire, raire.read_raire),
+    Reader(rctab.is_rctab, rctab.read_rctab),
+    Reader(ess.is_ess, ess.read_ess),
+    Reader(rank_table.is_rank_table, rank_table.read_rank_table),
+    _of_one_contest(scot_elex.is_scot_elex, scot_elex.read_scot_elex),
+)
+
+# Other files, or other sheets of a workbook, can look like these, so they are tried last.
+LAST_LINE_READERS: tuple[Reader[Source], ...] = (_of_one_contest(blt.is_blt, blt.read_blt),)
+LAST_TABLE_READERS: tuple[Reader[Table], ...] = (
+    Reader(unsupported.is_other_table, unsupported.refuse_table),
+    Reader(microsoft_forms.is_microsoft_forms, microsoft_forms.read_microsoft_forms),
+    Reader(candidate_columns.is_candidate_columns, candidate_columns.read_candidate_columns),
+)

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import END, BallotPaper, Group, Rankings, ReadOptions, merge_rankings
+from stvrla_opt.election import END, BallotPaper, Group, Rankings, merge_rankings
 from stvrla_opt.election.marks import (
     expand_groups,
     formal_vote,
@@ -25,7 +25,7 @@ from stvrla_opt.formats.readers.aec_candidates import candidates_beside
 from stvrla_opt.formats.readers.senate import UNGROUPED, group_boxes, group_members, senate_paper
 from stvrla_opt.formats.resolving import marks_note
 from stvrla_opt.formats.rows import Pile, check_candidates
-from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks
+from stvrla_opt.formats.table import Row, Table, full_rows, row_chunks
 from stvrla_opt.formats.values import (
     clean,
     distinct_names,
@@ -78,8 +78,7 @@ def is_aec(table: Table) -> bool:
     return _header(table) is not None
 
 
-def read_aec(table: Table, options: ReadOptions) -> FiledContest:
-    choose_contest([""], options.contest)
+def read_aec(table: Table) -> FiledContest:
     (line, headings), start = _header(table) or ((0, []), 0)
     rows: Iterator[Row] = (row for row in table.rows(line) if not row[1][0].startswith("---"))
     first = next(rows, None)

@@ -25,7 +25,7 @@ _EVENT = re.compile(r"\b[0-9]{5}\b")
 _STATE = re.compile(r"\b(ACT|NSW|NT|QLD|SA|TAS|VIC|WA)\b")
 
 
-def candidate_header(table: Table) -> tuple[int, list[str]] | None:
+def _candidate_header(table: Table) -> tuple[int, list[str]] | None:
     for line, cells in table.head:
         keys = [keyword(cell) for cell in cells]
         if set(_COLUMNS) <= set(keys):
@@ -67,7 +67,7 @@ def _candidate_file(path: Path) -> Path:
 def _nominations(file: Path) -> list[tuple[int, dict[str, str]]]:
     source = open_source(file)
     for table in text_tables(source) if isinstance(source, Source) else ():
-        if header := candidate_header(table):
+        if header := _candidate_header(table):
             line, keys = header
             empty = dict.fromkeys(_COLUMNS, "")
             return [

@@ -1,29 +1,27 @@
 """Dominion's CVR CSV: four header rows, then a 0 or 1 for each candidate at each rank."""
 
 import re
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stvrla_opt.election import BallotPaper, Rankings, ReadOptions
-from stvrla_opt.election.marks import BLANK, OVERVOTE, is_write_in
+from stvrla_opt.election import BallotPaper, ReadOptions
+from stvrla_opt.election.records import REDACTED
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import NOT_IN_CONTEST, CardCollector
+from stvrla_opt.formats.cards import CardCollector
+from stvrla_opt.formats.contests import choose_contest
 from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.rows import Labels, Pile, check_candidates
-from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks
-from stvrla_opt.formats.values import keyword, plain_cells, shown, whole
+from stvrla_opt.formats.ovals import Grid
+from stvrla_opt.formats.rows import Pile
+from stvrla_opt.formats.table import Row, Table, column_of, full_rows, row_chunks, trimmed
+from stvrla_opt.formats.values import keyword, shown, whole
+from stvrla_opt.wording import counted
 
 _RANKED = re.compile(
     r"(.*?) ?\(number of positions ?= ?([0-9]{1,4})[,;] ?number of ranks ?= ?([0-9]{1,4})\)",
     re.IGNORECASE,
 )
 _CHOICE = re.compile(r"(.+?) ?\(([0-9]{1,4})\)")
-_EMPTY = -1
-_MARKS = {"": _EMPTY, "0": 0, "1": 1, "0.0": 0, "1.0": 1}
 
 
 def _header_rows(table: Table) -> list[Row]:
@@ -34,103 +32,94 @@ def _header_rows(table: Table) -> list[Row]:
     return []
 
 
-def is_dominion(table: Table) -> bool:
+def is_dominion_csv(table: Table) -> bool:
     return bool(_header_rows(table))
 
 
-def read_dominion(table: Table, options: ReadOptions) -> FiledContest:
+def read_dominion_csv(table: Table, options: ReadOptions) -> FiledContest:
     (_, contests), (choice_line, choices), (line, headings) = _header_rows(table)
     ranked = {match[1]: match for match in map(_RANKED.fullmatch, contests) if match}
     if not ranked:
-        raise InputError("no contest is ranked: none has '(Number of positions, Number of ranks)'")
+        raise InputError(
+            "this is a Dominion export with no ranked contest: none has '(Number of positions, "
+            "Number of ranks)'"
+        )
     title = ranked[choose_contest(list(ranked), options.contest)]
     columns = [column for column, cell in enumerate(contests) if keyword(cell) == keyword(title[0])]
     width = max(len(contests), len(choices), len(headings))
-    choices = choices + [""] * (width - len(choices))
-    names, candidate_of, rank_of = _grid(choice_line, [choices[c] for c in columns], int(title[3]))
-    ids = {keyword(cell): index for index, cell in enumerate(headings[: contests.count("")])}
+    grid = _grid(choice_line, choices + [""] * (width - len(choices)), columns, int(title[3]))
+    at = {keyword(cell): index for index, cell in enumerate(headings[: contests.count("")])}
 
-    pile, cards, marks = Pile(), CardCollector(), Labels(_MARKS)
-    card_rows = [np.zeros(0, np.int64)]
-    for lines, rows in row_chunks(full_rows(table.rows(after=line), width), width):
-        grid = _marked(lines, [[row[c] for c in columns] for row in rows], marks)
-        present = (grid != _EMPTY).any(axis=1)
-        card_rows.append(np.where(present, pile.rows + np.cumsum(present) - 1, NOT_IN_CONTEST))
-        pile.add(
-            _marks(grid[present] == 1, candidate_of, rank_of), np.ones(present.sum(), np.int64)
-        )
-        _add_cards(cards, lines, rows, ids)
+    pile, cards = Pile(), _Cards(at)
+    present = [np.zeros(0, np.bool_)]
+    every_row = full_rows(table.rows(after=line), width)
+    for lines, rows in row_chunks(_without_sums(every_row, columns), width):
+        marks, filled = grid.marks(lines, rows)
+        present.append(filled)
+        pile.add(marks, np.ones(len(rows), np.int64))
+        cards.add(lines, rows)
+    note = (
+        f"The ids of {counted(cards.redacted, 'card')} are redacted: they are counted, but an "
+        "audit cannot fetch them."
+    )
     return FiledContest(
-        names,
+        grid.names,
         *pile.stacked(),
         raw=True,
-        seats=int(title[2]),
+        seats=int(title[2]) or None,
         name=title[1],
-        paper=BallotPaper(ranks=int(title[3])),
-        records=cards.records(np.concatenate(card_rows)),
-    )
+        paper=BallotPaper(ranks=grid.ranks),
+        records=cards.collector.records(),
+        notes=[note] if cards.redacted else [],
+    ).with_cards(np.concatenate(present))
 
 
-def _grid(line: int, choices: Sequence[str], ranks: int) -> tuple[list[str], list[int], list[int]]:
-    """The candidates, and the candidate and the rank (from 0) of each column."""
-    check_shape(1, ranks)
-    number_of: dict[str, int] = {}
-    cells: dict[tuple[str, int], None] = {}
-    candidate_of, rank_of = [], []
-    for choice in choices:
-        match = _CHOICE.fullmatch(choice)
+def _grid(line: int, choices: Sequence[str], columns: Sequence[int], ranks: int) -> Grid:
+    ovals = []
+    for column in columns:
+        match = _CHOICE.fullmatch(choices[column])
         if not match or not 1 <= int(match[2]) <= ranks:
-            raise InputError(f"line {line}: expected 'Name(1 to {ranks})', not {shown(choice)}")
-        name, rank = match[1], int(match[2]) - 1
-        if (name, rank) in cells and not is_write_in(name):
-            raise InputError(f"line {line}: {shown(choice)} appears twice")
-        cells[name, rank] = None
-        candidate_of.append(number_of.setdefault(name, len(number_of)))
-        rank_of.append(rank)
-    check_candidates(len(number_of))
-    for name in number_of:
-        for rank in range(ranks):
-            if (name, rank) not in cells:
-                raise InputError(f"line {line}: {shown(name)} has no column for rank {rank + 1}")
-    return list(number_of), candidate_of, rank_of
+            raise InputError(
+                f"line {line}: expected 'Name(1 to {ranks})', not {shown(choices[column])}"
+            )
+        ovals.append((column, match[1], int(match[2])))
+    return Grid.of(line, ovals, ranks)
 
 
-def _marked(lines: Sequence[int], rows: list[list[str]], marks: Labels) -> NDArray[np.int8]:
-    try:
-        cells = np.fromiter(map(marks.__getitem__, chain.from_iterable(rows)), np.int8)
-    except KeyError as error:
-        line = next(line for line, row in zip(lines, rows, strict=True) if error.args[0] in row)
-        raise InputError(
-            f"line {line}: a mark must be 0, 1 or empty, not {shown(error.args[0])}; "
-            "redacted records cannot be counted"
-        ) from None
-    grid = cells.reshape(len(rows), -1)
-    empty = grid == _EMPTY
-    for row in np.flatnonzero(empty.any(axis=1) & (grid == 0).any(axis=1))[:1]:
-        raise InputError(f"line {lines[row]}: only some of the contest's cells are filled")
-    return grid
+def _without_sums(rows: Iterator[Row], columns: Sequence[int]) -> Iterator[Row]:
+    """A row that starts with `Redacted` adds up several cards, to hide each one's votes."""
+    for line, cells in rows:
+        if not cells[0].lstrip(' ="').casefold().startswith(REDACTED):
+            yield line, cells
+        elif set(trimmed([cells[column] for column in columns])) - {"", "0"}:
+            raise InputError(
+                f"line {line}: this redacted row adds up several cards that voted in the "
+                "contest, so their rankings cannot be counted"
+            )
 
 
-def _marks(ovals: NDArray[np.bool_], candidate_of: list[int], rank_of: list[int]) -> Rankings:
-    marks = np.full((len(ovals), max(rank_of) + 1), BLANK, np.int16)
-    card, column = np.nonzero(ovals)
-    rank = np.array(rank_of)[column]
-    marks[card, rank] = np.array(candidate_of)[column]
-    times = np.bincount(card * marks.shape[1] + rank, minlength=marks.size)
-    marks[times.reshape(marks.shape) > 1] = OVERVOTE
-    return marks
+class _Cards:
+    def __init__(self, columns: dict[str, int]) -> None:
+        self.collector = CardCollector()
+        self.redacted = 0
+        self._at = columns
 
-
-def _add_cards(
-    cards: CardCollector, lines: Sequence[int], rows: list[list[str]], ids: dict[str, int]
-) -> None:
-    def column(key: str) -> list[str] | None:
-        return plain_cells([row[ids[key]] for row in rows]) if key in ids else None
-
-    numbers, records = column("cvrnumber") or [], column("recordid")
-    for text, line in zip(numbers, lines, strict=True):
-        whole(text, "CvrNumber", line)  # which a row of totals would not have
-    positions = [whole(r, "RecordId", n) for r, n in zip(records or (), lines, strict=False)]
-    imprinted = column("imprintedid") or numbers
-    names = [name or number for name, number in zip(imprinted, numbers, strict=True)]
-    cards.add(names, column("tabulatornum"), column("batchid"), positions or None)
+    def add(self, lines: Sequence[int], rows: list[list[str]]) -> None:
+        numbers, imprinted, tabulators, batches, records = (
+            column_of(rows, self._at.get(key))
+            for key in ("cvrnumber", "imprintedid", "tabulatornum", "batchid", "recordid")
+        )
+        ids, positions = [], []
+        for row, (line, number) in enumerate(zip(lines, numbers or (), strict=False)):
+            if REDACTED in number.casefold():
+                self.redacted += 1
+                ids.append(f"{REDACTED}-{self.redacted}")
+                positions.append(self.redacted)
+                for column, text in ((tabulators, ""), (batches, REDACTED)):
+                    if column:
+                        column[row] = text
+                continue
+            whole(number, "CvrNumber", line)  # which a row of totals would not have
+            ids.append((imprinted and imprinted[row]) or number)
+            positions.append(whole(records[row], "RecordId", line) if records else 0)
+        self.collector.add(ids or None, tabulators, batches, positions if records else None)

@@ -54,6 +54,10 @@ _NUMBER_FIELDS = ("ballots", "positions")
 _PLACE_FIELDS = ("tabulators", "batches", "positions", "place_names", "counties")
 
 
+def is_native(document: dict[str, Any]) -> bool:
+    return not document.keys().isdisjoint(("format", "ballots"))
+
+
 def read_native(document: dict[str, Any]) -> FiledContest:
     _check_format(document.get("format", FORMAT))
     as_object(document, "the election", FIELDS)

@@ -8,11 +8,13 @@ from stvrla_opt.election import BallotPaper, ReadOptions
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.cards import CardCollector
 from stvrla_opt.formats.cell_labels import CellCodes
+from stvrla_opt.formats.contests import choose_contest
 from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.readers.rank_columns import Columns, find_columns, rank_header
+from stvrla_opt.formats.labels import WRITE_IN
+from stvrla_opt.formats.readers.rank_columns import RankColumns, find_columns, rank_header
 from stvrla_opt.formats.rows import Pile
-from stvrla_opt.formats.table import Row, Table, choose_contest, full_rows, row_chunks, trimmed
-from stvrla_opt.formats.values import clean, keyword, plain_cells, shown, some, whole
+from stvrla_opt.formats.table import Row, Table, full_rows, row_chunks, trimmed
+from stvrla_opt.formats.values import clean, keyword, shown, some
 from stvrla_opt.wording import counted
 
 _TOTAL = re.compile(r"(grand|sub)?totals?(ballots|votes)?")
@@ -24,8 +26,18 @@ def is_rank_table(table: Table) -> bool:
 
 def read_rank_table(table: Table, options: ReadOptions) -> FiledContest:
     columns = find_columns(table, options.contest)
-    name, notes = columns.name, list[str]()
-    width = len(columns.headings)
+    return read_rank_columns(table, columns, options, CellCodes(options))
+
+
+def read_rank_columns(
+    table: Table, columns: RankColumns, options: ReadOptions, codes: CellCodes
+) -> FiledContest:
+    """Read a ranked table whose columns are known."""
+    name, roles, notes = columns.name, columns.roles, list[str]()
+    width = len(roles.headings)
+    if pictures := _pictured_write_ins(table, columns):
+        table = table.filled(pictures)
+        notes.append("Pictures over empty cells were read as write-ins.")
     rows = full_rows(_ballot_rows(table, columns, notes), width)
     if (at := columns.contest) is not None:
         every = full_rows(_ballot_rows(table, columns, []), width)
@@ -33,27 +45,17 @@ def read_rank_table(table: Table, options: ReadOptions) -> FiledContest:
         name = choose_contest(list(contests) or [""], options.contest)
         rows = (row for row in rows if clean(row[1][at]) == name)
 
-    pile, cards, codes = Pile(), CardCollector(), CellCodes(options)
+    pile, cards = Pile(), CardCollector()
     for lines, chunk in row_chunks(rows, width):
-        cells = list(zip(*chunk, strict=True))
-        marks = codes.marks(lines, [cells[column] for column in columns.ranks])
+        marks = codes.marks(lines, [[row[column] for row in chunk] for column in columns.ranks])
         if not pile.rows:
-            _check_next_column(columns, cells, codes)
-        pile.add(marks, _wholes(lines, cells, columns, columns.count) or [1] * len(lines))
-        cards.add(
-            _texts(cells, columns.id),
-            _texts(cells, columns.tabulator),
-            _texts(cells, columns.batch),
-            _wholes(lines, cells, columns, columns.position),
-        )
+            _check_next_column(columns, chunk, codes)
+        pile.add(marks, roles.counts(lines, chunk))
+        roles.add_cards(cards, lines, chunk)
     if not pile.rows:
         raise InputError(f"there are no ballots below the header on line {columns.line}")
     found = codes.contest(*pile.stacked())
     _check_not_transposed(columns, found.candidates)
-    records = cards.records()
-    if records is not None and (found.counts != 1).any():
-        records = None
-        notes.append("Card ids were not kept, as some rows stand for several cards or none.")
     notes += _column_notes(columns)
     if table.empty_rows and len(columns.ranks) == width:
         notes.append(
@@ -61,13 +63,23 @@ def read_rank_table(table: Table, options: ReadOptions) -> FiledContest:
             "count them with --informal."
         )
     paper = BallotPaper(ranks=len(columns.ranks))
-    return replace(found, name=name, paper=paper, records=records, notes=[*notes, *found.notes])
+    found = replace(found, name=name, paper=paper, notes=[*notes, *found.notes])
+    return found.with_records(cards.records())
 
 
-def _ballot_rows(table: Table, columns: Columns, notes: list[str]) -> Iterator[Row]:
+def _pictured_write_ins(table: Table, columns: RankColumns) -> dict[int, dict[int, str]]:
+    """ES&S pastes the image of a voter's handwriting over the cell of its rank."""
+    return {
+        line: dict.fromkeys(ranks, WRITE_IN)
+        for line, pictured in table.pictures().items()
+        if line > columns.line and (ranks := [c for c in pictured if c in columns.ranks])
+    }
+
+
+def _ballot_rows(table: Table, columns: RankColumns, notes: list[str]) -> Iterator[Row]:
     """The rows below the header, less repeats of it, comments and totals."""
-    width, first_rank = len(columns.headings), columns.ranks[0]
-    header = [keyword(heading) for heading in columns.headings]
+    width, first_rank = len(columns.roles.headings), columns.ranks[0]
+    header = [keyword(heading) for heading in columns.roles.headings]
     familiar: set[str] = set()
     skipped = []
     padded, short_rows, line, length, alone = False, 0, 0, width, ""
@@ -109,22 +121,24 @@ def _is_total(keys: Sequence[str]) -> bool:
     return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
 
 
-def _check_next_column(columns: Columns, cells: Sequence[Sequence[str]], codes: CellCodes) -> None:
+def _check_next_column(
+    columns: RankColumns, rows: Sequence[Sequence[str]], codes: CellCodes
+) -> None:
     """A last rank with a misspelt heading would otherwise be dropped."""
     column = max(columns.ranks) + 1
     if column in columns.unused:
-        values = {clean(cell) for cell in cells[column]} - {""}
+        values = {clean(row[column]) for row in rows} - {""}
         names = {value for value in values if value in codes.labels and not value.isdigit()}
         if 2 * len(names) > len(values):
             raise InputError(
-                f"line {columns.line}: the column {shown(columns.headings[column])} holds "
+                f"line {columns.line}: the column {shown(columns.roles.headings[column])} holds "
                 f"candidates' names; head it 'Rank {len(columns.ranks) + 1}', or remove it"
             )
 
 
-def _check_not_transposed(columns: Columns, names: Sequence[str]) -> None:
+def _check_not_transposed(columns: RankColumns, names: Sequence[str]) -> None:
     """A form with a column a candidate has cells like `1st choice`, which pass for a header."""
-    headings = {columns.headings[column] for column in columns.ranks}
+    headings = {columns.roles.headings[column] for column in columns.ranks}
     if ranks := [name for name in names if name in headings]:
         raise InputError(
             f"cells hold ranks such as {shown(ranks[0])}; "
@@ -132,23 +146,13 @@ def _check_not_transposed(columns: Columns, names: Sequence[str]) -> None:
         )
 
 
-def _column_notes(columns: Columns) -> list[str]:
+def _column_notes(columns: RankColumns) -> list[str]:
     notes = []
-    if unused := [columns.headings[c] or f"column {c + 1}" for c in columns.unused]:
+    if unused := [columns.roles.headings[c] or f"column {c + 1}" for c in columns.unused]:
         notes.append(f"Columns not used: {some(unused)}.")
-    if columns.count is not None and keyword(columns.headings[columns.count]) == "n":
+    if (
+        columns.roles.count is not None
+        and keyword(columns.roles.headings[columns.roles.count]) == "n"
+    ):
         notes.append("Column N was read as each row's count of cards, not as its number.")
     return notes
-
-
-def _texts(cells: Sequence[Sequence[str]], column: int | None) -> list[str] | None:
-    return None if column is None else plain_cells(cells[column])
-
-
-def _wholes(
-    lines: Sequence[int], cells: Sequence[Sequence[str]], columns: Columns, column: int | None
-) -> list[int] | None:
-    if column is None:
-        return None
-    what = shown(columns.headings[column])
-    return [whole(text, what, line) for text, line in zip(cells[column], lines, strict=True)]

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from stvrla_opt.election import BallotPaper, ReadOptions
+from stvrla_opt.election import BallotPaper
 from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.filed import FiledContest
 from stvrla_opt.formats.rows import counted_rows, numbered
-from stvrla_opt.formats.table import Row, Table, choose_contest, trimmed
+from stvrla_opt.formats.table import Row, Table, trimmed
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
 
 
@@ -28,8 +28,7 @@ def is_scot_elex(table: Table) -> bool:
     )
 
 
-def read_scot_elex(table: Table, options: ReadOptions) -> FiledContest:
-    choose_contest([""], options.contest)
+def read_scot_elex(table: Table) -> FiledContest:
     line, (candidates, seats) = _header(table) or (0, ["", ""])
     size = whole(candidates, "the number of candidates", line)
     rows = ((number, trimmed(cells)) for number, cells in table.rows(after=line))

@@ -1,0 +1,109 @@
+"""An export of many files, in a folder or a zip."""
+
+import os
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Self, TypeVar
+
+from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.formats import limits
+from stvrla_opt.formats.source import (
+    Source,
+    Workbook,
+    content_members,
+    is_content,
+    read_bytes,
+    source_of,
+    text_source,
+    unpacking,
+    zip_of_several,
+)
+
+Result = TypeVar("Result")
+
+_DEEPEST = 2
+_DIGITS = re.compile(r"[0-9]+")
+
+
+@dataclass(frozen=True)
+class Member:
+    size: int
+    open: Callable[[], Source]
+
+
+@dataclass(frozen=True)
+class Folder:
+    members: Mapping[str, Member]
+    """By their paths within it. A file that stands alone is the one member "" of its folder."""
+
+    @classmethod
+    def of(cls, source: Source) -> Self:
+        return cls({"": Member(source.size, lambda: source)})
+
+    def named(self, pattern: str) -> list[str]:
+        """The members whose own names match in any letter case, with 2 before 10."""
+        fits = re.compile(pattern, re.IGNORECASE).fullmatch
+        names = [name for name in self.members if fits(name.rpartition("/")[2])]
+        size = sum(self.members[name].size for name in names)
+        limits.check_limit(size, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
+        return sorted(names, key=lambda name: _DIGITS.sub(lambda n: n[0].zfill(20), name))
+
+    def read(self, name: str, read: Callable[[Source], Result]) -> Result:
+        """Read one member, and name it in any error."""
+        if not name:
+            return read(self.members[name].open())
+        with about_file(name if name.isprintable() else repr(name)):
+            return read(self.members[name].open())
+
+
+def open_input(path: Path) -> Source | Workbook | Folder:
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir can raise; reading names the cause)
+        return Folder(dict(_files(path, path, 0, [0])))
+    data = read_bytes(path)
+    with unpacking():
+        archive = zip_of_several(data)
+    if archive is None:
+        return source_of(path, data)
+    members = content_members(archive)
+    limits.check_limit(len(members), limits.MAX_MEMBERS, "files in a folder or zip")
+    return Folder(
+        {
+            member.filename.replace("\\", "/"): Member(
+                member.file_size, partial(text_source, path, partial(_unzipped, archive, member))
+            )
+            for member in members
+        }
+    )
+
+
+def _unzipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    if member.flag_bits & 1:
+        raise InputError("the archive has a password; unpack it first")
+    return archive.open(member)
+
+
+def _files(root: Path, folder: Path, depth: int, seen: list[int]) -> Iterator[tuple[str, Member]]:
+    try:
+        for path in folder.iterdir():
+            seen[0] += 1
+            limits.check_limit(seen[0], limits.MAX_MEMBERS, "files in a folder or zip")
+            if not is_content(path.name):
+                continue
+            if path.is_file():
+                name = str(PurePosixPath(path.relative_to(root)))
+                yield name, Member(path.stat().st_size, partial(_text_file, path))
+            elif depth < _DEEPEST and path.is_dir() and not path.is_symlink():
+                yield from _files(root, path, depth + 1, seen)
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}") from error
+
+
+def _text_file(path: Path) -> Source:
+    source = source_of(path, read_bytes(path))
+    if isinstance(source, Workbook):
+        raise InputError("this is a workbook, not text")
+    return source

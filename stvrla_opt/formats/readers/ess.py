@@ -1,0 +1,31 @@
+"""The ES&S export: a ranked table that leaves a contest's cells empty on cards that lack it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stvrla_opt.election import ReadOptions
+from stvrla_opt.formats.cell_labels import CellCodes
+from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.readers.rank_columns import find_columns, rank_header
+from stvrla_opt.formats.readers.rank_table import read_rank_columns
+from stvrla_opt.formats.table import Table
+from stvrla_opt.formats.values import keyword
+
+_OWN = ("castvoterecord", "precinct", "ballotstyle")
+
+
+def is_ess(table: Table) -> bool:
+    keys = set(map(keyword, (rank_header(table) or (0, []))[1]))
+    return "castvoterecord" in keys and not keys.isdisjoint(_OWN[1:])
+
+
+def read_ess(table: Table, options: ReadOptions) -> FiledContest:
+    ranked = find_columns(table, options.contest)
+    unused = [c for c in ranked.unused if keyword(ranked.roles.headings[c]) not in _OWN]
+    codes = CellCodes(options)
+    found = read_rank_columns(table, replace(ranked, unused=unused), options, codes)
+    # Without the word, this is someone's own table, in which empty cells are a blank card.
+    if found.records is None or not any(keyword(cell) == "undervote" for cell in codes):
+        return found
+    return found.with_cards(~np.concatenate(codes.empty_rows))

@@ -1,0 +1,114 @@
+"""Hart Verity's export: an XML file for each sheet of paper."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+from stvrla_opt.election import ReadOptions
+from stvrla_opt.errors import InputError
+from stvrla_opt.formats import limits
+from stvrla_opt.formats.cards import CardCollector
+from stvrla_opt.formats.contests import choose_contest_id
+from stvrla_opt.formats.fields import Record, number_of, records_of, text_of
+from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.folder import Folder
+from stvrla_opt.formats.labels import WRITE_IN
+from stvrla_opt.formats.ovals import OvalList, candidate_names
+from stvrla_opt.formats.source import Source
+from stvrla_opt.formats.values import shown
+from stvrla_opt.formats.xml_values import xml_records, xml_root
+from stvrla_opt.wording import counted
+
+_FILES = r"(.*\.xml)?"
+_SAMPLE = 20
+
+
+@dataclass(frozen=True, order=True)
+class _Option:
+    name: str
+    id: str
+    written_in: bool
+
+
+@dataclass
+class _Contest:
+    name: str
+    ranks: int = 0
+    ovals: OvalList[_Option] = field(default_factory=OvalList)
+    fault: str | None = None
+    """Why it cannot be counted, which matters only if it is the one chosen."""
+
+
+def is_hart(folder: Folder) -> bool:
+    return any(folder.read(name, xml_root) == "Cvr" for name in folder.named(_FILES)[:_SAMPLE])
+
+
+def read_hart(folder: Folder, options: ReadOptions) -> FiledContest:
+    sheets = _Sheets()
+    others = sum(not folder.read(name, sheets.read) for name in folder.named(_FILES))
+    ranked = {key: contest.name for key, contest in sheets.contests.items() if contest.ranks > 1}
+    contest = sheets.contests[choose_contest_id(ranked, options.contest)]
+    if contest.fault:
+        raise InputError(contest.fault)
+    printed = sorted(option for option in contest.ovals.choices if not option.written_in)
+    names = candidate_names([option.name for option in printed], [option.id for option in printed])
+    meanings = dict(zip(printed, names, strict=True))
+    meanings |= {option: option.name for option in sorted(contest.ovals.choices.keys() - printed)}
+    notes = [f"Skipped {counted(others, 'XML file')} with no card in it."] if others else []
+    found = contest.ovals.contest(meanings, sheets.cards, contest.ranks)
+    return replace(found, name=contest.name, notes=notes)
+
+
+class _Sheets:
+    """Gathers every contest, as only the last sheet shows which there are."""
+
+    def __init__(self) -> None:
+        self.cards = CardCollector()
+        self.contests: dict[str, _Contest] = {}
+
+    def read(self, source: Source) -> bool:
+        """Whether the file was a card's."""
+        root = xml_root(source)
+        if root is None:
+            raise InputError("this is not XML")
+        if root != "Cvr":
+            return False
+        limits.check_limit(source.size, limits.MAX_RECORD_LENGTH, "characters in one record")
+        sheet: Record = defaultdict(list)
+        for name, value in xml_records(source):
+            sheet[name].append(value)
+        guid, batch = text_of(sheet, "CvrGuid"), text_of(sheet, "BatchNumber")
+        card = self.cards.add_one(guid, "", batch, number_of(sheet, "BatchSequence"))
+        for contest in _within(sheet, "Contests", "Contest"):
+            self._add(card, contest)
+        return True
+
+    def _add(self, card: int, record: Record) -> None:
+        name = text_of(record, "Name")
+        key = text_of(record, "Id") or name
+        if key not in self.contests:
+            self.contests[key] = _Contest(name)
+            limits.check_limit(len(self.contests), limits.MAX_CONTESTS, "contests")
+        contest, ovals = self.contests[key], list[tuple[int, _Option]]()
+        for option in _within(record, "Options", "Option"):
+            value, choice = text_of(option, "Value"), _option(option)
+            if not value or value.strip("01") or not choice.name:
+                contest.fault = (
+                    f"card {card + 1:,}: an option needs a name, and a 0 or 1 for each rank, but "
+                    f"has {shown(choice.name)} and {shown(value)}"
+                )
+            limits.check_shape(1, len(value))
+            contest.ranks = max(contest.ranks, len(value))
+            ovals += [(rank, choice) for rank, digit in enumerate(value, 1) if digit == "1"]
+        contest.ovals.add(card, ovals)
+
+
+def _within(record: Record, outer: str, inner: str) -> list[Record]:
+    return [item for holder in records_of(record, outer) for item in records_of(holder, inner)]
+
+
+def _option(option: Record) -> _Option:
+    """A write-in is a person only once it has been resolved to a name."""
+    name, write_in = text_of(option, "Name"), records_of(option, "WriteInData")
+    if write_in and (not name or text_of(write_in[0], "WriteInDataStatus") != "Resolved"):
+        name = WRITE_IN
+    return _Option(name, text_of(option, "Id"), bool(write_in))

@@ -1,0 +1,67 @@
+"""Microsoft Forms: a row a response, with a whole ranking in one cell, as in `B;A;C;`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stvrla_opt.election import ReadOptions, pad_rankings
+from stvrla_opt.errors import InputError
+from stvrla_opt.formats.cards import CardCollector
+from stvrla_opt.formats.cell_labels import CellCodes
+from stvrla_opt.formats.contests import choose_contest
+from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.limits import check_shape
+from stvrla_opt.formats.rows import Pile
+from stvrla_opt.formats.table import Row, Table, ballot_rows, column_of, row_chunks
+from stvrla_opt.formats.values import distinct_names, keyword, shown
+
+
+def _options(cell: str) -> list[str]:
+    return cell.strip().removesuffix(";").split(";") if cell.strip() else []
+
+
+def _header(table: Table) -> Row | None:
+    """The other headings are in the form's language, but the first is always ID."""
+    return next((row for row in table.head if len(row[1]) > 1 and keyword(row[1][0]) == "id"), None)
+
+
+def _questions(table: Table) -> list[int]:
+    """The columns whose first answers are lists."""
+    line, headings = _header(table) or (0, [])
+    is_english = "starttime" in map(keyword, headings)
+    found = []
+    for column in range(1, len(headings)):
+        cells = [row[column] for at, row in table.head if at > line and any(row[column:][:1])]
+        closed = all(cell.endswith(";") for cell in cells)
+        if cells and (closed or (is_english and all(";" in cell for cell in cells))):
+            found.append(column)
+    return found
+
+
+def is_microsoft_forms(table: Table) -> bool:
+    return bool(_questions(table))
+
+
+def read_microsoft_forms(table: Table, options: ReadOptions) -> FiledContest:
+    line, headings = _header(table) or (0, [])
+    titles = distinct_names(headings)
+    questions = {titles[column]: column for column in _questions(table)}
+    name = choose_contest(list(questions), options.contest)
+    pile, cards, codes = Pile(), CardCollector(), CellCodes(options)
+    for lines, rows in row_chunks(ballot_rows(table, line, len(headings)), len(headings)):
+        answers = [_options(row[questions[name]]) for row in rows]
+        check_shape(len(rows), max(map(len, answers)))
+        coded = [
+            [codes[label] if label in codes else codes.learn(label, at) for label in answer]
+            for at, answer in zip(lines, answers, strict=True)
+        ]
+        pile.add(pad_rankings(coded), np.ones(len(rows), np.int64))
+        cards.add(column_of(rows, 0))
+    marks, counts = pile.stacked()
+    lengths = np.unique((marks >= 0).sum(axis=1))
+    if options.contest is None and len(lengths[lengths > 0]) > 1:
+        raise InputError(
+            f"the answers to {shown(name)} differ in length, as ticked boxes do and a form's "
+            f"rankings do not; if they are rankings, add --contest {shown(name)}"
+        )
+    return replace(codes.contest(marks, counts), name=name, records=cards.records())
