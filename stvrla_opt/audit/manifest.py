@@ -1,13 +1,19 @@
 """The ballot manifest: how many cards are stored in each batch, in Arlo's or Colorado's columns."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from pathlib import Path
+from typing import NamedTuple
 
+from stvrla_opt.audit.ledger import EDITION
 from stvrla_opt.audit.tables import HeadedTable, Row, read_table
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit
 from stvrla_opt.formats.values import keyword, whole
 
+_COUNTY = ("county", "countyname", "countyid", "jurisdiction", "jurisdictionname")
 _CONTAINER = ("container", "storagelocation", "location", "storage")
 _TABULATOR = ("tabulator", "tabulatorid", "tabulatornum", "scanner", "scannerid")
 _BATCH = ("batchname", "batch", "batchid", "batchnumber", "batchno")
@@ -15,9 +21,10 @@ _CARDS = (
     *("numberofballots", "numballots", "ofballots", "ballots", "ballotcount"),
     *("numberofballotcards", "ofballotcards", "numberofcards", "cards"),
 )
-_TOTAL = ("total", "totals", "grandtotal", "totalballots", "sum")
 _COLORADO_COLUMNS = (4, 1, 2, 3)
 """Colorado's columns go by position: county, scanner, batch, cards and storage location."""
+_TOTAL = ("total", "totals", "grandtotal", "totalballots", "sum")
+_TOTAL_WORD = re.compile(r"\b(sub|grand)?totals?\b|^(sum|all|overall)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,45 +33,123 @@ class Batch:
     name: str
     cards: int
     container: str = ""
+    county: str = ""
+    place: str = ""
+    """The name of its tabulator or polling place."""
+    withheld: bool = False
+    """Whether these are records whose ids were redacted, so that no card can be fetched."""
+    in_draw: tuple[str, str, str] | None = field(default=None, compare=False)
+    """Its county, tabulator and name as the draw spells them, if it has them from a manifest."""
 
     def __str__(self) -> str:
-        return f"batch {self.name}" + (f" of tabulator {self.tabulator}" if self.tabulator else "")
+        tabulator = f" of tabulator {self.tabulator}" if self.tabulator else ""
+        return f"batch {self.name}{tabulator}" + (f" in {self.county}" if self.county else "")
 
 
 @dataclass(frozen=True)
 class Manifest:
-    path: Path
+    source: str
+    """Its files, for messages."""
     batches: tuple[Batch, ...]
+    possible_totals: Mapping[int, str]
+    """The file and line of each batch that is as large as the rows beside it together."""
 
 
-def read_manifest(path: Path) -> Manifest:
-    with about_file(path):
-        table = read_table(
-            path, _is_header, "'Batch Name' and 'Number of Ballots', or Colorado's five columns"
+class _Listing(NamedTuple):
+    row: Row
+    batch: Batch
+
+
+def read_manifest(*paths: Path, edition: int = EDITION) -> Manifest:
+    """One manifest, or one from each county."""
+    batches: dict[tuple[str, str, str], Batch] = {}
+    possible_totals: dict[int, str] = {}
+    for path in paths:
+        with about_file(path):
+            listings = _without_totals(_listings(path, edition), edition)
+            if not listings:
+                raise InputError("it lists no batches")
+            for index in _like_totals([each.batch for each in listings]) if edition > 1 else ():
+                possible_totals[len(batches) + index] = f"{path}: line {listings[index].row.line}"
+            for row, batch in listings:
+                key = batch.county, batch.tabulator, batch.name
+                if batches.setdefault(key, batch) is not batch:
+                    hint = "" if batch.county else "; if counties differ, add a County column"
+                    raise InputError(f"line {row.line}: {batch} is listed twice{hint}")
+            check_limit(sum(b.cards for b in batches.values()), MAX_ROWS, "cards in a manifest")
+    listed = list(batches.values())
+    if len({batch.county for batch in listed}) == 1:
+        listed = list(map(_without_county, listed))
+    return Manifest(", ".join(map(str, paths)), tuple(listed), possible_totals)
+
+
+def _listings(path: Path, edition: int) -> list[_Listing]:
+    table = read_table(
+        path, _is_header, "'Batch Name' and 'Number of Ballots', or Colorado's five columns"
+    )
+    container, tabulator, name, cards = _columns(table)
+    county = _county_column(table) if edition > 1 else None
+    listings = []
+    for row in table.rows:
+        count = whole(row.cell(cards), "the number of ballots", row.line)
+        batch = Batch(
+            row.cell(tabulator), row.cell(name), count, row.cell(container), row.cell(county)
         )
-        columns = _columns(table)
-        batches: dict[tuple[str, str], Batch] = {}
-        total = 0
-        for row in table.rows:
-            container, tabulator, name, count = (row.cell(column) for column in columns)
-            cards = whole(count, "the number of ballots", row.line)
-            if _is_total(row, name):
-                if cards != total:
-                    raise InputError(
-                        f"line {row.line}: the total is {cards:,}, but the batches above it "
-                        f"hold {total:,}"
-                    )
-                continue
-            batch = Batch(tabulator, name, cards, container)
-            if not name:
-                raise InputError(f"line {row.line}: the batch has no name")
-            if batches.setdefault((tabulator, name), batch) is not batch:
-                raise InputError(f"line {row.line}: {batch} is listed twice")
-            total += cards
-            check_limit(total, MAX_ROWS, "cards in a manifest")
-        if not batches:
-            raise InputError("it lists no batches")
-    return Manifest(path, tuple(batches.values()))
+        if edition > 1:
+            spelling = row.stripped(county), row.stripped(tabulator), row.stripped(name)
+            batch = replace(batch, in_draw=spelling)
+        listings.append(_Listing(row, batch))
+    return listings
+
+
+def _without_county(batch: Batch) -> Batch:
+    """With one county, the audit's jurisdiction names it."""
+    return replace(batch, county="", in_draw=batch.in_draw and ("", *batch.in_draw[1:]))
+
+
+def _without_totals(listings: Sequence[_Listing], edition: int) -> list[_Listing]:
+    """Drop the rows that say they are totals, or have no name, once their sums are checked."""
+    totals = [_is_total(*listing, edition) for listing in listings]
+    sizes = (0 if total else each.batch.cards for each, total in zip(listings, totals, strict=True))
+    above = list(accumulate(sizes))
+    bounds = {0, *above}
+    for (row, batch), total, held in zip(listings, totals, above, strict=True):
+        if not total:
+            continue
+        # A batch that lost its name may happen to equal its neighbours, and must not vanish.
+        if not batch.name and not any(map(_TOTAL_WORD.search, row.cells)):
+            if not batch.cards == held == above[-1] or batch.tabulator or batch.container:
+                raise InputError(
+                    f"line {row.line}: the batch has no name; if this row is a total, delete it"
+                )
+        elif bounds.isdisjoint({held - batch.cards, held + batch.cards}):
+            raise InputError(
+                f"line {row.line}: the total is {batch.cards:,}, but the batches above it "
+                f"hold {held:,}"
+            )
+    return [each for each, total in zip(listings, totals, strict=True) if not total]
+
+
+def _is_total(row: Row, batch: Batch, edition: int) -> bool:
+    """A spreadsheet's total row may add up the batch numbers too, so its first cell counts."""
+    if any(keyword(cell) in _TOTAL for cell in (next(filter(None, row.cells)), batch.name)):
+        return True
+    return edition > 1 and (not batch.name or _TOTAL_WORD.search(batch.name) is not None)
+
+
+def _like_totals(batches: Sequence[Batch]) -> Iterator[int]:
+    """Those that equal all the others, all above them, or a county, container or tabulator."""
+    above = [0, *accumulate(batch.cards for batch in batches)]
+    if len(batches) > 2 and 2 * batches[0].cards == above[-1] > 0:
+        yield 0
+    group_starts = dict.fromkeys(("county", "container", "tabulator"), 0)
+    for index in range(1, len(batches)):
+        for start in {0, *group_starts.values()}:
+            if index - start > 1 and batches[index].cards == above[index] - above[start] > 0:
+                yield index
+        for kind in group_starts:
+            if getattr(batches[index], kind) != getattr(batches[index - 1], kind):
+                group_starts[kind] = index
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -87,6 +172,5 @@ def _columns(table: HeadedTable) -> tuple[int | None, ...]:
     return tuple(table.column(names) for names in (_CONTAINER, _TABULATOR, _BATCH, _CARDS))
 
 
-def _is_total(row: Row, batch: str) -> bool:
-    """A spreadsheet's total row may add up the batch numbers too, so its label decides."""
-    return any(keyword(cell) in _TOTAL for cell in (next(filter(None, row.cells)), batch))
+def _county_column(table: HeadedTable) -> int | None:
+    return 0 if _is_colorado([keyword(cell) for cell in table.header]) else table.column(_COUNTY)

@@ -1,20 +1,20 @@
 """Every card that the audit can draw: the records, reconciled with the manifest and the plan."""
 
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from stvrla_opt.audit.comparison import Rows
+from stvrla_opt.audit.batches import Matching, few, match_batches, recorded_batches, refuse_totals
+from stvrla_opt.audit.ledger import EDITION
 from stvrla_opt.audit.manifest import Batch, Manifest
-from stvrla_opt.audit.tables import label_key
-from stvrla_opt.election import CardLocations, CardRecords, Election
+from stvrla_opt.election import CardRecords, Election
 from stvrla_opt.errors import InputError
-from stvrla_opt.wording import listed
+from stvrla_opt.risk import Pools, audits_allowed
+from stvrla_opt.risk.scoring import Rows
+from stvrla_opt.wording import counted, listed
 
 NO_RECORD = -1
-_NAMED = 5
-"""How many batches a message names."""
 
 
 @dataclass(frozen=True)
@@ -37,147 +37,156 @@ class Places:
 
     batches: tuple[Batch, ...]
     batch_of: Rows
-    positions: Rows
-    record_of: Rows
-    """Its entry in the records, or NO_RECORD."""
+    positions: Rows | None
+    """None if the records give each card an id and a batch, but no position."""
+    record_of: Rows | None = None
+    """Its entry in the records, or NO_RECORD. None in an audit that compares cards with pools."""
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
     counts: CardCounts
-    records: CardRecords
+    records: CardRecords | None
+    """None in an audit that compares cards with pools."""
     places: Places | None
     """None if the records identify their cards without saying where they are."""
     notes: tuple[str, ...]
+    pools: Pools | None = None
 
 
-def card_records(election: Election, source: object) -> CardRecords:
-    if election.records is None:
+def check_auditable(election: Election, audit: str, has_manifest: bool, source: object) -> None:
+    """Raise if these records, read from `source`, cannot serve this kind of audit."""
+    if audit != "comparison" and not has_manifest:
+        raise InputError(
+            f"the plan's {audit} audit draws its cards from a manifest; give --manifest, a CSV "
+            "with the columns Batch Name and Number of Ballots"
+        )
+    if audit == "comparison" and not (election.records and election.records.identified):
         causes = [note for note in election.notes if note.startswith("Card ids were not kept")]
+        others = listed([f"`solve --audit {kind}`" for kind in audits_allowed(election)], "or")
         raise InputError(
             f"{source}: these ballots have no card ids, so no record can be compared with its "
             "paper. An audit needs one record for each card, with an id or a batch and position: "
             "for example a CSV with the columns Tabulator, Batch, Position, Rank 1, Rank 2 and so "
-            "on. " + " ".join(causes or ["`simulate` works without ids."])
+            "on. A row number is no such id, as nobody can fetch a card by it. "
+            + " ".join([*causes, f"With a manifest, a plan from {others} needs no ids."])
         )
-    return election.records
 
 
-def reconcile(election: Election, records: CardRecords, manifest: Manifest | None) -> Population:
-    recorded = len(records.ids)
+def are_row_numbers(records: CardRecords) -> bool:
+    """Whether the ids only count the file's rows, from 0 or 1."""
+    if records.locations is not None or records.ids[0] not in ("0", "1"):
+        return False
+    return all(name == str(row) for row, name in enumerate(records.ids, int(records.ids[0])))
+
+
+def reconcile(
+    election: Election, manifest: Manifest | None, audit: str = "comparison", edition: int = EDITION
+) -> Population:
+    """`check_auditable` must have passed."""
+    if audit == "polling":
+        assert manifest is not None
+        return _polled(election, manifest)
+    records = election.records
+    assert records is not None
+    pools = None
     if manifest is None:
-        places = None if records.locations is None else _recorded_places(records.locations)
+        places = _recorded_places(records, edition)
         notes = ["With no manifest, the audit cannot notice cards that the records leave out."]
+        if are_row_numbers(records):
+            notes.append(
+                "The card ids are only the file's row numbers. A row number is not an id that "
+                "anyone can fetch a card by, unless it is printed on the card."
+            )
     else:
-        places, notes = _manifest_places(records, manifest)
-    unrecorded = 0 if places is None else len(places.positions) - recorded
-    counted_only = election.cards - recorded
+        matching = _matched(records, manifest, audit, edition)
+        short = matching.tallied(matching.short)
+        notes = [f"There are more cards than records in {short}."] if len(matching.short) else []
+        if audit == "comparison":
+            places = _compared_places(records, matching, manifest.source, notes)
+        else:
+            places = _every_place(matching.batches)
+            pools = Pools.in_batches(election, matching.batch_of, matching.sizes)
+    if withheld := sum(batch.cards for batch in places.batches if batch.withheld) if places else 0:
+        notes.append(f"{counted(withheld, 'record')} had ids redacted; any drawn is not found.")
+    stored = len(places.batch_of) if places else len(records.ids)
+    counts = _counts(election, len(records.ids), stored)
+    return Population(counts, None if pools else records, places, tuple(notes), pools)
+
+
+def _counts(election: Election, recorded: int, stored: int) -> CardCounts:
+    unrecorded, counted_only = stored - recorded, election.cards - recorded
     informal = min(unrecorded, counted_only)
     phantoms, unlocated = unrecorded - informal, counted_only - informal
-    counts = CardCounts(election.cards + phantoms, recorded, informal, phantoms, unlocated)
-    return Population(counts, records, places, tuple(notes))
+    return CardCounts(election.cards + phantoms, recorded, informal, phantoms, unlocated)
 
 
-def _recorded_places(locations: CardLocations) -> Places:
-    sizes = np.bincount(locations.batch_of, minlength=len(locations.batches)).tolist()
-    batches = tuple(
-        Batch(tabulator, name, size)
-        for (tabulator, name), size in zip(locations.batches, sizes, strict=True)
-    )
-    cards = np.arange(len(locations.positions))
-    return Places(batches, locations.batch_of, locations.positions, cards)
-
-
-def _manifest_places(records: CardRecords, manifest: Manifest) -> tuple[Places, list[str]]:
-    if records.locations is None:
+def _polled(election: Election, manifest: Manifest) -> Population:
+    sizes = [batch.cards for batch in manifest.batches]
+    stored = sum(sizes)
+    if stored < election.valid:
         raise InputError(
-            f"{manifest.path}: the records give no batch and position for their cards, so they "
+            f"{manifest.source}: it lists {counted(stored, 'card')}, but the count has "
+            f"{counted(election.valid, 'valid ballot')}. Recount the cards, and correct the "
+            "manifest or the records"
+        )
+    # A row is doubtful if the manifest agrees better with the count without it.
+    surplus = stored - election.cards
+    refuse_totals(manifest, (b for b in manifest.possible_totals if sizes[b] < 2 * surplus))
+    counts = _counts(election, election.valid, stored)
+    places = _every_place(manifest.batches)
+    return Population(counts, None, places, (), Pools.single(election, stored))
+
+
+def _recorded_places(records: CardRecords, edition: int) -> Places | None:
+    if (locations := records.locations) is None:
+        return None
+    positions = locations.positions if locations.numbered else None
+    batches = recorded_batches(locations, edition)
+    return Places(batches, locations.batch_of, positions, np.arange(len(records.ids)))
+
+
+def _matched(records: CardRecords, manifest: Manifest, audit: str, edition: int) -> Matching:
+    if records.locations is None or (audit == "comparison" and not records.locations.numbered):
+        raise InputError(
+            f"{manifest.source}: the records give no batch and position for their cards, so they "
             "cannot be matched with a manifest; add those columns to the records"
         )
-    batches = manifest.batches
-    batch_of = _match_batches(records.locations, manifest)[records.locations.batch_of]
-    sizes = np.array([batch.cards for batch in batches])
-    found = np.bincount(batch_of, minlength=len(batches))
+    return match_batches(records.locations, manifest, edition)
 
-    def tallied(chosen: Rows) -> str:
-        return _few(
-            [f"{batches[b]} ({sizes[b]:,} in the manifest, {found[b]:,} recorded)" for b in chosen]
-        )
 
-    if len(over := np.flatnonzero(found > sizes)):
-        raise InputError(
-            f"{manifest.path}: there are more records than cards in {tallied(over)}. Recount the "
-            "cards, and correct the manifest or the records"
-        )
-    notes = []
-    if len(short := np.flatnonzero(found < sizes)):
-        notes.append(f"There are more cards than records in {tallied(short)}.")
+def _every_place(batches: Sequence[Batch], record_of: Rows | None = None) -> Places:
+    sizes = np.array([batch.cards for batch in batches], np.int64)
+    batch_of = np.repeat(np.arange(len(batches)), sizes)
+    return Places(tuple(batches), batch_of, _numbered(sizes), record_of)
 
-    positions = records.locations.positions
+
+def _compared_places(
+    records: CardRecords, matching: Matching, source: str, notes: list[str]
+) -> Places:
+    assert records.locations is not None
+    positions, batch_of, sizes = records.locations.positions, matching.batch_of, matching.sizes
     strays = np.unique(batch_of[(positions < 1) | (positions > sizes[batch_of])])
-    if len(unclear := np.intersect1d(strays, short)):
+    if len(unclear := np.intersect1d(strays, matching.short)):
         raise InputError(
-            f"{manifest.path}: the records have positions outside 1 to the number of cards in "
-            f"{tallied(unclear)}, so it is not clear which cards have no record"
+            f"{source}: the records have positions outside 1 to the number of cards in "
+            f"{matching.tallied(unclear)}, so it is not clear which cards have no record"
         )
     if len(strays):
         order = np.lexsort((positions, batch_of))
         ranks = np.empty_like(positions)
-        ranks[order] = _numbered(found)
+        ranks[order] = _numbered(matching.recorded)
         positions = np.where(np.isin(batch_of, strays), ranks, positions)
         notes.append(
-            f"The records of {_few([str(batches[b]) for b in strays])} are not numbered 1, 2, 3, "
-            "so their cards are taken to be stored in the order of their numbers."
+            f"The records of {few(str(matching.batches[b]) for b in strays)} are not numbered "
+            "1, 2, 3, so their cards are taken to be stored in the order of their numbers."
         )
     record_of = np.full(sizes.sum(), NO_RECORD)
     record_of[(np.cumsum(sizes) - sizes)[batch_of] + positions - 1] = np.arange(len(positions))
-    every_batch = np.repeat(np.arange(len(batches)), sizes)
-    return Places(batches, every_batch, _numbered(sizes), record_of), notes
+    return _every_place(matching.batches, record_of)
 
 
 def _numbered(sizes: Rows) -> Rows:
     """1 to n for each n in turn."""
     starts: Rows = np.repeat(np.cumsum(sizes) - sizes, sizes)
     return np.arange(1, len(starts) + 1) - starts
-
-
-def _match_batches(locations: CardLocations, manifest: Manifest) -> Rows:
-    """The manifest's number for each batch of the records."""
-    listed_names = [(batch.tabulator, batch.name) for batch in manifest.batches]
-    used = np.unique(locations.batch_of).tolist()
-    recorded_names = [locations.batches[batch] for batch in used]
-    by_tabulator = all(any(t for t, _ in names) for names in (listed_names, recorded_names))
-
-    def keys(names: list[tuple[str, str]], loose: bool) -> list[tuple[str, ...]]:
-        parts = (pair if by_tabulator else pair[1:] for pair in names)
-        return [tuple(map(label_key, part)) if loose else part for part in parts]
-
-    # Spreadsheets drop leading zeros, so names match loosely unless that would merge two batches.
-    for loose in (True, False):
-        ours, theirs = keys(listed_names, loose), keys(recorded_names, loose)
-        twice = [key for side in (ours, theirs) for key, n in Counter(side).items() if n > 1]
-        if not twice:
-            break
-    else:
-        raise InputError(
-            f"{manifest.path}: several tabulators have a batch {twice[0][-1]!r}, so both the "
-            "manifest and the records need a Tabulator column"
-        )
-    number_of = {key: number for number, key in enumerate(ours)}
-    if absent := [
-        str(Batch(tabulator, name, 0))
-        for (tabulator, name), key in zip(recorded_names, theirs, strict=True)
-        if key not in number_of
-    ]:
-        raise InputError(
-            f"{manifest.path}: the records have cards in {_few(absent)}, which the manifest "
-            "does not list"
-        )
-    matches = np.zeros(len(locations.batches), np.int64)
-    matches[used] = [number_of[key] for key in theirs]
-    return matches
-
-
-def _few(items: list[str]) -> str:
-    more = [f"{len(items) - _NAMED:,} more"] if len(items) > _NAMED else []
-    return listed([*items[:_NAMED], *more])

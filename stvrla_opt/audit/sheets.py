@@ -1,8 +1,8 @@
-"""A round's sheet: the retrieval list that auditors fill in. It never shows a record."""
+"""A round's sheet: a row for each card, which auditors fill in. It never shows a record."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,14 +12,15 @@ from stvrla_opt.audit.tables import HeadedTable, Row, label_key, read_table
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.values import keyword, shown, whole
 from stvrla_opt.output import csv_text
-from stvrla_opt.wording import counted
 
 MARKED, BLANK_CARD, NO_CONTEST, NOT_FOUND = "marked", "blank", "no contest", "not found"
-_STATUSES = {keyword(status): status for status in (BLANK_CARD, NO_CONTEST, NOT_FOUND)}
+UNLISTED = "unlisted"
+"""Typed under Status for a marked card whose vote no column can show."""
+_STATUSES = {keyword(status): status for status in (BLANK_CARD, NO_CONTEST, NOT_FOUND, UNLISTED)}
 _STATUSES |= {"missing": NOT_FOUND, "lost": NOT_FOUND}
 _DRAW, _BATCH, _POSITION = "Draw", "Batch Name", "Ballot Number"
 _ID, _TICKET, _STATUS = "Card ID", "Ticket Number", "Status"
-_FAULTS_SHOWN = 20
+_HOLDERS = ("County", "Container", "Place", "Tabulator")
 
 
 @dataclass(frozen=True)
@@ -32,85 +33,88 @@ class Reading:
     """Whether the paper has a vote that no record could hold, such as a write-in."""
 
 
-def sheet_text(cards: Sequence[Card], entries: Entries) -> str:
-    wanted = sorted((card for card in cards if card.can_be_fetched), key=_storage_order)
+@dataclass(frozen=True)
+class Sheet:
+    """What one file says of a round's cards, by draw."""
+
+    path: Path
+    readings: dict[int, Reading]
+    lines: dict[int, int]
+    """Where each draw's row is, filled in or not."""
+    faults: dict[int, str]
+    """What is wrong, by line."""
+
+
+def in_storage_order(cards: Iterable[Card]) -> list[Card]:
+    """Those that a board is asked for."""
+    return sorted((card for card in cards if card.is_on_sheet), key=_storage_order)
+
+
+def whereabouts(cards: Sequence[Card]) -> dict[str, list[object]]:
+    """The columns that say where to fetch each card, without those that are empty."""
     details: dict[str, list[object]] = {
-        "Container": [card.container for card in wanted],
-        "Tabulator": [card.tabulator for card in wanted],
-        _BATCH: [card.batch for card in wanted],
-        _POSITION: [card.position for card in wanted],
+        **{name: [getattr(card, name.lower()) for card in cards] for name in _HOLDERS},
+        _BATCH: [card.batch for card in cards],
+        _POSITION: [card.position for card in cards],
         # An id that only repeats the place would give away which cards have no record.
-        _ID: [card.id if card.id != _place_name(card) else "" for card in wanted],
+        _ID: ["" if _repeats_place(card) else card.id for card in cards],
     }
-    columns = {
+    return {name: cells for name, cells in details.items() if set(cells) - {"", None}}
+
+
+def sheet_rows(cards: Sequence[Card], entries: Entries) -> list[list[object]]:
+    """The header, and then a row for each card as far as its Status."""
+    wanted = in_storage_order(cards)
+    columns: dict[str, Sequence[object]] = {
         _DRAW: [card.draw for card in wanted],
-        **{name: cells for name, cells in details.items() if set(cells) - {"", None}},
+        **whereabouts(wanted),
         _TICKET: [card.ticket for card in wanted],
     }
-    empty = [""] * (1 + len(entries.headings))
-    rows = [[*cells, *empty] for cells in zip(*columns.values(), strict=True)]
-    text = csv_text([[*columns, _STATUS, *entries.headings], *rows])
+    rows = (list(row) for row in zip(*columns.values(), strict=True))
+    return [[*columns, _STATUS, *entries.headings], *rows]
+
+
+def sheet_text(cards: Sequence[Card], entries: Entries) -> str:
+    rows = sheet_rows(cards, entries)
+    text = csv_text([*row, *[""] * (len(rows[0]) - len(row))] for row in rows)
     # Without a byte-order mark, Excel garbles accented names.
     return text if text.isascii() else "\ufeff" + text
 
 
-def instructions_text(entries: Entries) -> str:
-    return (
-        "How to fill in a round's sheet\n\n"
-        "Fetch each card on the sheet and read it without looking at its record. Fill in its row, "
-        "and save the sheet under the same name, as CSV or .xlsx. You may sort the rows and add "
-        "columns for notes. Leave the columns before Status as they are.\n\n"
-        "Leave Status empty unless the card has no marks to enter. Then type one of:\n"
-        f"  {BLANK_CARD}: nothing is marked in this contest\n"
-        f"  {NO_CONTEST}: the card does not have this contest\n"
-        f"  {NOT_FOUND}: the card is missing, or you cannot be sure which card it is\n\n"
-        f"{entries.instructions}\n"
-    )
-
-
-def read_sheet(path: Path, cards: Sequence[Card], entries: Entries) -> dict[int, Reading] | None:
-    """A reading for each draw that can be fetched, or None if nothing at all is filled in."""
-    wanted = {card.draw: card for card in cards if card.can_be_fetched}
+def read_sheet(path: Path, cards: Sequence[Card], entries: Entries, is_new: bool = True) -> Sheet:
+    """A sheet that `is_new` to the audit must show no sign of having been cut short."""
+    wanted = {card.draw: card for card in cards if card.is_on_sheet}
+    sheet = Sheet(path, {}, {}, {})
     with about_file(path):
         table = read_table(path, _is_header, f"{_DRAW!r} and {_STATUS!r}")
-        reader = _RowReader(table, entries)
-        readings: dict[int, Reading] = {}
-        line_of: dict[int, int] = {}
-        faults, unfilled = [], []
+        reader = _RowReader(table, entries, is_new)
+        if is_new and table.stops_mid_row:
+            raise InputError(
+                f"line {table.rows[-1].line}: the file stops in the middle of this row, so it may "
+                "have been cut short; if the row is whole, end it with a line break"
+            )
         for row in table.rows:
             draw = whole(row.cell(reader.draw), _DRAW, row.line)
-            place = f"line {row.line} (draw {draw})"
-            if draw not in wanted:
-                faults.append(f"{place}: this round has no such draw")
-            elif line_of.setdefault(draw, row.line) != row.line:
-                faults.append(f"{place}: this draw is on line {line_of[draw]} too")
-            else:
-                try:
-                    if reading := reader.read(row, wanted[draw]):
-                        readings[draw] = reading
-                    else:
-                        unfilled.append(f"{place}: not filled in")
-                except InputError as error:
-                    faults.append(f"{place}: {error}")
-        faults += [
-            f"draw {draw} ({card}): its row is missing"
-            for draw, card in wanted.items()
-            if draw not in line_of
-        ]
-        if unfilled and not readings and not faults:
-            return None
-        if faults or unfilled:
-            raise InputError(_fault_list(faults, unfilled))
-    return readings
+            try:
+                if draw not in wanted:
+                    raise InputError("this round has no such draw")
+                if sheet.lines.setdefault(draw, row.line) != row.line:
+                    raise InputError(f"this draw is on line {sheet.lines[draw]} too")
+                if reading := reader.read(row, wanted[draw]):
+                    sheet.readings[draw] = reading
+            except InputError as error:
+                sheet.faults[row.line] = f"line {row.line} (draw {draw}): {error}"
+    return sheet
 
 
 class _RowReader:
-    def __init__(self, table: HeadedTable, entries: Entries) -> None:
+    def __init__(self, table: HeadedTable, entries: Entries, complete: bool) -> None:
         self._table, self._entries = table, entries
         self.draw, self._status = table.required(_DRAW), table.required(_STATUS)
-        self._marks = entries.locate(table)
+        self._marks = entries.locate(table, complete)
         self._names = [table.column([name]) for name in (_TICKET, _ID, _BATCH, _POSITION)]
-        place = [table.column([name]) for name in ("Container", "Tabulator")]
+        holders = set(map(keyword, _HOLDERS))
+        place = [column for column, name in enumerate(table.header) if keyword(name) in holders]
         self._known = {self.draw, self._status, *self._marks, *self._names, *place}
 
     def read(self, row: Row, card: Card) -> Reading | None:
@@ -127,10 +131,11 @@ class _RowReader:
                 f"not {shown(typed)}"
             )
         marks = self._entries.marks(row, self._marks)
-        if marks and status:
+        if marks and status not in (None, UNLISTED):
             raise InputError(f"{_STATUS} says {status}, but marks are entered too")
-        if marks:
-            return Reading(MARKED, ranking_of(self._entries, marks))
+        if marks or status == UNLISTED:
+            unexpressible = marks.unexpressible or status == UNLISTED
+            return Reading(MARKED, ranking_of(self._entries, marks), unexpressible)
         return Reading(status) if status else None
 
     def _check_identity(self, row: Row, card: Card) -> None:
@@ -156,19 +161,10 @@ def _is_ticket(text: str, ticket: str) -> bool:
         return False
 
 
-def _fault_list(faults: list[str], unfilled: list[str]) -> str:
-    lines = [*faults, *unfilled]
-    summary = f"{counted(len(lines), 'row')} to put right"
-    if len(lines) > _FAULTS_SHOWN:
-        lines[_FAULTS_SHOWN:] = [f"and {len(lines) - _FAULTS_SHOWN:,} more"]
-    advice = "instructions.txt in the audit's folder says what to enter."
-    if unfilled:
-        advice = f"For a card with no marks, type {BLANK_CARD} under {_STATUS}; {advice}"
-    return "\n  ".join([f"{summary}:", *lines]) + f"\n{advice}"
-
-
-def _place_name(card: Card) -> str:
-    return "-".join(filter(None, [card.tabulator, card.batch, str(card.position)]))
+def _repeats_place(card: Card) -> bool:
+    tabulators = card.tabulator, f"{card.county} {card.tabulator}".strip()
+    names = ("-".join(filter(None, [each, card.batch, str(card.position)])) for each in tabulators)
+    return card.id in names
 
 
 def _storage_order(card: Card) -> tuple[object, ...]:
@@ -176,5 +172,5 @@ def _storage_order(card: Card) -> tuple[object, ...]:
         """Batch 9 comes before batch 10."""
         return re.sub(r"\d+", lambda digits: digits[0].zfill(30), text.casefold()), text
 
-    place = map(natural, (card.container, card.tabulator, card.batch))
+    place = map(natural, (card.county, card.container, card.tabulator, card.batch))
     return (*place, card.position or 0, natural(card.id))

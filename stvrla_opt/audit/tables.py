@@ -1,7 +1,8 @@
 """Manifests and sheets as people save them: a header somewhere near the top, and rows below it."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -18,15 +19,30 @@ _NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    """Cleaned, and without the empty ones at the end."""
+    written: list[str]
+    """As the file has them."""
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def stripped(self, column: int | None) -> str:
+        """A cell with only the space around it taken off, as Arlo reads names."""
+        known = column is not None and column < len(self.written)
+        return self.written[column or 0].strip() if known else ""
 
 
 @dataclass(frozen=True)
 class HeadedTable:
     header: list[str]
-    rows: Iterator[Row]
+    rows: list[Row]
+    ends_with_line_break: bool = True
+
+    @property
+    def stops_mid_row(self) -> bool:
+        """Whether the file ends inside its last row. Some programs leave off every empty tail."""
+        short = [row for row in self.rows if len(row.written) < len(self.header)]
+        return not self.ends_with_line_break and bool(short) and short == self.rows[-1:]
 
     def column(self, headings: Sequence[str]) -> int | None:
         """The column with the first of these headings that there is, however it is spelt."""
@@ -61,8 +77,11 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str) 
     if in_workbook and len(found) > 1:
         raise InputError(f"{len(found)} of its worksheets have {wanted}; keep one")
     table, (line, header) = found[0]
-    rows = full_rows(table.rows(after=line), len(header))
-    return HeadedTable(header, (Row(number, trimmed(cells)) for number, cells in rows))
+    rows = [Row(number, trimmed(cells), cells) for number, cells in table.rows(after=line)]
+    for _ in full_rows(((row.line, [*row.written]) for row in rows), len(header)):
+        pass  # it refuses a row that is wider than the header
+    ended = isinstance(source, Workbook) or deque(source.stream(), 1)[0].endswith("\n")
+    return HeadedTable(header, rows, ended)
 
 
 def name_key(text: str) -> str:

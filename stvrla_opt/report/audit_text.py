@@ -1,4 +1,4 @@
-"""Real and simulated audits, for the terminal."""
+"""An audit, for the terminal."""
 
 import math
 import shlex
@@ -6,45 +6,63 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from stvrla_opt.audit import AuditState, Discrepancy, Simulation, Sizes
-from stvrla_opt.plan import Plan
+from stvrla_opt.audit import AuditState, Discrepancy, DryRun, Sizes
+from stvrla_opt.audit.state import RoundState
+from stvrla_opt.output import one_line
+from stvrla_opt.report.claims import plain_claims
+from stvrla_opt.report.election_text import result_text
+from stvrla_opt.report.screen import Listing, Part, fits, fitted
 from stvrla_opt.report.tables import table
 from stvrla_opt.wording import counted, listed, percent
 
 _IDS_SHOWN = 8
+_SHOWN = 5
+"""Of the risks, the discrepancies and each other list, without --all."""
 
 
-def audit_text(state: AuditState, folder: Path, width: int | None = None) -> str:
+def audit_text(
+    state: AuditState, folder: Path, width: int | None = None, show_all: bool = False
+) -> str:
     """The inputs, then the evidence, and last the outcome, where a terminal leaves it in view."""
-    sections = [_heading(state), _cards(state)]
+    before: list[Part] = [*_heading(state), *_hashes(state), "", *_cards(state)]
+    after: list[Part] = [""]
     if state.checked:
-        sections += [_risks(state, width), _discrepancies(state)]
-    sections.append(_outcome(state, folder))
-    return "\n\n".join("\n".join(section) for section in sections)
+        after.extend(_all_risks(state, width) if show_all else _risks(state))
+        after += [*_discrepancies(state), ""]
+    after += [one_line(f"{label}: {text}") for label, text in qualifications(state)]
+    after += _outcome(state, folder)
+    notes = [one_line(f"Note: {note}") for note in state.notes]
+    # Notes give way only when the other lists have nothing left to give.
+    text = fitted([*before, *notes, *after], show_all, width, spare=0)
+    if show_all or fits(text, width, spare=0):
+        return text
+    return fitted([*before, _listing(notes, "notes", len(notes)), *after], False, width, spare=0)
 
 
-def simulation_text(result: Simulation, plan: Plan) -> str:
-    def size(cards: int) -> str:
-        return "a full count" if cards >= result.cards else counted(cards, "card")
+def dry_run_text(result: DryRun) -> str:
+    sheets = listed(result.sheets) if len(result.sheets) < 3 else f"{len(result.sheets)} sheets"
+    twice = f" {result.entered_twice:,} were entered twice, and the entries agree."
+    forms = [one_line(f"  {text!r} is {name}") for text, name in result.short_forms.items()]
+    ending = "Run it again without --dry-run to make the round final."
+    parts: list[Part] = [
+        f"Round {result.round}: {sheets} can be read, with {result.entered:,} of its "
+        f"{counted(result.cards, 'card')}.{twice if result.entered_twice else ''}",
+        *(["Short forms:", _listing(forms, "short forms", 20, "--json")] if forms else []),
+        _listing([f"Still to come: {each}." for each in result.awaited], "sheets", 12, "--json"),
+        "Nothing was taken in, and no record was looked at.",
+        None if result.awaited else ending,
+    ]
+    return fitted(parts, show_all=False)
 
-    if result.error_rate is None:
-        verdict = "Every assertion holds on it."
-        if result.failing:
-            verdict = f"It breaks {counted(result.failing, 'assertion')}."
-        against = f"paper that differs on {counted(result.changed or 0, 'card')}. {verdict}"
-    else:
-        against = f"paper on which {percent(result.error_rate)} of cards show another's ranking."
-    return "\n".join(
-        [
-            _contest(plan),
-            f"{counted(result.runs, 'audit')} of {listed(plan.confirmed)}, against {against}",
-            f"Confirmed without a full count: {result.confirmed:,} "
-            f"({result.confirmed / result.runs:.1%}). "
-            f"The risk limit is {percent(plan.settings.risk_limit)}.",
-            f"Sample: median {size(result.median)}, 90th percentile {size(result.percentile_90)}. "
-            f"The plan's ASN is {size(plan.asn or 0)}.",
-        ]
-    )
+
+def qualifications(state: AuditState) -> list[tuple[str, str]]:
+    """What must stand beside every result, each with its label."""
+    caveats = state.caveats
+    label = "Conflict accepted with --accept-conflicts" if caveats.accepted else "Conflict"
+    return [
+        *((label, conflict) for conflict in caveats.conflicts),
+        *(("Assumed", assumption) for assumption in caveats.assumptions),
+    ]
 
 
 def risk_text(risk: float) -> str:
@@ -58,7 +76,11 @@ def discrepancy_text(discrepancy: Discrepancy) -> str:
 
     record = "none" if discrepancy.record is None else ranking(discrepancy.record)
     paper = ranking(discrepancy.paper) if discrepancy.status == "marked" else discrepancy.status
-    return f"Draw {discrepancy.card.draw}, {discrepancy.card}. Record: {record}. Paper: {paper}."
+    if discrepancy.unexpressible:
+        rest = f", besides {paper}" if discrepancy.paper else ""
+        paper = f"a vote that no record could hold{rest}; it scores as the worst case"
+    card = f"Draw {discrepancy.card.draw}, {discrepancy.card}"
+    return one_line(f"{card}. Record: {record}. Paper: {paper}.")
 
 
 def effect_text(discrepancy: Discrepancy, state: AuditState) -> str:
@@ -77,27 +99,37 @@ def effect_text(discrepancy: Discrepancy, state: AuditState) -> str:
     return f"Effect on margins, in votes: {'; '.join([*effects, *untouched])}."
 
 
-def _contest(plan: Plan) -> str:
-    election = plan.election
-    facts = f"{counted(election.seats, 'seat')}, {election.rules} rule"
-    return f"{election.name}: {facts}." if election.name else f"{facts}."
+def _listing(entries: list[str], noun: str, most: int = _SHOWN, flag: str = "--all") -> Listing:
+    return Listing(entries, most, lambda hidden: f"  {flag} lists the other {noun} ({hidden:,}).")
 
 
 def _heading(state: AuditState) -> Iterator[str]:
-    plan, settings = state.plan, state.plan.settings
-    yield f"{_contest(plan)} Reported winners: {listed(plan.winners)}."
+    plan, settings, inputs = state.plan, state.plan.settings, state.inputs
+    facts = f"{counted(plan.election.seats, 'seat')}, {plan.election.rules} rule."
+    title = f"{plan.election.name}: " if plan.election.name else ""
+    yield one_line(f"{title}{facts} {result_text(plan.winners, plan.election.reported)}")
     if plan.status == "partial":
         yield f"The plan is partial: this audit can confirm only {listed(plan.confirmed)}."
     yield (
-        f"Risk limit {percent(settings.risk_limit)}, risk function {settings.risk_function}, "
-        f"assumed error rate {percent(settings.error_rate)}."
+        f"Risk limit {percent(settings.risk_limit)}, {plan.audit} audit, risk function "
+        f"{settings.risk_function}, assumed error rate {percent(settings.error_rate)}."
     )
-    yield f"Seed {state.inputs.seed}. Fingerprint of the inputs:"
-    yield f"  {state.inputs.fingerprint}"
-    for each in state.rounds:
-        if each.sha256:
-            yield f"Round {each.number}: {counted(len(each.cards), 'card')}. SHA-256 of its sheet:"
-            yield f"  {each.sha256}"
+    yield f"Seed {inputs.seed}. Jurisdiction {inputs.jurisdiction!r}."
+
+
+def _hashes(state: AuditState) -> Iterator[Part]:
+    def line(label: str, digest: str) -> str:
+        return f"  {label:<12} {digest}"
+
+    inputs = state.inputs
+    yield line("Fingerprint", inputs.fingerprint)
+    yield line("Commitment", state.commitment)
+    yield line("Plan", inputs.plan.sha256)
+    yield _listing([line("Manifest", each.sha256) for each in inputs.manifests], "manifests", 3)
+    sheets = [line(f"Round {r.number}", each.sha256) for r in state.rounds for each in r.sheets]
+    yield _listing(sheets, "sheets")
+    for file in state.published:
+        yield one_line(f"{file.name} holds the same records as this audit.")
 
 
 def _cards(state: AuditState) -> Iterator[str]:
@@ -116,12 +148,25 @@ def _cards(state: AuditState) -> Iterator[str]:
         size = max(assertion.asn for assertion in state.assertions)
         cost = "a full count" if size >= cards.total else f"{size:,}"
         yield f"  Cost: the expected sample is {cost}, against {state.plan.asn:,} in the plan."
-    for note in state.notes:
-        yield f"Note: {note}"
 
 
-def _risks(state: AuditState, width: int | None) -> Iterator[str]:
-    yield f"Risks after {counted(state.checked, 'card')}, taken in the order of the draw:"
+def _risks(state: AuditState) -> Iterator[Part]:
+    risk_of = {each.id: each.risk for each in state.assertions}
+    claims = [
+        (max(risk_of[each.id] for each in claim.assertions), claim.sentence)
+        for claim in plain_claims(state.plan.assertions)
+    ]
+    claims.sort(key=lambda claim: -claim[0])
+    met = sum(each.met_at is not None for each in state.assertions)
+    yield (
+        f"{_sample(state)}, {met:,} of {counted(len(risk_of), 'assertion')} have met the limit. "
+        "The highest risks:"
+    )
+    yield _listing([one_line(f"  {risk_text(r):>7}  {text}") for r, text in claims], "risks")
+
+
+def _all_risks(state: AuditState, width: int | None) -> Iterator[str]:
+    yield f"{_sample(state)}, taken in the order of the draw, the risks are:"
     rows = [
         (
             str(each.id),
@@ -138,24 +183,31 @@ def _risks(state: AuditState, width: int | None) -> Iterator[str]:
     yield table(header, rows, ">>>>>><", width)
 
 
-def _discrepancies(state: AuditState) -> Iterator[str]:
-    yield f"Discrepancies: {len(state.discrepancies) or 'none'}."
-    for discrepancy in state.discrepancies:
-        yield f"  {discrepancy_text(discrepancy)}"
-        yield f"    {effect_text(discrepancy, state)}"
+def _sample(state: AuditState) -> str:
+    twice = sum(each.entered_twice for each in state.rounds)
+    return f"After {counted(state.checked, 'card')}" + (f" ({twice:,} entered twice)" * bool(twice))
 
 
-def _outcome(state: AuditState, folder: Path) -> Iterator[str]:
+def _discrepancies(state: AuditState) -> Iterator[Part]:
+    pooled = " A card has no record of its own here, so only lost or unlisted votes are shown."
+    number = f"{len(state.discrepancies):,}" if state.discrepancies else "none"
+    yield f"Discrepancies: {number}.{pooled if state.plan.settings.is_pooled else ''}"
+    worst_first = sorted(state.discrepancies, key=lambda each: -max(each.overstatements, default=0))
+    entries = [f"  {discrepancy_text(d)}\n    {effect_text(d, state)}" for d in worst_first]
+    yield _listing(entries, "discrepancies")
+
+
+def _outcome(state: AuditState, folder: Path) -> Iterator[Part]:
     plan, left = state.plan, state.cards.total - state.checked
     command = f"stvrla-opt audit check {shlex.quote(str(folder))}"
     if state.outcome == "confirmed":
-        evidence = "This holds whatever the cards show, so none need be drawn."
+        evidence = "If nobody else stood, the cards cannot change that, so none need be drawn."
         if state.assertions:
             evidence = (
                 f"After {counted(state.checked, 'card')} the risk is {risk_text(state.risk)}, "
                 f"within the limit of {percent(plan.settings.risk_limit)}."
             )
-        yield f"Confirmed: {listed(state.confirmed)} won. {evidence}"
+        yield one_line(f"Confirmed: {listed(state.confirmed)} won. {evidence}")
         if others := [name for name in plan.winners if name not in state.confirmed]:
             yield f"Not confirmed, as the plan is partial: {listed(others)}."
     elif state.outcome == "hand-count":
@@ -166,18 +218,34 @@ def _outcome(state: AuditState, folder: Path) -> Iterator[str]:
             yield f"No sample short of the {counted(left, 'card')} left is likely to confirm it."
             yield f"To draw N cards all the same: {command} --size N"
     else:
-        last = state.rounds[-1]
         if state.checked:
             yield f"Not confirmed yet: the risk is {risk_text(state.risk)}."
         yield f"Cards needed to finish: {_sizes(state.sizes, left)}."
         if 2 * state.sizes.median > state.cards.total:
             yield "That is over half of the cards, so a full hand count may be less work."
-        drawn = counted(len(last.cards), "card")
-        yield f"Round {last.number} draws {drawn}. For more, first run audit check --size N."
-        if unlocated := sum(not card.can_be_fetched for card in last.cards):
-            yield f"The sheet leaves out {unlocated:,} that cannot be fetched."
-        yield f"Fill in {folder / last.sheet} as {folder / 'instructions.txt'} says, then run:"
+        yield from _next_round(state.rounds[-1], folder, state.inputs.double_entry)
         yield f"  {command}"
+
+
+def _next_round(last: RoundState, folder: Path, double_entry: bool) -> Iterator[Part]:
+    absent = sum(not card.is_on_sheet for card in last.cards)
+    left_out = f" The sheet leaves out {absent:,} that cannot be fetched." if absent else ""
+    drawn = counted(len(last.cards), "card")
+    yield f"Round {last.number} draws {drawn}.{left_out} For more, first run audit check --size N."
+    first, twice = last.shares[0], ", twice" if double_entry else ""
+    if first.title:
+        yield f"Each board has a retrieval list, an entry page and a sheet in {folder}:"
+        boards = [
+            f"  {s.title}: {counted(len(s.cards), 'card')}, {s.entry_page}" for s in last.shares
+        ]
+        yield _listing(boards, "boards")
+        yield f"Enter the cards{twice}, and put the saved sheets in that folder. Then run:"
+    else:
+        yield (
+            f"Fetch them by {folder / first.retrieval_list}. Enter them{twice} in "
+            f"{folder / first.entry_page}, or in {first.sheet} as instructions.txt says."
+        )
+        yield "Put the saved sheet in that folder, or name it with --sheet. Then run:"
 
 
 def _sizes(sizes: Sizes, left: int) -> str:

@@ -7,12 +7,16 @@ from dataclasses import astuple, replace
 import openpyxl
 import pytest
 
+from stvrla_opt.audit.boards import shares
 from stvrla_opt.audit.draw import Card, Draw
-from stvrla_opt.audit.entries import check_aliases, entry_columns
+from stvrla_opt.audit.entries import entry_columns
 from stvrla_opt.audit.manifest import Batch, read_manifest
+from stvrla_opt.audit.merging import merge
+from stvrla_opt.audit.names import check_aliases
 from stvrla_opt.audit.population import reconcile
 from stvrla_opt.audit.sheets import Reading, read_sheet, sheet_text
 from stvrla_opt.election import BallotPaper, Election, Group
+from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import read_election
 
@@ -22,6 +26,13 @@ CARDS = [
     Card(1, "0.012345678901234567", "1-10-3", "", "1", "10", 3),
     Card(2, "0.023456789012345678", "", "", "1", "9", 12),
 ]
+
+
+ONE_RANK = replace(ELECTION, paper=BallotPaper(ranks=1))
+
+
+def readings_of(path, cards, entries):
+    return merge([read_sheet(path, cards, entries)], shares(1, cards, None), False).readings
 
 
 @pytest.fixture
@@ -40,7 +51,7 @@ def population(write):
         rows = "".join(f"{place},Ash,Birch\n" for place in places)
         path = write("Tabulator,Batch,Position,Rank 1,Rank 2\n" + rows, "records.csv")
         election = read_election(path, seats=1, informal=informal)
-        return reconcile(election, election.records, manifest and read_manifest(write(manifest)))
+        return reconcile(election, manifest and read_manifest(write(manifest)))
 
     return build
 
@@ -52,8 +63,8 @@ def reading(write):
         header, row = csv.reader(sheet_text(CARDS[:1], entries).splitlines())
         text = io.StringIO()
         csv.writer(text).writerows([header, [*row[: header.index("Status")], *cells]])
-        readings = read_sheet(write(text.getvalue()), CARDS[:1], entries)
-        return readings and readings[1]
+        readings = readings_of(write(text.getvalue()), CARDS[:1], entries)
+        return readings.get(1)
 
     return read
 
@@ -154,7 +165,7 @@ def test_a_sheet_is_in_storage_order_and_hides_which_cards_have_records():
         (["Ash", "Birch | =Elm", "Birch"], ("Ash", "Birch"), ("Ash",)),
         (["Overvote", "Birch"], ("Birch",), ()),
         (["Ash", "Ash", "Bee"], *[("Ash", "Birch")] * 2),
-        (["Write-In", "Birch"], *[("Birch",)] * 2),
+        (["cedar", "Bi | as", "elm"], ("Cédar, Jr", "=Elm"), ("Cédar, Jr",)),
     ],
 )
 def test_marks_are_read_by_the_elections_own_rule(reading, ranks, passed_over, cut):
@@ -197,9 +208,9 @@ def test_a_bad_row_is_named(reading, cells, message):
     ],
 )
 def test_a_sheet_must_have_each_row_once(write, text, message):
-    path = write("Draw,Ticket Number,Status,Rank 1" + text)
+    path = write("Draw,Ticket Number,Status,Rank 1" + text + "\n")
     with pytest.raises(InputError, match=message):
-        read_sheet(path, CARDS, entry_columns(ELECTION, {}))
+        readings_of(path, CARDS, entry_columns(ONE_RANK, {}))
 
 
 def test_a_workbook_with_notes_and_spoilt_ids_is_read(tmp_path):
@@ -210,7 +221,7 @@ def test_a_workbook_with_notes_and_spoilt_ids_is_read(tmp_path):
     book.active.append(["torn", 1, "10-Jan", 3, 0.012345679, None, "Birch"])
     book.active.append([None, 2.0, 9, 12, 0.02, "Not found"])
     book.save(tmp_path / "sheet.xlsx")
-    assert read_sheet(tmp_path / "sheet.xlsx", CARDS, entry_columns(ELECTION, {})) == {
+    assert readings_of(tmp_path / "sheet.xlsx", CARDS, entry_columns(ONE_RANK, {})) == {
         1: Reading("marked", ("Birch",)),
         2: Reading("not found"),
     }
@@ -228,13 +239,16 @@ def test_a_workbook_with_notes_and_spoilt_ids_is_read(tmp_path):
 )
 def test_senate_papers_are_entered_box_by_box(reading, boxes, ranking):
     groups = (Group("A", "Trees", ("Ash", "Birch")), Group("B", "", ("Cédar, Jr",)))
-    election = replace(ELECTION, paper=BallotPaper("senate", groups, least_below=3))
+    election = replace(ELECTION, paper=BallotPaper(MARKS_RULES["senate"], groups, least_below=3))
     assert reading(["", *boxes], election) == Reading("marked", ranking)
     with pytest.raises(InputError, match="a box takes a whole number or x, not 'Ash'"):
         reading(["", "Ash"], election)
 
 
-@pytest.mark.parametrize("aliases", [{"Fir": "Oak"}, {"birch": "Ash"}, {"": "Ash"}])
+@pytest.mark.parametrize(
+    "aliases",
+    [{"Fir": "Oak"}, *({text: "Ash"} for text in ("birch", "", "Bi", "Write-in", "Write-in-7"))],
+)
 def test_an_alias_cannot_be_ambiguous(aliases):
     with pytest.raises(InputError, match="alias"):
         check_aliases(ELECTION, aliases)

@@ -197,7 +197,7 @@ def test_a_crash_at_any_write_loses_nothing(start, folder, tmp_path, monkeypatch
     def crash(*_):
         raise KeyboardInterrupt
 
-    step = {"checked": "write_atomically", "ledger": "write_ledger", "sheet": "sheet_text"}[write]
+    step = {"checked": "replace_file", "ledger": "write_ledger", "sheet": "sheet_text"}[write]
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(rounds, step, crash)
         check_audit(folder)
@@ -219,7 +219,7 @@ def test_a_crash_at_any_write_loses_nothing(start, folder, tmp_path, monkeypatch
         ("checked/round-1.csv", "Ash", "Cedar", "round-1.csv: this file has changed"),
         ("round-1.csv", "Ash", "Cedar", "changed since round 1 was checked, at draw"),
         ("audit.json", SEED, "1", "seed or another of the inputs has been edited"),
-        ("audit.json", "audit/1", "audit/2", "upgrade"),
+        ("audit.json", "audit/2", "audit/3", "upgrade"),
         ("audit.json", "checked/", "../", "not a file of the audit's folder"),
         ("audit.json", '"size": 5', '"size": 4', "no such draw"),
     ],

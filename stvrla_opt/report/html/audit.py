@@ -1,7 +1,9 @@
 """An audit so far: its outcome, its risks and its discrepancies."""
 
+from typing import Literal
+
 from stvrla_opt.audit import AuditState
-from stvrla_opt.report.audit_text import discrepancy_text, effect_text, risk_text
+from stvrla_opt.report.audit_text import discrepancy_text, effect_text, qualifications, risk_text
 from stvrla_opt.report.html.markup import Content, tag
 from stvrla_opt.report.html.parts import (
     Section,
@@ -24,17 +26,21 @@ def audit_verdict(state: AuditState) -> Verdict:
         ("Risk", risk_text(state.risk), f"the limit is {percent(plan.settings.risk_limit)}"),
         ("Discrepancies", f"{len(state.discrepancies):,}", "between paper and record"),
     ]
+    facts = qualifications(state)
     if state.outcome == "confirmed":
         others = [name for name in plan.winners if name not in state.confirmed]
         partial = f" The plan is partial, and does not confirm {listed(others, 'or')}."
         text = f"Confirmed: {listed(state.confirmed)} won.{partial if others else ''}"
-        return Verdict("caution" if others else "good", text, "confirmed", figures)
+        tone: Literal["caution", "good"] = (
+            "caution" if others or state.caveats.conflicts else "good"
+        )
+        return Verdict(tone, text, "confirmed", figures, facts)
     if state.outcome == "hand-count":
         text = "Full hand count needed: the audit has not confirmed the result."
-        return Verdict("bad", text, "not confirmed", figures)
+        return Verdict("bad", text, "not confirmed", figures, facts)
     last = state.rounds[-1]
     text = f"Not confirmed yet: round {last.number} draws {counted(len(last.cards), 'card')}."
-    return Verdict("caution", text, "not confirmed yet", figures)
+    return Verdict("caution", text, "not confirmed yet", figures, facts)
 
 
 def risks_by_assertion(state: AuditState) -> dict[int, str]:
@@ -59,6 +65,9 @@ def _inputs(state: AuditState) -> Content:
         ("Jurisdiction", inputs.jurisdiction),
         ("Seed", tag("code", inputs.seed)),
         ("Fingerprint", tag("code", inputs.fingerprint)),
+        ("Commitment", tag("code", state.commitment)),
+        ("Plan's SHA-256", tag("code", inputs.plan.sha256)),
+        *(("Manifest's SHA-256", tag("code", each.sha256)) for each in inputs.manifests),
         ("Cards", f"{population}."),
         *(("Note", note) for note in state.notes),
     ]
@@ -79,13 +88,14 @@ def _rounds(state: AuditState) -> Content:
             [
                 str(each.number),
                 f"{len(each.cards):,}",
-                tag("code", each.sha256) if each.sha256 else f"Waiting for {each.sheet}",
+                [tag("div", tag("code", sheet.sha256)) for sheet in each.sheets]
+                or f"Waiting for {each.sheet}",
             ],
             align,
         )
         for each in state.rounds
     ]
-    return table(["Round", "Cards", "SHA-256 of the checked sheet"], rows, align) if rows else None
+    return table(["Round", "Cards", "SHA-256 of each checked sheet"], rows, align) if rows else None
 
 
 def _risks(state: AuditState) -> Content:

@@ -1,0 +1,92 @@
+"""The entry page and the retrieval list. Users' text reaches them escaped, or as data."""
+
+import base64
+import hashlib
+import html
+import json
+from collections.abc import Iterable
+from dataclasses import asdict
+from importlib.resources import files
+from string import Template
+from typing import NamedTuple
+
+from stvrla_opt.audit.boards import Share
+from stvrla_opt.audit.entries import Entries, RankColumns
+from stvrla_opt.audit.instructions import statuses, write_in_rules
+from stvrla_opt.audit.pages.layout import paper_layout
+from stvrla_opt.audit.sheets import sheet_rows, whereabouts
+from stvrla_opt.output import one_line, spreadsheet_cell
+from stvrla_opt.wording import counted
+
+
+class Heading(NamedTuple):
+    election: str
+    fingerprint: str
+
+
+def entry_page(share: Share, entries: Entries, heading: Heading) -> str:
+    header, *rows = sheet_rows(share.cards, entries)
+    places = whereabouts(share.cards)
+    rules = write_in_rules(entries.names) if isinstance(entries, RankColumns) else ()
+    data = {
+        "fingerprint": heading.fingerprint,
+        "sheet": share.sheet,
+        "header": list(map(spreadsheet_cell, header)),
+        "placeLabels": list(places),
+        "cards": [
+            {
+                "draw": card.draw,
+                "place": [_text(cells[number]) for cells in places.values()],
+                "cells": list(map(spreadsheet_cell, row)),
+            }
+            for number, (card, row) in enumerate(zip(share.cards, rows, strict=True))
+        ],
+        "paper": asdict(paper_layout(entries)),
+        "statuses": statuses(entries),
+        "advice": [one_line(f"{kind}: use {label}.") for kind, label in rules],
+    }
+    script = _source("entry.js")
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return Template(_source("entry.html")).substitute(
+        _common(share, heading),
+        script=script,
+        script_hash=digest,
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+    )
+
+
+def retrieval_list(share: Share, heading: Heading) -> str:
+    places = whereabouts(share.cards)
+    draws = [card.draw for card in share.cards]
+    rows = zip(*places.values(), draws, strict=True)
+    return Template(_source("retrieval.html")).substitute(
+        _common(share, heading),
+        cards=counted(len(draws), "card"),
+        header=_row("th", [*places, "Draw", "Fetched", "Put back"]),
+        rows="\n".join(_row("td", [*row, "\u2610", "\u2610"]) for row in rows),
+    )
+
+
+def _common(share: Share, heading: Heading) -> dict[str, str]:
+    return {
+        "election": _escaped(heading.election or "Audit"),
+        "round": _escaped(", ".join(filter(None, [f"Round {share.round}", share.title]))),
+        "fingerprint": heading.fingerprint,
+        "style": _source("pages.css"),
+    }
+
+
+def _row(kind: str, cells: Iterable[object]) -> str:
+    return "<tr>" + "".join(f"<{kind}>{_escaped(cell)}</{kind}>" for cell in cells) + "</tr>"
+
+
+def _text(value: object) -> str:
+    return "" if value is None else one_line(str(value))
+
+
+def _escaped(value: object) -> str:
+    return html.escape(_text(value))
+
+
+def _source(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
