@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from stvrla_opt.api import count, upset
+    from stvrla_opt.audit import check_audit, read_audit, start_audit
     from stvrla_opt.check import verify
     from stvrla_opt.election import Election
     from stvrla_opt.errors import InputError
@@ -21,10 +22,13 @@ __all__ = [
     "Election",
     "InputError",
     "Plan",
+    "check_audit",
     "count",
+    "read_audit",
     "read_election",
     "read_plan",
     "solve",
+    "start_audit",
     "upset",
     "verify",
 ]
@@ -33,10 +37,13 @@ _HOMES = {
     "Election": "election",
     "InputError": "errors",
     "Plan": "plan",
+    "check_audit": "audit",
     "count": "api",
+    "read_audit": "audit",
     "read_election": "formats",
     "read_plan": "plan",
     "solve": "search.solving",
+    "start_audit": "audit",
     "upset": "api",
     "verify": "check",
 }

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from stvrla_opt.cli import options
-from stvrla_opt.cli.console import NO, say, say_json
+from stvrla_opt.cli.console import NO, say, say_json, say_lines
 from stvrla_opt.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -42,16 +42,15 @@ def verify(
     if as_json:
         say_json(_verdict_json(plan, verdict))
     elif verdict:
-        say("\n".join(_sound_lines(plan, verdict, show_all)))
+        say_lines(_sound_lines(plan, verdict, show_all))
     else:
         say(f"The plan fails: {plan_file} does not prove the result of {file}.")
-        say("\n".join(_some("  - ", verdict.problems, show_all)))
+        say_lines(_some("  - ", verdict.problems, show_all))
     if not verdict:
         raise typer.Exit(NO)
 
 
 def _verdict_json(plan: "Plan", verdict: "Verdict") -> dict[str, object]:
-    commitment = plan.election.commitment
     return {
         "format": FORMAT,
         "sound": bool(verdict),
@@ -64,7 +63,7 @@ def _verdict_json(plan: "Plan", verdict: "Verdict") -> dict[str, object]:
         "seats": plan.election.seats,
         "risk_limit": plan.settings.risk_limit,
         "audit": plan.audit,
-        "commitment": commitment.digest if verdict and commitment else None,
+        "commitment": plan.commitment if verdict else None,
     }
 
 
@@ -78,19 +77,23 @@ def _sound_lines(plan: "Plan", verdict: "Verdict", show_all: bool) -> list[str]:
         f"{counted(summary.seats, 'seat')}, its {counted(len(plan.assertions), 'assertion')} "
         f"prove that {listed(plan.confirmed)} won, and each holds on these ballots.",
         *(f"Conflict: {conflict}" for conflict in verdict.conflicts),
-        *(["`audit start` refuses this plan unless you consent."] if verdict.conflicts else []),
+        *(
+            ["`audit start` refuses this plan without --accept-conflicts."]
+            if verdict.conflicts
+            else []
+        ),
         *verdict.assumptions,
         headline(plan),
         f"Settings: {settings_text(plan.settings)}.",
     ]
-    if summary.commitment is not None:
-        lines.append(f"Commitment to the records: {summary.commitment.digest}")
+    if plan.commitment is not None:
+        lines.append(f"Commitment to the records: {plan.commitment}")
     return lines + _some("Note: ", verdict.notes, show_all)
 
 
 def _some(prefix: str, sentences: Sequence[str], show_all: bool) -> list[str]:
     shown = sentences if show_all or len(sentences) <= _SHOWN + 1 else sentences[:_SHOWN]
-    lines = [prefix + " ".join(sentence.split("\n")) for sentence in shown]
+    lines = [prefix + sentence for sentence in shown]
     if hidden := len(sentences) - len(shown):
         lines.append(f"  and {hidden:,} more, which --all lists")
     return lines

@@ -104,6 +104,11 @@ class Plan:
         return self.settings.audit
 
     @property
+    def commitment(self) -> str | None:
+        """The hash of the records, to publish before the seed. A stvrla-plan/1 has none."""
+        return None if self.election.commitment is None else self.election.commitment.digest
+
+    @property
     def needs_recount(self) -> bool:
         """Whether the plan is proved, but would look at every card."""
         return self.asn is not None and self.asn >= self.election.cards

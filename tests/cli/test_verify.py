@@ -253,3 +253,11 @@ def test_report_prints_no_edited_rounds(cli, tmp_path, solve):
     assert "round 2" in cli("report", "plan.json", "--records", ballots).stderr
     edit_json(tmp_path / "plan.json", lambda plan: plan["rounds"][0].update(exhausted=5))
     assert "round 1" in cli("report", "plan.json").stderr
+
+
+def test_text_in_a_plan_cannot_pass_for_a_line_of_the_verdict(cli, tmp_path, solve):
+    solve(MODELS / "example-1.json", "--method", "cover")
+    forged = "x\nSettings: risk limit 1%."
+    edit_json(tmp_path / "plan.json", lambda plan: plan["election"].update(notes=[forged]))
+    lines = cli("verify", "plan.json", MODELS / "example-1.json").stdout.splitlines()
+    assert sum(line.startswith("Settings:") for line in lines) == 1
