@@ -74,14 +74,20 @@ class Assessment:
         return all(assertion.met_at is not None for assertion in self.assertions)
 
 
+class _Sample(NamedTuple):
+    cards: Sequence[Card]
+    records: Sequence[int]
+    readings: Mapping[int, Reading]
+
+
 class _OpenTest(NamedTuple):
     test: ComparisonTest
     progress: Progress
     error_rate: float
 
 
-class _Standing(NamedTuple):
-    """Where one assertion's test stands."""
+class _Result(NamedTuple):
+    """Where one assertion's test has got to."""
 
     risk: float = 1.0
     met_at: int | None = None
@@ -103,10 +109,11 @@ def assess(
     """
     if plan.settings.is_pooled != (pools is not None) or (pools and pools.cards != counts.total):
         raise ValueError("a pooled audit, and no other, needs pools that hold all its cards")
+    drawn = _Sample(cards, records, readings)
     if pools is None:
-        assessment = _against_records(plan, election, counts, cards, records, readings)
+        assessment = _against_records(plan, election, counts, drawn)
     else:
-        assessment = _against_pools(plan, election, counts, cards, records, readings, pools)
+        assessment = _against_pools(plan, election, counts, drawn, pools)
     if any(each.margin <= 0 for each in assessment.assertions):
         left = counts.total - len(cards)
         return replace(assessment, sizes=Sizes(left, left, left))
@@ -114,13 +121,9 @@ def assess(
 
 
 def _against_records(
-    plan: Plan,
-    election: Election,
-    counts: CardCounts,
-    cards: Sequence[Card],
-    records: Sequence[int],
-    readings: Mapping[int, Reading],
+    plan: Plan, election: Election, counts: CardCounts, drawn: _Sample
 ) -> Assessment:
+    cards, records, readings = drawn
     recorded = [() if row < 0 else election.names(election.rankings[row]) for row in records]
     differing = {
         card: record
@@ -136,38 +139,33 @@ def _against_records(
     limit, risks, open_tests = plan.settings.risk_limit, [], []
     for assertion, errors in zip(plan.assertions, overstatements, strict=True):
         margin = audit_margin(assertion, counts.phantoms, counts.unlocated)
-        size, standing = counts.total, _Standing()
+        size, result = counts.total, _Result()
         if margin > 0:
             test = comparison_test(assertion, margin, counts.total, plan.settings)
             sample = np.zeros(len(cards))
             sample[places] = errors
-            standing = _run_test(test, sample, limit)
+            result = _run_test(test, sample, limit)
             size = median_sample(test, limit, _capped(assumed))
-            if standing.met_at is None:
+            if result.met_at is None:
                 # A few cards say little, so the assumed rate weighs as much as a clean audit.
                 weight = median_sample(test, limit, 0)
                 seen = (errors.sum() / test.usual_error + assumed * weight) / (len(cards) + weight)
-                open_tests.append(_OpenTest(test, standing.progress, _capped(max(assumed, seen))))
-        risks.append(_assertion_risk(assertion, margin, size, standing))
+                open_tests.append(_OpenTest(test, result.progress, _capped(max(assumed, seen))))
+        risks.append(_assertion_risk(assertion, margin, size, result))
     with_records = {card: record if card.id else None for card, record in differing.items()}
     discrepancies = _discrepancies(with_records, readings, overstatements)
     return Assessment(tuple(risks), tuple(discrepancies), _sizes(open_tests, limit))
 
 
 def _against_pools(
-    plan: Plan,
-    election: Election,
-    counts: CardCounts,
-    cards: Sequence[Card],
-    pool_of: Sequence[int],
-    readings: Mapping[int, Reading],
-    pools: Pools,
+    plan: Plan, election: Election, counts: CardCounts, drawn: _Sample, pools: Pools
 ) -> Assessment:
     """No card has a record to differ from, so only the worst cases are discrepancies."""
+    cards, pool_of, readings = drawn
     read = [readings[card.draw] if card.can_be_fetched else Reading(NOT_FOUND) for card in cards]
     worst = np.array([_is_worst_case(reading) for reading in read], np.bool_)
     papers = np.where(worst, UNSEEN, np.arange(len(read)))
-    drawn = lay_out(_rankings(election, [each.ranking for each in read]), len(election.candidates))
+    found = lay_out(_rankings(election, [each.ranking for each in read]), len(election.candidates))
     faulty = [place for place in np.flatnonzero(worst).tolist() if cards[place].can_be_fetched]
     drawn_pools = np.array(pool_of, np.int64)
 
@@ -177,16 +175,16 @@ def _against_pools(
         margin = audit_margin(assertion, counts.phantoms, counts.unlocated)
         scores = partial(scorer, assertion, ballots_of(election))
         on_records = scores()
-        sample = pools.means(on_records)[drawn_pools] - scorer(assertion, drawn).shares(papers)
+        sample = pools.means(on_records)[drawn_pools] - scorer(assertion, found).shares(papers)
         faults[:] = sample[faulty]
-        size, standing = counts.total, _Standing()
+        size, result = counts.total, _Result()
         if margin > 0:
             fresh = OpenPooledTest(pools.test(on_records, margin), scores)
-            standing = _run_test(fresh.test, sample, limit)
+            result = _run_test(fresh.test, sample, limit)
             size = max(fresh.median(limit), asn(margin, counts.total, plan.settings))
-            if standing.met_at is None:
-                open_tests.append(replace(fresh, progress=standing.progress))
-        risks.append(_assertion_risk(assertion, margin, size, standing))
+            if result.met_at is None:
+                open_tests.append(replace(fresh, progress=result.progress))
+        risks.append(_assertion_risk(assertion, margin, size, result))
     median, percentile_90 = pooled_sizes(open_tests, pools, limit)
     lacking = dict.fromkeys(cards[place] for place in faulty)
     discrepancies = _discrepancies(lacking, readings, overstatements)
@@ -236,21 +234,21 @@ def _discrepancies(
         )
 
 
-def _run_test(test: RiskFunction, overstatements: Floats, risk_limit: float) -> _Standing:
+def _run_test(test: RiskFunction, overstatements: Floats, risk_limit: float) -> _Result:
     if not len(overstatements):
-        return _Standing()
+        return _Result()
     values = test.values(overstatements)
     risks = test.risks(values)
     met_at = int(np.argmax(risks <= risk_limit)) + 1 if risks[-1] <= risk_limit else None
-    return _Standing(float(risks[-1]), met_at, test.advance(values, Progress())[1])
+    return _Result(float(risks[-1]), met_at, test.advance(values, Progress())[1])
 
 
 def _assertion_risk(
-    assertion: Assertion, margin: float, size: int, standing: _Standing
+    assertion: Assertion, margin: float, size: int, result: _Result
 ) -> AssertionRisk:
     said = assertion.id, assertion.kind, assertion.sentence
     bound = float(assertion.upper_bound)
-    return AssertionRisk(*said, margin, bound, size, standing.risk, standing.met_at)
+    return AssertionRisk(*said, margin, bound, size, result.risk, result.met_at)
 
 
 def _sizes(open_tests: Sequence[_OpenTest], risk_limit: float) -> Sizes:
