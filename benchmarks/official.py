@@ -128,7 +128,7 @@ def portland_d1_matches(folder: Path) -> bool:
 
 
 def portland_d2_matches(folder: Path) -> bool:
-    """Every tally of Multnomah County's rounds, from the defeat of the write-ins to the last seat."""
+    """Every tally of Multnomah County's rounds, once the write-ins are defeated."""
     summary = folder / "official/portland/district-2-2024-rctab-summary.json"
     official = json.loads(summary.read_text(encoding="utf-8"))
     read = read_election(folder / "peers/portland_d2_2024.stv.gz", rules="portland")

@@ -1,7 +1,13 @@
 """The count, under each jurisdiction's rules."""
 
 from stvrla_opt.counting.counter import cannot_win
-from stvrla_opt.counting.outcome import check_reported, count, draws_until, possible_winners
+from stvrla_opt.counting.outcome import (
+    check_reported,
+    count,
+    draws_until,
+    possible_winners,
+    winners_of,
+)
 from stvrla_opt.counting.rules import RULES, Rules
 from stvrla_opt.counting.transcript import Count, Round, Tie
 
@@ -16,4 +22,5 @@ __all__ = [
     "count",
     "draws_until",
     "possible_winners",
+    "winners_of",
 ]

@@ -8,6 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from stvrla_opt.counting.counter import Counter, State, Turn
+from stvrla_opt.counting.papers import Papers
+from stvrla_opt.election import END
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import listed
 
@@ -90,15 +92,29 @@ def _future(counter: Counter, state: State) -> Hashable:
     if counter.rules.winners_countback_needs_all_different:
         watched = sorted({*state.continuing, *state.winners})
         orders += (_places([r.tallies[c] for c in watched]) for r in reversed(state.rounds))
+    surpluses = [n for n, record in enumerate(state.rounds, 1) if record.action == "surplus"]
     return (
         state.continuing,
         state.waiting,
         frozenset(state.winners),
         tuple(dict.fromkeys(orders)),
         tuple(papers.tallies[c].as_integer_ratio() for c in live),
-        papers.values,
-        hashlib.sha256(papers.holder.tobytes() + papers.parcel.tobytes()).digest(),
+        _parcels(papers),
+        # Shortened values that look equal may not be, unless the very same steps made them.
+        tuple(record.sources for record in state.rounds[: surpluses[-1]]) if papers.error else (),
     )
+
+
+def _parcels(papers: Papers) -> Hashable:
+    """Who holds which papers together and at what value, however the parcels are numbered."""
+    keys = np.where(papers.holder == END, END, papers.parcel * len(papers.tallies) + papers.holder)
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    members = np.sort(first[papers.holder[first] != END])
+    values = [
+        papers.values[parcel].as_integer_ratio() for parcel in papers.parcel[members].tolist()
+    ]
+    digest = hashlib.sha256(papers.holder.tobytes() + first[group].tobytes()).digest()
+    return digest, tuple(values)
 
 
 def _places(figures: Sequence[Fraction | int]) -> tuple[int, ...]:

@@ -60,6 +60,16 @@ def _count(counter: Counter) -> Count:
     return replace(result, other_winners=tuple(others), every_draw_tried=draws.complete)
 
 
+def winners_of(election: Election) -> tuple[int, ...]:
+    """The winners of `count`, without trying other draws of lots unless it has to."""
+    decisions = [election.numbers(decision) for decision in election.tie_decisions]
+    first = _certified(partial(_transcribe, decisions=decisions), election, RULES[election.rules])
+    reported = election.reported_winners
+    if reported is None or set(election.names(first.winners)) == set(reported):
+        return first.winners
+    return count(election).winners
+
+
 def possible_winners(election: Election) -> set[frozenset[int]]:
     """The winners under every draw of the ties left to lot, whatever was officially decided.
 

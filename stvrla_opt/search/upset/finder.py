@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from stvrla_opt.counting import count, draws_until
+from stvrla_opt.counting import draws_until, winners_of
 from stvrla_opt.election import Election
 from stvrla_opt.search.upset.budget import Budget
 from stvrla_opt.search.upset.conditions import Conditions
@@ -51,7 +51,7 @@ def find_upset(
     work = min(work, _MOST_WORK) * (_THOROUGH if thorough else 1)
     only_hints = known is not None and bool(hints)
     budget = Budget(work / 3 if only_hints else work, should_stop)
-    tree = Tree(election, frozenset(count(election).winners), budget)
+    tree = Tree(election, frozenset(winners_of(election)), budget)
     if not tree.losers:
         return None
     finder = _Finder(tree, budget, at_least, known)
@@ -61,7 +61,7 @@ def find_upset(
         return known
     assert finder.changed is not None
     changed = tidy(finder.changed)
-    return Upset(describe(election, finder.best), changed.names(count(changed).winners), changed)
+    return Upset(describe(election, finder.best), changed.names(winners_of(changed)), changed)
 
 
 class _Finder:
