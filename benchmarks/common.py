@@ -54,6 +54,8 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float
     """The peak of the largest process."""
+    processor_seconds: float
+    """Unlike `seconds`, little changed by other work on the machine."""
 
 
 def run_command(*arguments: object) -> Run:
@@ -68,7 +70,8 @@ def run_command(*arguments: object) -> Run:
         if process.returncode > 1:
             sys.exit(f"stvrla-opt {arguments[0]} failed")
         output.seek(0)
-        return Run(output.read(), process.returncode, seconds, megabytes(usage.ru_maxrss))
+        peak, used = megabytes(usage.ru_maxrss), usage.ru_utime + usage.ru_stime
+        return Run(output.read(), process.returncode, seconds, peak, used)
 
 
 class Target(NamedTuple):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from stvrla_opt.errors import InputError
     from stvrla_opt.formats import read_election
     from stvrla_opt.plan import Plan, read_plan
+    from stvrla_opt.search.margin.bounds import margin
     from stvrla_opt.search.solving import solve
 
 __version__ = "1.0.0"
@@ -24,6 +25,7 @@ __all__ = [
     "Plan",
     "check_audit",
     "count",
+    "margin",
     "read_audit",
     "read_election",
     "read_plan",
@@ -39,6 +41,7 @@ _HOMES = {
     "Plan": "plan",
     "check_audit": "audit",
     "count": "api",
+    "margin": "search.margin.bounds",
     "read_audit": "audit",
     "read_election": "formats",
     "read_plan": "plan",

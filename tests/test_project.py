@@ -12,7 +12,7 @@ from tests.conftest import MODELS, ROOT
 LAYERS = [
     *("errors", "wording", "output", "election", "formats", "counting"),
     *("assertions", "drift", "risk"),
-    *("plan", "check", "search", "audit", "report", "cli"),
+    *("plan", "check", "search", "audit", "report", "api", "cli"),
 ]
 BARRED = {
     "drift": {"ortools", "networkx"},

@@ -9,6 +9,7 @@ import numpy as np
 from stvrla_opt.counting import Round, count
 from stvrla_opt.election import END, Election, merge_rankings, pad_rankings
 from stvrla_opt.plan import Floor, Plan
+from stvrla_opt.plan.margin import Margin
 from stvrla_opt.plan.model import WORDING
 from stvrla_opt.wording import listed
 
@@ -67,7 +68,7 @@ def wrong_count(plan: Plan, election: Election) -> Iterator[str]:
                 return
 
 
-def wrong_floor(floor: Floor, plan: Plan, election: Election) -> Iterator[str]:
+def wrong_floor(floor: Floor, plan: Plan | Margin, election: Election) -> Iterator[str]:
     if set(floor.winners) == set(plan.winners):
         yield "the floor's upset elects the plan's own winners"
     elif plan.election.commitment is None:

@@ -8,6 +8,7 @@ from stvrla_opt.election import Election
 from stvrla_opt.election.commitment import commit
 from stvrla_opt.election.origin import flag_of
 from stvrla_opt.plan import ElectionSummary, Plan
+from stvrla_opt.plan.margin import Margin
 from stvrla_opt.risk import audits_allowed
 from stvrla_opt.wording import counted, listed
 
@@ -45,7 +46,7 @@ def broken_commitment(planned: ElectionSummary, election: Election) -> Iterator[
         )
 
 
-def conflicts(plan: Plan, election: Election) -> Iterator[str]:
+def conflicts(plan: Plan | Margin, election: Election) -> Iterator[str]:
     """Where the plan, though sound, is not about the election that the file describes."""
     stated, planned = election.stated, plan.election
     if stated.rules not in (None, planned.rules):
@@ -64,7 +65,7 @@ def conflicts(plan: Plan, election: Election) -> Iterator[str]:
             f"The file has {counted(stated.informal, 'informal card')}, but the plan has "
             f"{planned.informal:,}. The others could hold votes, and would never be drawn."
         )
-    if planned.commitment is None or plan.audit == "polling":
+    if planned.commitment is None or isinstance(plan, Margin) or plan.audit == "polling":
         return
     if planned.commitment.cards is None and election.records is not None:
         yield (
@@ -95,7 +96,7 @@ def assumptions(planned: ElectionSummary, election: Election) -> Iterator[str]:
         yield f"The file is read as the plan says, with {' '.join(flags)}."
 
 
-def notes(plan: Plan, election: Election) -> Iterator[str]:
+def notes(plan: Plan | Margin, election: Election) -> Iterator[str]:
     """What the reader changed, and what rests on the word of the plan's maker."""
     planned, stated = plan.election, election.stated
     if election.name not in ("", planned.name):

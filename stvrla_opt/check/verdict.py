@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from stvrla_opt.assertions.mismatch import Mismatch
 from stvrla_opt.check import account, records
 from stvrla_opt.check.flaws import FlawError, require
 from stvrla_opt.check.forms import check_form
 from stvrla_opt.check.pairs import check_pairs
 from stvrla_opt.check.paths import check_paths
+from stvrla_opt.drift.proof import DriftProof, proved_mismatch
 from stvrla_opt.election import Election
 from stvrla_opt.election.model import check_election
 from stvrla_opt.errors import InputError, check_type
@@ -91,7 +93,13 @@ def _require_proof(plan: Plan) -> None:
         all(assertion.contest == contest for assertion in plan.assertions),
         "an assertion is about another election",
     )
+    if isinstance(plan.proof, DriftProof):
+        # This proof counts the records, so it is replayed with the figures.
+        kinds = [assertion.kind for assertion in plan.assertions]
+        require(kinds == ["mismatch"] and status == "full", "it is not a whole mismatch plan")
+        return
     for assertion in plan.assertions:
+        require(assertion.kind != "mismatch", "a mismatch assertion needs a drift proof")
         check_form(assertion)
     if isinstance(plan.proof, PairProof):
         check_pairs(plan.proof, statements, contest, confirmed)
@@ -118,6 +126,9 @@ def _wrong_figures(plan: Plan, election: Election) -> Iterator[str]:
 
 
 def _wrong_margins(plan: Plan, election: Election) -> Iterator[str]:
+    if isinstance(plan.proof, DriftProof):
+        yield from _wrong_mismatch(plan, plan.proof, election)
+        return
     for assertion in plan.assertions:
         name, margin = f"assertion {assertion.id}", assertion.margin_on(election)
         if margin <= 0:
@@ -126,6 +137,19 @@ def _wrong_margins(plan: Plan, election: Election) -> Iterator[str]:
             yield f"{name} cannot be false, so it has no assorter"
         elif not math.isclose(margin, assertion.margin, rel_tol=1e-9):
             yield f"{name} has a margin of {float(margin):.10g}, not {assertion.margin:.10g}"
+
+
+def _wrong_mismatch(plan: Plan, proof: DriftProof, election: Election) -> Iterator[str]:
+    (assertion,) = plan.assertions
+    stated, winners = assertion.statement, frozenset(election.numbers(plan.confirmed))
+    assert isinstance(stated, Mismatch)
+    proved = proved_mismatch(proof, election, winners, stated.lower)
+    if proved is None:
+        yield f"the proof does not show that the margin is at least {counted(stated.lower, 'card')}"
+    elif proved != stated:
+        yield "the assertion does not look at a card wherever a count could"
+    elif assertion.margin != 2 * stated.lower:
+        yield f"assertion {assertion.id} has a margin of {2 * stated.lower}, not {assertion.margin}"
 
 
 def _about(stored: int | None, size: int) -> bool:

@@ -17,6 +17,7 @@ from stvrla_opt.cli.count import count
 from stvrla_opt.cli.explain import explain
 from stvrla_opt.cli.export import export
 from stvrla_opt.cli.groups import with_groups
+from stvrla_opt.cli.margin import margin
 from stvrla_opt.cli.report import report
 from stvrla_opt.cli.simulate import simulate
 from stvrla_opt.cli.solve import compare, solve
@@ -37,6 +38,7 @@ for command in (
     verify,
     explain,
     report,
+    margin,
     upset,
     simulate,
     export,

@@ -12,6 +12,7 @@ from stvrla_opt.errors import InputError, about_file
 if TYPE_CHECKING:
     from stvrla_opt.election import Election
     from stvrla_opt.plan import Plan
+    from stvrla_opt.plan.margin import Margin
     from stvrla_opt.risk import AuditSettings
 
 ElectionFile = Annotated[
@@ -64,7 +65,7 @@ Method = Annotated[
     str,
     typer.Option(
         metavar="NAME",
-        help="auto (the best of all), paths, or for 2 seats: cover, greedy (the best of the "
+        help="auto (the best plan of linear assertions), paths, mismatch, or for 2 seats: cover, greedy (the best of the "
         "paper's three), general, one-quota or two-quota.",
     ),
 ]
@@ -117,7 +118,7 @@ class RecordsFlags:
     name: Name = None
     contest: Contest = None
 
-    def read(self, plan: "Plan", file: Path) -> "Election":
+    def read(self, plan: "Plan | Margin", file: Path) -> "Election":
         from stvrla_opt.plan import read_election_for
 
         return read_election_for(plan, file, **asdict(self))

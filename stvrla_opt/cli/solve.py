@@ -111,7 +111,11 @@ def compare(
     with watched_effort(time_limit, started) as effort, about_file(file):
         from stvrla_opt.search.solving import Solver
 
-        plan = Solver(election, request, effort).plan()
+        solver = Solver(election, request, effort)
+        solver.attempt("paths")
+        if not settings.is_pooled:
+            solver.attempt("mismatch")
+        plan = solver.plan()
     if as_json:
         stored = plan.to_json()
         shared = ("status", "winners", "election", "settings", "methods", "floor", "notes")

@@ -49,7 +49,7 @@ def replay(
     on_work: Callable[[int], None] = lambda passes: None,
 ) -> Outcome:
     """Whether `winners` win on every paper that differs from the records by `changed` cards or fewer."""
-    standings: set[Standing] = set()
+    standings = {Standing(records.contest.everyone)}
     states = 0
     branches = batches.branches if records.rules.batch_defeat else steps.branches
     for quota, up, down in _quota_cases(records, changed, tactics.quotas_apart):

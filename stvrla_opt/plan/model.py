@@ -6,7 +6,10 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from stvrla_opt.assertions import Assertion
+from stvrla_opt.assertions.mismatch import Mismatch
 from stvrla_opt.counting import Round
+from stvrla_opt.drift.proof import DriftProof
+from stvrla_opt.plan.drift import drift_json, mismatch_json
 from stvrla_opt.plan.proofs import Proof
 from stvrla_opt.plan.summary import ElectionSummary
 from stvrla_opt.plan.writing_proofs import Json, assertion_json, proof_json
@@ -83,7 +86,7 @@ class Plan:
     asn: int | None
     margin: float
     assertions: tuple[Assertion, ...] = field(repr=False)
-    proof: Proof | None = field(repr=False)
+    proof: Proof | DriftProof | None = field(repr=False)
     # The rest informs the reader, and is no part of the proof.
     floor: Floor | None = None
     solver: SolverReport | None = None
@@ -130,7 +133,7 @@ class Plan:
             "method": self.method,
             "election": self.election.to_json(),
             "settings": asdict(self.settings),
-            "floor": self.floor and _floor_json(self.floor),
+            "floor": self.floor and floor_json(self.floor),
             "solver": self.solver and asdict(self.solver),
             "methods": [asdict(result) for result in self.methods],
             "open_pairs": [list(pair) for pair in self.open_pairs],
@@ -138,12 +141,22 @@ class Plan:
             "notes": list(self.notes),
             "rounds": [_round_json(round_) for round_ in self.rounds],
             **({} if first_format else {"stopped_early": self.stopped_early, "wording": WORDING}),
-            "assertions": [assertion_json(assertion) for assertion in self.assertions],
-            "proof": self.proof and proof_json(self.proof),
+            "assertions": [_assertion_json(assertion) for assertion in self.assertions],
+            "proof": self.proof and _proof_json(self.proof),
         }
 
 
-def _floor_json(floor: Floor) -> Json:
+def _assertion_json(assertion: Assertion) -> Json:
+    if isinstance(assertion.statement, Mismatch):
+        return mismatch_json(assertion, assertion.statement)
+    return assertion_json(assertion)
+
+
+def _proof_json(proof: Proof | DriftProof) -> Json:
+    return drift_json(proof) if isinstance(proof, DriftProof) else proof_json(proof)
+
+
+def floor_json(floor: Floor) -> Json:
     changes = [
         {"cards": cards, "before": list(before), "after": list(after)}
         for cards, before, after in floor.changes

@@ -1,16 +1,21 @@
 """Reading a stored plan. This settles its shape alone: whether it is right is for `check`."""
 
+from collections.abc import Callable
 from dataclasses import fields, replace
 from fractions import Fraction
+from functools import partial
 from os import PathLike
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
+from stvrla_opt.assertions import Assertion
 from stvrla_opt.counting import Round
+from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.election import RULE_NAMES, Election, ReadOptions, Setting
 from stvrla_opt.election.commitment import Commitment
 from stvrla_opt.election.model import MAX_BALLOTS, MAX_CANDIDATES
 from stvrla_opt.errors import InputError, about_file, check_path
 from stvrla_opt.formats import read_election
+from stvrla_opt.plan.drift import drift_from_json, mismatch_from_json
 from stvrla_opt.plan.fields import Field, read_json
 from stvrla_opt.plan.model import (
     FORMATS,
@@ -22,9 +27,13 @@ from stvrla_opt.plan.model import (
     Status,
     StoredSentences,
 )
+from stvrla_opt.plan.proofs import Proof
 from stvrla_opt.plan.reading_proofs import ProofReader
 from stvrla_opt.plan.summary import ElectionSummary, Source
 from stvrla_opt.risk import AUDITS, AuditSettings
+
+if TYPE_CHECKING:
+    from stvrla_opt.plan.margin import Margin
 
 _FIRST_FORMAT_STOPS = ("The search was stopped early", "There were too many possible counts")
 """The notes by which a stvrla-plan/1 file says that its search did not finish."""
@@ -39,7 +48,7 @@ def read_plan(path: str | PathLike[str]) -> Plan:
 
 
 def read_election_for(
-    plan: Plan,
+    plan: "Plan | Margin",
     path: str | PathLike[str],
     *,
     winners: str | None = None,
@@ -73,6 +82,11 @@ def plan_from_json(data: object) -> Plan:
     committed = root["format"].text() != FORMATS[0]
     election = summary_from_json(root["election"], committed)
     reader = ProofReader(election.contest)
+    read_assertion: Callable[[Field], Assertion] = reader.assertion
+    read_proof: Callable[[Field], Proof | DriftProof] = reader.proof
+    if committed and root["method"].text() == "mismatch":
+        read_assertion = partial(mismatch_from_json, contest=election.contest)
+        read_proof = partial(drift_from_json, contest=election.contest)
     settings = root["settings"]
     plan = Plan(
         election=election,
@@ -84,17 +98,17 @@ def plan_from_json(data: object) -> Plan:
         ),
         method=root["method"].text(),
         status=root["status"].choice(get_args(Status)),
-        winners=_names(root["winners"], election),
-        confirmed=_names(root["confirmed"], election),
+        winners=names_in(root["winners"], election),
+        confirmed=names_in(root["confirmed"], election),
         asn=root["asn"].optional(Field.whole),
         margin=root["margin"].number(),
-        assertions=tuple(map(reader.assertion, root["assertions"])),
-        proof=root["proof"].optional(reader.proof),
-        floor=root["floor"].optional(lambda floor: _floor(floor, election)),
+        assertions=tuple(map(read_assertion, root["assertions"])),
+        proof=root["proof"].optional(read_proof),
+        floor=root["floor"].optional(lambda floor: floor_from_json(floor, election)),
         solver=root["solver"].optional(_solver),
         methods=tuple(map(_method, root["methods"])),
         rounds=tuple(_round(item, len(election.candidates)) for item in root["rounds"]),
-        open_pairs=tuple(_names(pair, election) for pair in root["open_pairs"]),
+        open_pairs=tuple(names_in(pair, election) for pair in root["open_pairs"]),
         closest_step=root["closest_step"].optional(Field.text),
         notes=root["notes"].texts(),
         stopped_early=root["stopped_early"].flag()
@@ -134,7 +148,7 @@ def summary_from_json(field: Field, committed: bool = True) -> ElectionSummary:
         return summary
     return replace(
         summary,
-        write_ins=_names(field["write_ins"], summary),
+        write_ins=names_in(field["write_ins"], summary),
         commitment=_commitment(field["commitment"]),
         audits=tuple(item.choice(AUDITS) for item in field["audits"]),
         assumed=tuple(item.choice(get_args(Setting)) for item in field["assumed"]),
@@ -162,21 +176,21 @@ def _read_options(field: Field) -> ReadOptions:
     return ReadOptions(**chosen)
 
 
-def _names(field: Field, election: ElectionSummary) -> tuple[str, ...]:
+def names_in(field: Field, election: ElectionSummary) -> tuple[str, ...]:
     for item in field:
         if item.text() not in election.candidates:
             item.fail(f"unknown candidate {item.text()!r}")
     return field.texts()
 
 
-def _floor(field: Field, election: ElectionSummary) -> Floor:
+def floor_from_json(field: Field, election: ElectionSummary) -> Floor:
     def ranking(item: Field) -> tuple[int, ...]:
         numbers = item.wholes(len(election.candidates))
         if len(set(numbers)) < len(numbers):
             item.fail("a candidate appears twice")
         return numbers
 
-    winners = _names(field["winners"], election)
+    winners = names_in(field["winners"], election)
     if len(set(winners)) != len(winners):
         field["winners"].fail("a candidate appears twice")
     changes = tuple(

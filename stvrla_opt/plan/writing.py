@@ -3,10 +3,11 @@
 import json
 from typing import Any
 
+from stvrla_opt.plan.margin import Margin
 from stvrla_opt.plan.model import Plan
 
 
-def plan_json_text(plan: Plan) -> str:
+def plan_json_text(plan: Plan | Margin) -> str:
     """The JSON with a line for each assertion and each state."""
     return _laid_out(plan.to_json(), "") + "\n"
 

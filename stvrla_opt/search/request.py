@@ -8,7 +8,7 @@ from stvrla_opt.risk import AuditSettings
 from stvrla_opt.search.effort import check_time_limit
 
 GREEDY = ("general", "one-quota", "two-quota")
-METHODS = ("auto", "cover", "paths", "greedy", *GREEDY)
+METHODS = ("auto", "cover", "paths", "mismatch", "greedy", *GREEDY)
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,11 @@ class Request:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"unknown method {self.method!r}; choose from {', '.join(METHODS)}")
+        if self.method == "mismatch" and self.settings.is_pooled:
+            raise InputError(
+                "the mismatch method compares each card with its own record, so it cannot be "
+                f"used with --audit {self.settings.audit}"
+            )
         size = self.max_sample
         if size is not None and not (isinstance(size, Integral) and size > 0):
             raise InputError(f"the largest sample must be a whole number above 0, not {size!r}")

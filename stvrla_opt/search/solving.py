@@ -18,18 +18,23 @@ from stvrla_opt.risk import (
     audit_cost,
     check_audit_kind,
     margin_for_sample,
+    mismatch_asn,
 )
 from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.margin.mismatch import mismatch_attempt
 from stvrla_opt.search.paths.method import PathSearch
 from stvrla_opt.search.request import GREEDY, Request
 from stvrla_opt.search.task import Attempt, Task
-from stvrla_opt.search.upset import find_upset
+from stvrla_opt.search.upset import Upset, find_upset
 from stvrla_opt.wording import counted, listed, votes
 
 if TYPE_CHECKING:
     from stvrla_opt.search.pairs.engine import PairEngine
     from stvrla_opt.search.pairs.selection import PairCover
 
+_CLEARLY_CHEAPER = 0.8
+_BRIEFLY = 0.15
+"""The share of its usual work that the mismatch method gets when nobody asked for it."""
 _MARGIN_STEP = 1.25
 """How much more to ask of a partial plan whose pooled audit costs too much."""
 
@@ -85,6 +90,9 @@ class Solver:
     def floor(self) -> Floor | None:
         self.effort.report("looking for an upset")
         upset = find_upset(self.task.election, lambda: self.effort.should_stop(share=0.3))
+        return self.floor_of(upset)
+
+    def floor_of(self, upset: Upset | None) -> Floor | None:
         if upset is None:
             return None
         numbers = self.task.election.numbers
@@ -116,10 +124,33 @@ class Solver:
             self._attempts[method] = self._run(method)
         return self._attempts[method]
 
+    @property
+    def _most_changed(self) -> int:
+        return self.floor.changed if self.floor else self.task.election.cards
+
+    def _mismatch(self, work: float) -> Attempt:
+        return mismatch_attempt(self.task, self.count, self.effort, self._most_changed, work)
+
+    def _offer_mismatch(self, best: Attempt) -> None:
+        """Try it briefly, but only where the floor leaves it room to be clearly cheaper."""
+        election, settings = self.task.election, self.task.settings
+        if settings.is_pooled or "mismatch" in self._attempts or self.effort.cut_short:
+            return
+        full = len(best.confirmed) == election.seats
+        ours = self._cost(best).asn if full else election.cards
+        if mismatch_asn(self._most_changed, election.cards, settings) < _CLEARLY_CHEAPER * ours:
+            self._attempts["mismatch"] = self._mismatch(_BRIEFLY)
+
+    def plan_above(self, margin: float) -> Plan | None:
+        """A full plan by paths, if a search that aims only above this margin finds one."""
+        attempt = self._paths.full(2.0 * self._most_changed)
+        return self._finished(attempt) if attempt.margin > margin else None
+
     def _run(self, method: str) -> Attempt:
         if method == "paths":
-            changed = self.floor.changed if self.floor else self.task.election.cards
-            return self._paths.full(2.0 * changed)
+            return self._paths.full(2.0 * self._most_changed)
+        if method == "mismatch":
+            return self._mismatch(1.0)
         if not self.by_pairs:
             return Attempt(method, applies=False)
         if method == "cover":
@@ -142,6 +173,8 @@ class Solver:
 
     def plan(self) -> Plan:
         election, method = self.task.election, self.method
+        if method == "mismatch":
+            return self._finished(self._within_limit(self.attempt(method)))
         if election.seats == len(election.candidates):
             return self._finished(self.attempt("paths"))
         if method not in ("auto", "paths") and not self.by_pairs:
@@ -150,7 +183,9 @@ class Solver:
                 limit = f"does not hold under the {election.rules} rule"
             raise InputError(f"the {method} method {limit}; use --method paths or auto")
         if method == "auto":
-            return self._finished(self._best_of_all())
+            best = self._best_of_all()
+            self._offer_mismatch(best)
+            return self._finished(best)
         if method == "paths":
             return self._finished(self._paths_or_partial())
         attempts = [self.attempt(name) for name in (GREEDY if method == "greedy" else [method])]
@@ -181,7 +216,7 @@ class Solver:
     def _fits(self, attempt: Attempt) -> bool:
         if self.max_sample is None or attempt.proof is None:
             return True
-        if self.task.settings.is_pooled:
+        if self.task.settings.is_pooled or attempt.method == "mismatch":
             return self._cost(attempt).asn <= self.max_sample
         return attempt.margin >= self.least
 
@@ -215,7 +250,7 @@ class Solver:
 
     def _results(self) -> tuple[MethodResult, ...]:
         """Every method that has run, and the greedy ones, which cost little."""
-        names = [*GREEDY, "cover", "paths"] if self.by_pairs else ["paths"]
+        names = [*GREEDY, "cover", "paths", "mismatch"] if self.by_pairs else ["paths", "mismatch"]
         attempts = [
             self.attempt(name) for name in names if name in GREEDY or name in self._attempts
         ]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from stvrla_opt.assertions import Assertion, Ballots, Contest, Statement, exact_margin
 from stvrla_opt.assertions.assertion import ballots_of
+from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.election import Election
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Pair, Proof
@@ -26,7 +27,7 @@ class Attempt:
     method: str
     confirmed: frozenset[int] = frozenset()
     assertions: tuple[Assertion, ...] = ()
-    proof: Proof | None = None
+    proof: Proof | DriftProof | None = None
     solver: SolverReport | None = None
     applies: bool = True
     open_pairs: tuple[Pair, ...] = ()

@@ -9,6 +9,7 @@ from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.replay import Outcome, Path, Tactics, replay
 from stvrla_opt.election import Election
 from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.margin.binding import binding_step
 
 
 class _Rung(NamedTuple):
@@ -41,8 +42,7 @@ class LowerSearch:
         self.mismatch = proved_mismatch(self.proof, election, self.winners, 1)
         self.blocked_by: Path | None = None
         """A path to other winners that stood in the way of a slightly larger bound."""
-        self.out_of_work = False
-        self._blocked_at = self._spent = 0.0
+        self._spent = 0.0
         rows, seats = len(election.counts), election.seats
         # Work is counted in about microseconds, so that the same input gives the same bound.
         self._pass = (25 + 0.012 * rows) * (1 + (self.records.rules.parcels == "by transfer"))
@@ -68,6 +68,14 @@ class LowerSearch:
             top = min(upper, self.lower + len(self.winners))
             self._ascend(Tactics(best.minor, best.join_within, best.most_apart, True), top)
 
+    def binding_step(self) -> str | None:
+        path = self.blocked_by
+        if path is None and self.lower < self.records.valid and not self.effort.should_stop():
+            self._end = self._spent + self._budget
+            outcome = self._replay(self.lower, self.proof.tactics or Tactics())
+            path = outcome and outcome.blocked_by
+        return path and binding_step(path, self.records.contest, self.winners)
+
     def _ascend(self, tactics: Tactics, upper: int) -> None:
         """Bisect between what is proved and `upper`, less finely the dearer a replay is."""
         started, changed = self._spent, self.lower + (upper - self.lower) // 3
@@ -78,7 +86,7 @@ class LowerSearch:
             outcome = self._replay(changed, tactics)
             guess = 0
             if outcome is None:
-                upper, self.out_of_work = changed, True
+                upper = changed
             elif (path := outcome.blocked_by) is not None:
                 upper, guess = changed, changed - 1 - path.spare // self.records.one
                 self.blocked_by = path

@@ -1,0 +1,55 @@
+"""Verifying both bounds on a margin of victory."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from stvrla_opt.check import account, records
+from stvrla_opt.check.verdict import Verdict, verify
+from stvrla_opt.counting import count
+from stvrla_opt.drift.proof import DriftProof, proved_mismatch
+from stvrla_opt.election import Election
+from stvrla_opt.plan import Plan
+from stvrla_opt.plan.margin import Margin
+from stvrla_opt.wording import counted, listed
+
+
+def lower_of(plan: Plan) -> int:
+    """Changing k cards takes at most 2k from a margin, and every assertion holds while any is left."""
+    if plan.status != "full":
+        return 0
+    # Stored margins are floats, which may be a shade above the exact ones.
+    return math.ceil(plan.margin * (1 - 1e-8) / 2)
+
+
+def verify_margin(margin: Margin, election: Election) -> Verdict:
+    election = margin.election.align(election)
+    if problems := tuple(records.other_ballots(margin.election, election)):
+        return Verdict(problems)
+    return Verdict(
+        (*records.broken_commitment(margin.election, election), *_wrong_bounds(margin, election)),
+        conflicts=tuple(records.conflicts(margin, election)),
+        assumptions=tuple(records.assumptions(margin.election, election)),
+        notes=tuple(records.notes(margin, election)),
+    )
+
+
+def _wrong_bounds(margin: Margin, election: Election) -> Iterator[str]:
+    result = count(replace(election, reported_winners=tuple(set(margin.winners)), tie_decisions=()))
+    elected = election.names(result.winners)
+    if sorted(elected) != sorted(margin.winners):
+        yield f"the count elects {listed(elected)}, not {listed(margin.winners)}"
+        return
+    if margin.floor is not None:
+        yield from account.wrong_floor(margin.floor, margin, election)
+    failure = f"the proof does not show that the margin is at least {counted(margin.lower, 'card')}"
+    proof = margin.proof
+    if isinstance(proof, Plan):
+        yield from verify(proof, election).problems
+        if set(proof.winners) != set(margin.winners) or lower_of(proof) < margin.lower:
+            yield failure
+    elif margin.lower > 0 and not (
+        isinstance(proof, DriftProof)
+        and proved_mismatch(proof, election, frozenset(result.winners), margin.lower)
+    ):
+        yield failure
