@@ -187,13 +187,13 @@ def faults(folder: Path, expected: Expected) -> list[str]:
     if expected.rctab:
         # RCTab's first round shows the write-ins, whom its count then puts out first.
         election = read_election(path, write_in_pool="cannot-win", **expected.options)
+    winners = [_named(election, name) for name in expected.winners]
+    if set(winners) <= set(election.candidates):
+        election = election.announced(winners)  # so that lots fall as they did for the source
     figures = {
         "valid": (election.valid, expected.valid),
         "cards": (election.cards, expected.cards or election.cards),
-        "winners": (
-            set(election.names(count(election).winners)),
-            {_named(election, n) for n in expected.winners},
-        ),
+        "winners": (set(election.names(count(election).winners)), set(winners)),
         **{name: (first[_named(election, name)], votes) for name, votes in wanted.items()},
     }
     return [

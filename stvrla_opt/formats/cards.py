@@ -20,6 +20,10 @@ NOT_IN_CONTEST = -2
 
 NO_POSITION = -1
 
+_ROW_NUMBERS = (
+    "The card ids are only the numbers of the file's rows. Unless they are printed on the cards, "
+    "an audit needs --audit polling (or oneaudit, with batches)."
+)
 _TEXT = np.dtypes.StringDType()
 
 
@@ -132,7 +136,14 @@ def checked_cards(records: CardRecords | None) -> tuple[CardRecords | None, list
     if places is not None and (fault := location_fault(places)):
         note = f"The cards' positions were not kept, as {fault}."
         return replace(records, locations=_unnumbered(places)), [note]
+    if (places is None or not places.numbered) and _are_row_numbers(records.ids):
+        return records, [_ROW_NUMBERS]
     return records, []
+
+
+def _are_row_numbers(ids: Sequence[str]) -> bool:
+    first = {"0": 0, "1": 1}.get(ids[0])
+    return first is not None and all(card == str(row) for row, card in enumerate(ids, first))
 
 
 def _unnumbered(places: CardLocations) -> CardLocations:

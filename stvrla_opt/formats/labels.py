@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from stvrla_opt.election import END, ReadOptions
 from stvrla_opt.election.marks import BLANK, OVERVOTE, marker_code, repeats
+from stvrla_opt.election.marks_rule import is_write_in_line
 from stvrla_opt.election.names import parse_names
 from stvrla_opt.election.origin import flag_of
 from stvrla_opt.election.rankings import close_up
@@ -19,7 +20,7 @@ WRITE_IN = "Write-in"
 
 def relabelled(filed: FiledContest, options: ReadOptions) -> FiledContest:
     """Apply the options on labels, and stop at any label left that may not be a candidate."""
-    pools = filed.write_ins or ()
+    pools = [name for name in filed.write_ins or () if not is_write_in_line(name)]
     pool = pools[0] if len(pools) == 1 else WRITE_IN
     meanings = label_meanings(options, pool)
     found = {label: meanings[label] for label in filed.candidates if label in meanings}

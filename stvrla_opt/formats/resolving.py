@@ -74,7 +74,7 @@ def resolved(filed: FiledContest, marks: ChosenMarks) -> FiledContest:
         pinned = marks.rule if marks.given or filed.paper.marks else None
         assumed = [setting for setting in filed.assumed if setting != "marks" or not is_law]
         return replace(filed, paper=replace(filed.paper, marks=pinned), assumed=assumed)
-    discarded = tuple(filter(marks.rule.discards, filed.candidates))
+    discarded = tuple(filter(marks.rule.discards, filed.write_ins or ()))
     contest = filed.recoded(dict.fromkeys(discarded, NOT_A_VOTE))
     found = resolve_marks(contest.rankings, marks.rule)
     overvoted, gapped, repeated = map(
@@ -121,10 +121,8 @@ def with_pools_settled(contest: FiledContest, marks: ChosenMarks) -> FiledContes
     if marks.rule.write_in_pool == "cannot-win":
         passed = replace(contest, rankings=pass_over_pools(contest.rankings, pools))
         alone = passed.ballots_where(_ranking_any(passed, pools))
-        return passed.noting(
-            f"{about} cannot win and are passed over. They keep the {alone:,} that rank nobody "
-            "else, which count towards the quota."
-        )
+        kept = f" The {alone:,} with no other name still count towards the quota." if alone else ""
+        return passed.noting(f"{about} cannot win and are passed over.{kept}")
     if marks.counting_rule in RULES_THAT_BAR_WRITE_INS:
         return contest.noting(f"{about} count towards the quota, but cannot win.")
     return contest.noting(f"{about} count as a candidate; --write-in-pool changes that.")

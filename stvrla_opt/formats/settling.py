@@ -48,7 +48,7 @@ def settle(
     filed = relabelled(filed, options)
     marks = choose_marks_rule(filed, rules, options)
     contest = _with_checked_cards(resolved(filed, marks))
-    lasting_notes = tuple(contest.notes)
+    lasting_notes = tuple(dict.fromkeys(contest.notes))
     assumed = _assumed(contest, seats, rules)
     contest = _with_seats(with_pools_settled(_without_withdrawn(contest), marks), seats)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from stvrla_opt.election import ReadOptions
+from stvrla_opt.election.marks import is_write_in
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.cards import CardCollector
 from stvrla_opt.formats.contests import choose_contest_id
@@ -60,7 +61,7 @@ def read_dominion_json(folder: Folder, options: ReadOptions) -> FiledContest:
     ranks = number_of(contests[key], "NumOfRanks")
     found = sessions.ovals.contest(dict(zip(ids, names, strict=True)), sessions.cards, ranks)
     named = list(zip(names, people, strict=True))
-    pools = [name for name, person in named if text_of(person, "Type") == "WriteIn"]
+    pools = [name for name, person in named if text_of(person, "Type") == "WriteIn" or is_write_in(name)]
     notes = []
     if sessions.ambiguous:
         notes.append(f"Left out, as ambiguous: {counted(sessions.ambiguous, 'mark')}.")
