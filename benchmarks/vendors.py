@@ -11,7 +11,7 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -189,7 +189,7 @@ def faults(folder: Path, expected: Expected) -> list[str]:
         election = read_election(path, write_in_pool="cannot-win", **expected.options)
     winners = [_named(election, name) for name in expected.winners]
     if set(winners) <= set(election.candidates):
-        election = election.announced(winners)  # so that lots fall as they did for the source
+        election = replace(election, reported_winners=tuple(winners))  # to settle lots
     figures = {
         "valid": (election.valid, expected.valid),
         "cards": (election.cards, expected.cards or election.cards),

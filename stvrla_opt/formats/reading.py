@@ -11,10 +11,15 @@ from typing import Any
 from stvrla_opt.election import Election, ReadOptions
 from stvrla_opt.election.model import check_rules, check_whole
 from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_path
-from stvrla_opt.formats.contests import NoSuchContestError, choose_contest, matching
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.folder import Folder, open_input
-from stvrla_opt.formats.json_values import is_json, load_json
+from stvrla_opt.formats import unsupported
+from stvrla_opt.formats.ballots.contests import NoSuchContestError, choose_contest, matching
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.files.folder import Folder, open_input
+from stvrla_opt.formats.files.json_values import is_json, load_json
+from stvrla_opt.formats.files.source import Source, Workbook
+from stvrla_opt.formats.files.table import Table, text_tables
+from stvrla_opt.formats.files.workbook import sheet_tables
+from stvrla_opt.formats.files.xml_values import xml_root
 from stvrla_opt.formats.readers import (
     FOLDER_READERS,
     JSON_READERS,
@@ -24,14 +29,9 @@ from stvrla_opt.formats.readers import (
     TABLE_READERS,
     Input,
     Reader,
-    unsupported,
 )
-from stvrla_opt.formats.settling import settle
-from stvrla_opt.formats.source import Source, Workbook
-from stvrla_opt.formats.table import Table, text_tables
+from stvrla_opt.formats.settling.steps import settle
 from stvrla_opt.formats.values import shown
-from stvrla_opt.formats.workbook import sheet_tables
-from stvrla_opt.formats.xml_values import xml_root
 
 
 def read_election(

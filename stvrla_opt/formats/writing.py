@@ -6,8 +6,8 @@ from dataclasses import asdict
 
 from stvrla_opt.election import END, CardRecords, Election
 from stvrla_opt.election.marks_rule import MARKS_RULES, TEXTBOOK_RULES
+from stvrla_opt.formats.ballots.rows import chunks
 from stvrla_opt.formats.readers.native import FORMAT
-from stvrla_opt.formats.rows import chunks
 
 
 def election_json(election: Election) -> str:

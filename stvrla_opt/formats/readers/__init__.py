@@ -8,9 +8,12 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from stvrla_opt.election import ReadOptions
-from stvrla_opt.formats.contests import NoSuchContestError, matching
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.folder import Folder
+from stvrla_opt.formats import unsupported
+from stvrla_opt.formats.ballots.contests import NoSuchContestError, matching
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.files.folder import Folder
+from stvrla_opt.formats.files.source import Source
+from stvrla_opt.formats.files.table import Table
 from stvrla_opt.formats.readers import (
     aec,
     blt,
@@ -31,11 +34,8 @@ from stvrla_opt.formats.readers import (
     rctab,
     scot_elex,
     stvrla,
-    unsupported,
     votekit,
 )
-from stvrla_opt.formats.source import Source
-from stvrla_opt.formats.table import Table
 
 Input = TypeVar("Input")
 

@@ -18,14 +18,14 @@ from stvrla_opt.election.marks import (
 from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Pile, check_candidates
+from stvrla_opt.formats.ballots.senate import UNGROUPED, group_boxes, group_members, senate_paper
+from stvrla_opt.formats.files.table import Row, Table, full_rows, row_chunks
 from stvrla_opt.formats.limits import MAX_RANKS
 from stvrla_opt.formats.readers.aec_candidates import candidates_beside
-from stvrla_opt.formats.readers.senate import UNGROUPED, group_boxes, group_members, senate_paper
-from stvrla_opt.formats.resolving import marks_note
-from stvrla_opt.formats.rows import Pile, check_candidates
-from stvrla_opt.formats.table import Row, Table, full_rows, row_chunks
+from stvrla_opt.formats.settling.resolving import marks_note
 from stvrla_opt.formats.values import (
     clean,
     distinct_names,

@@ -6,9 +6,9 @@ from pathlib import Path
 from stvrla_opt.election import Group
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.readers.senate import UNGROUPED, group_boxes
-from stvrla_opt.formats.source import Source, open_source
-from stvrla_opt.formats.table import Table, text_tables, trimmed
+from stvrla_opt.formats.ballots.senate import UNGROUPED, group_boxes
+from stvrla_opt.formats.files.source import Source, open_source
+from stvrla_opt.formats.files.table import Table, text_tables, trimmed
 from stvrla_opt.formats.values import distinct_names, keyword, shown, some, whole
 
 _COLUMNS = (

@@ -7,12 +7,12 @@ from itertools import chain
 
 from stvrla_opt.election.marks import BLANK, is_write_in
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import EqualRanks, counted_rows, numbered
+from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.limits import MAX_RANKS, check_limit
 from stvrla_opt.formats.readers.blt_names import read_names
-from stvrla_opt.formats.rows import EqualRanks, counted_rows, numbered
-from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import clean, shown, whole
 
 _SPECIAL = re.compile(r'[#/(\["]')

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import marks_from_boxes
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.contests import choose_contest
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rank_cells import NOT_A_RANK, RankCells, heads_ranks
+from stvrla_opt.formats.ballots.roles import Roles, find_roles
+from stvrla_opt.formats.ballots.rows import Pile, check_candidates
+from stvrla_opt.formats.files.table import Row, Table, ballot_rows, row_chunks
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.readers.rank_cells import NOT_A_RANK, RankCells, heads_ranks
-from stvrla_opt.formats.roles import Roles, find_roles
-from stvrla_opt.formats.rows import Pile, check_candidates
-from stvrla_opt.formats.table import Row, Table, ballot_rows, row_chunks
 from stvrla_opt.formats.values import clean, distinct_names, keyword, plain_cell, shown, some
 
 _ABOUT_THE_VOTER = re.compile(

@@ -8,17 +8,24 @@ from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import marker_code
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats import limits
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.contests import choose_contest_id
-from stvrla_opt.formats.fields import Record, as_record, number_of, records_of, text_of, values_of
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.folder import Folder
-from stvrla_opt.formats.json_values import is_json, load_json
-from stvrla_opt.formats.labels import WRITE_IN
-from stvrla_opt.formats.ovals import OvalList, candidate_names
-from stvrla_opt.formats.source import Source
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.contests import choose_contest_id
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.labels import WRITE_IN
+from stvrla_opt.formats.ballots.ovals import OvalList, candidate_names
+from stvrla_opt.formats.files.fields import (
+    Record,
+    as_record,
+    number_of,
+    records_of,
+    text_of,
+    values_of,
+)
+from stvrla_opt.formats.files.folder import Folder
+from stvrla_opt.formats.files.json_values import is_json, load_json
+from stvrla_opt.formats.files.source import Source
+from stvrla_opt.formats.files.xml_values import xml_records, xml_root
 from stvrla_opt.formats.values import shown
-from stvrla_opt.formats.xml_values import xml_records, xml_root
 from stvrla_opt.wording import counted
 
 _FILES = r"(.*\.(xml|json))?"

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from stvrla_opt.election import BallotPaper, ReadOptions
 from stvrla_opt.election.marks import BLANK
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.contests import choose_contest
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.ovals import Grid, candidate_names
-from stvrla_opt.formats.rows import Pile
-from stvrla_opt.formats.table import Row, Table, ballot_rows, column_of, row_chunks, wholes_of
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.ovals import Grid, candidate_names
+from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks, wholes_of
 from stvrla_opt.formats.values import keyword, plain_cell, shown, some
 from stvrla_opt.wording import counted
 

@@ -11,8 +11,10 @@ from stvrla_opt.election.marks import expand_groups
 from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.json_values import (
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Pile, check_candidates, coded_rows
+from stvrla_opt.formats.ballots.senate import UNGROUPED, group_members, senate_paper
+from stvrla_opt.formats.files.json_values import (
     as_list,
     as_object,
     as_text,
@@ -22,8 +24,6 @@ from stvrla_opt.formats.json_values import (
     column,
 )
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.readers.senate import UNGROUPED, group_members, senate_paper
-from stvrla_opt.formats.rows import Pile, check_candidates, coded_rows
 from stvrla_opt.formats.values import clean, distinct_names
 
 _FIELDS = (

@@ -8,12 +8,12 @@ import numpy as np
 from stvrla_opt.election import BallotPaper, ReadOptions
 from stvrla_opt.election.records import REDACTED
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.contests import choose_contest
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.ovals import Grid
-from stvrla_opt.formats.rows import Pile
-from stvrla_opt.formats.table import Row, Table, column_of, full_rows, row_chunks, trimmed
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.ovals import Grid
+from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.files.table import Row, Table, column_of, full_rows, row_chunks, trimmed
 from stvrla_opt.formats.values import keyword, shown, whole
 from stvrla_opt.wording import counted
 

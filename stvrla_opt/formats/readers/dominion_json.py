@@ -8,9 +8,11 @@ from functools import partial
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import is_write_in
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.contests import choose_contest_id
-from stvrla_opt.formats.fields import (
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.contests import choose_contest_id
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.ovals import OvalList, candidate_names
+from stvrla_opt.formats.files.fields import (
     Record,
     as_record,
     number_of,
@@ -19,12 +21,10 @@ from stvrla_opt.formats.fields import (
     truth_of,
     values_of,
 )
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.folder import Folder
-from stvrla_opt.formats.json_stream import json_items
+from stvrla_opt.formats.files.folder import Folder
+from stvrla_opt.formats.files.json_stream import json_items
+from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.limits import MAX_RANKS
-from stvrla_opt.formats.ovals import OvalList, candidate_names
-from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import some
 from stvrla_opt.wording import counted
 
@@ -61,7 +61,9 @@ def read_dominion_json(folder: Folder, options: ReadOptions) -> FiledContest:
     ranks = number_of(contests[key], "NumOfRanks")
     found = sessions.ovals.contest(dict(zip(ids, names, strict=True)), sessions.cards, ranks)
     named = list(zip(names, people, strict=True))
-    pools = [name for name, person in named if text_of(person, "Type") == "WriteIn" or is_write_in(name)]
+    pools = [
+        name for name, person in named if text_of(person, "Type") == "WriteIn" or is_write_in(name)
+    ]
     notes = []
     if sessions.ambiguous:
         notes.append(f"Left out, as ambiguous: {counted(sessions.ambiguous, 'mark')}.")

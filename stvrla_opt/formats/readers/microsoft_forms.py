@@ -6,13 +6,13 @@ import numpy as np
 
 from stvrla_opt.election import ReadOptions, pad_rankings
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.cell_labels import CellCodes
-from stvrla_opt.formats.contests import choose_contest
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.cell_labels import CellCodes
+from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.rows import Pile
-from stvrla_opt.formats.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.values import distinct_names, keyword, shown
 
 

@@ -11,9 +11,10 @@ from stvrla_opt.election import BallotPaper, CardRecords, Group, ReadOptions, Se
 from stvrla_opt.election.marks_rule import MARKS_RULES, SETTINGS, MarksRule
 from stvrla_opt.election.model import check_names, check_rules, number_names
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.formats.cards import INFORMAL, CardCollector, id_fault, location_fault
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.json_values import (
+from stvrla_opt.formats.ballots.cards import INFORMAL, CardCollector, id_fault, location_fault
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Labels, coded_rows
+from stvrla_opt.formats.files.json_values import (
     as_list,
     as_object,
     as_text,
@@ -24,7 +25,6 @@ from stvrla_opt.formats.json_values import (
     column,
 )
 from stvrla_opt.formats.limits import MAX_RANKS
-from stvrla_opt.formats.rows import Labels, coded_rows
 from stvrla_opt.formats.values import clean, shown
 
 FORMAT = "stvrla-election/1"

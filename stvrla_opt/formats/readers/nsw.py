@@ -10,13 +10,13 @@ from stvrla_opt.election import BallotPaper, Group, Rankings
 from stvrla_opt.election.marks import expand_groups, formal_vote, resolve_marks
 from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.ovals import marks_from_ovals
+from stvrla_opt.formats.ballots.rows import check_candidates
+from stvrla_opt.formats.ballots.senate import UNGROUPED, group_members
+from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.ovals import marks_from_ovals
-from stvrla_opt.formats.readers.senate import UNGROUPED, group_members
-from stvrla_opt.formats.rows import check_candidates
-from stvrla_opt.formats.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
 
 _NEEDED = ("vcballotpaperid", "preferencenumber", "candidatename", "formality")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.rows import EqualRanks, check_candidates, counted_rows, declared
-from stvrla_opt.formats.source import Source
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import EqualRanks, check_candidates, counted_rows, declared
+from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.values import clean, distinct_names, keyword, shown, whole
 
 _TYPES = ("soc", "soi", "toc", "toi")

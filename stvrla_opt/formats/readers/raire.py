@@ -5,11 +5,11 @@ from itertools import islice
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.contests import choose_contest
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.rows import Labels, chunks, counted_rows, declared
-from stvrla_opt.formats.table import Row, Table, trimmed
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Labels, chunks, counted_rows, declared
+from stvrla_opt.formats.files.table import Row, Table, trimmed
 from stvrla_opt.formats.values import keyword, shown, whole
 
 _WORDS = ("winner", "order", "informal")

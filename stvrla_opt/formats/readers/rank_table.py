@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from stvrla_opt.election import BallotPaper, ReadOptions
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import CardCollector
-from stvrla_opt.formats.cell_labels import CellCodes
-from stvrla_opt.formats.contests import choose_contest
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.labels import WRITE_IN
-from stvrla_opt.formats.readers.rank_columns import RankColumns, find_columns, rank_header
-from stvrla_opt.formats.rows import Pile
-from stvrla_opt.formats.table import Row, Table, full_rows, row_chunks, trimmed
+from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.cell_labels import CellCodes
+from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.labels import WRITE_IN
+from stvrla_opt.formats.ballots.rank_columns import RankColumns, find_columns, rank_header
+from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.files.table import Row, Table, full_rows, row_chunks, trimmed
 from stvrla_opt.formats.values import clean, keyword, shown, some
 from stvrla_opt.wording import counted
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from stvrla_opt.election import ReadOptions
-from stvrla_opt.formats.cell_labels import CellCodes
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.readers.rank_columns import find_columns, rank_header
+from stvrla_opt.formats.ballots.cell_labels import CellCodes
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rank_columns import find_columns, rank_header
+from stvrla_opt.formats.files.table import Table
 from stvrla_opt.formats.readers.rank_table import read_rank_columns
-from stvrla_opt.formats.table import Table
 from stvrla_opt.formats.values import keyword
 
 _OWN = ("sourcefilepath", "cvrprovider", "vendorid", "precinct", "precinctportion")

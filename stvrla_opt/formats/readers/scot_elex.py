@@ -6,9 +6,9 @@ from itertools import islice
 from stvrla_opt.election import BallotPaper
 from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.rows import counted_rows, numbered
-from stvrla_opt.formats.table import Row, Table, trimmed
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import counted_rows, numbered
+from stvrla_opt.formats.files.table import Row, Table, trimmed
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
 
 

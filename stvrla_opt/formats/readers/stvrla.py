@@ -8,11 +8,11 @@ from itertools import chain, islice
 from stvrla_opt.election.marks import expand_groups
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Pile, coded_rows, counted_rows, declared, numbered
+from stvrla_opt.formats.ballots.senate import group_boxes, group_members, senate_paper
+from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit, check_shape
-from stvrla_opt.formats.readers.senate import group_boxes, group_members, senate_paper
-from stvrla_opt.formats.rows import Pile, coded_rows, counted_rows, declared, numbered
-from stvrla_opt.formats.source import Source
 from stvrla_opt.formats.values import clean, distinct_names, keyword, shown, whole
 
 _SEPARATOR = re.compile(r"(-\+)+-?")

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from stvrla_opt.election import BallotPaper
 from stvrla_opt.election.marks import BLANK, one_mark
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cell_labels import printed_set
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.rows import Labels, counted_rows, declared
-from stvrla_opt.formats.table import Table, ballot_rows
+from stvrla_opt.formats.ballots.cell_labels import printed_set
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Labels, counted_rows, declared
+from stvrla_opt.formats.files.table import Table, ballot_rows
 from stvrla_opt.formats.values import clean, distinct_names, keyword, shown, whole
 
 _TITLES = ("votekitrankprofile", "votekitpreferenceprofile")

@@ -4,7 +4,7 @@ from typing import Any
 
 from stvrla_opt.election.model import MAX_BALLOTS
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.json_values import as_text
+from stvrla_opt.formats.files.json_values import as_text
 from stvrla_opt.formats.values import clean, shown
 
 Record = dict[str, Any]

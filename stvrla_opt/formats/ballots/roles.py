@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import NO_POSITION, CardCollector
-from stvrla_opt.formats.table import column_of, wholes_of
+from stvrla_opt.formats.ballots.cards import NO_POSITION, CardCollector
+from stvrla_opt.formats.files.table import column_of, wholes_of
 from stvrla_opt.formats.values import keyword, some
 
 _NUMBER_WORDS = ("", "id", "no", "num", "number", "name")

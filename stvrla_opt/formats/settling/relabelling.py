@@ -1,4 +1,4 @@
-"""What the user says that labels mean: an empty rank, a write-in, or another spelling."""
+"""Applying what the user says that labels mean: an empty rank, a write-in, or another name."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,12 +10,10 @@ from stvrla_opt.election.names import parse_names
 from stvrla_opt.election.origin import flag_of
 from stvrla_opt.election.rankings import close_up
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.formats.doubts import check_labels
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.labels import WRITE_IN, alias_of, label_meanings
+from stvrla_opt.formats.settling.doubts import check_labels
 from stvrla_opt.formats.values import plain_cell, shown, some
-
-WRITE_IN = "Write-in"
-"""The name of a pool of write-ins that its file gives no name."""
 
 
 def relabelled(filed: FiledContest, options: ReadOptions) -> FiledContest:
@@ -34,33 +32,6 @@ def relabelled(filed: FiledContest, options: ReadOptions) -> FiledContest:
     with about_file("--withdrawn"):
         out = [n for text in options.withdrawn for n in parse_names(text, contest.candidates)]
     return replace(contest, withdrawn=_distinct([*contest.withdrawn, *out]))
-
-
-def label_meanings(options: ReadOptions, pool: str = WRITE_IN) -> dict[str, str | int]:
-    """The name, or the mark's code, that each label in the options stands for."""
-    pairs: list[tuple[str, str | int]] = [
-        *((label, BLANK) for label in options.blank),
-        *((label, pool) for label in options.write_in),
-        *((label, plain_cell(label)) for label in options.candidate),
-        *map(_alias, options.alias),
-    ]
-    meanings: dict[str, str | int] = {}
-    for label, meaning in pairs:
-        if meanings.setdefault(plain_cell(label), meaning) != meaning:
-            raise InputError(f"the label {shown(label)} is given two meanings")
-    for label, meaning in meanings.items():
-        if isinstance(meaning, str) and meanings.get(meaning, meaning) != meaning:
-            raise InputError(
-                f"{shown(label)} stands for {shown(meaning)}, which is given another meaning"
-            )
-    return meanings
-
-
-def _alias(text: str) -> tuple[str, str | int]:
-    label, _, name = map(plain_cell, text.rpartition("="))
-    if not (label and name):
-        raise InputError(f"--alias: write {shown(text)} as LABEL=NAME")
-    return label, OVERVOTE if marker_code(name) == OVERVOTE else name
 
 
 def _with_meanings(filed: FiledContest, meanings: Mapping[str, str | int]) -> FiledContest:
@@ -106,7 +77,7 @@ def _notes(filed: FiledContest, options: ReadOptions, found: Mapping[str, str | 
     for option in ("blank", "write_in", "candidate", "alias"):
         texts: Sequence[str] = getattr(options, option)
         fresh = [text for text in texts if text not in getattr(filed.applied, option)]
-        labels = [_alias(text)[0] if option == "alias" else plain_cell(text) for text in fresh]
+        labels = [alias_of(text)[0] if option == "alias" else plain_cell(text) for text in fresh]
         if idle := [label for label in labels if label not in found and marker_code(label) is None]:
             notes.append(f"{flag_of(option)} did nothing: the file has no label {some(idle)}.")
     if set(options.ballot_style) - set(filed.applied.ballot_style):

@@ -16,7 +16,7 @@ from stvrla_opt.election.marks_rule import (
     is_write_in_line,
 )
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.values import some
 from stvrla_opt.wording import counted, listed
 

@@ -1,10 +1,8 @@
 """Labels that may not be the candidates they seem, in a file that has no list of candidates."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import combinations
@@ -14,11 +12,10 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election.marks import BLANK, is_write_in
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.limits import MAX_NAME_LENGTH
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.labels import plain_name, without_id
 from stvrla_opt.formats.values import shown
 
-_WITH_ID = re.compile(r"(.*?[^\W\d].*?) ?[(\[](?:id[ :=]*|#)?([0-9]{2,})[)\]]", re.IGNORECASE)
 _SERIAL = re.compile(r"[0-9]+|\b\w$")
 """What tells `Line 1` from `Line 2`, or `Candidate A` from `Candidate B`."""
 _ALIKE = 0.88
@@ -116,12 +113,6 @@ def _is_unlike_the_rest(name: str, names: Sequence[str]) -> bool:
     return name == "0" or (len(others) == 1 and style(name) not in others)
 
 
-def without_id(label: str) -> str:
-    """`Ash` for `Ash (5471)`."""
-    match = _WITH_ID.fullmatch(label[:MAX_NAME_LENGTH])
-    return match[1] if match else label
-
-
 def _without_ids(
     contest: FiledContest, line_of: dict[str, int], vouched: Collection[str]
 ) -> FiledContest:
@@ -129,10 +120,10 @@ def _without_ids(
     forms = defaultdict(list)
     for label in contest.candidates:
         if label not in vouched and (bare := without_id(label)) != label:
-            forms[_plain(bare)].append(label)
+            forms[plain_name(bare)].append(label)
     merged: dict[str, str] = {}
     for name in contest.candidates:
-        labels = forms.get(_plain(name), [])
+        labels = forms.get(plain_name(name), [])
         if len(labels) > 1 and not is_write_in(name) and name not in vouched:
             raise InputError(
                 f"line {line_of[name]}: {shown(name)} could be {shown(labels[0])} or "
@@ -158,7 +149,7 @@ def _with_one_spelling(
     first: dict[str, str] = {}
     merged = {}
     for label in sorted(contest.candidates, key=line_of.__getitem__):
-        name = first.setdefault(_plain(label), label)
+        name = first.setdefault(plain_name(label), label)
         if name != label and is_write_in(label):
             merged[label] = name
         elif name != label and not (name in vouched and label in vouched):
@@ -168,25 +159,6 @@ def _with_one_spelling(
                 "or --candidate for each"
             )
     return contest.recoded(merged)
-
-
-def _plain(label: str) -> str:
-    """A name without its case, accents and punctuation, even if it was decoded wrongly."""
-    with suppress(UnicodeError):
-        label = label.encode("cp1252").decode()
-    if not any(map(str.isalpha, label)):
-        return label.lstrip("0")
-    letters = unicodedata.normalize("NFKD", label)
-    # Only Latin accents are dropped: in other scripts, such marks tell names apart.
-    return "".join(
-        char
-        for char in letters.casefold()
-        if unicodedata.category(char)[0] in "LMNS" and not "\u0300" <= char <= "\u036f"
-    )
-
-
-def alphabetical(name: str) -> tuple[int, str, str]:
-    return len(name) if name.isdigit() else MAX_NAME_LENGTH, _plain(name), name
 
 
 def _alike_notes(names: Sequence[str], line_of: Mapping[str, int]) -> list[str]:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from stvrla_opt.election.marks import BLANK, marker_code
+from stvrla_opt.formats.files.table import Row, Table
 from stvrla_opt.formats.limits import MAX_RANKS
-from stvrla_opt.formats.table import Row, Table
 from stvrla_opt.formats.values import plain_cell
 
 NOT_A_RANK = -1

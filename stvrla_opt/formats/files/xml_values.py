@@ -9,7 +9,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import limits
-from stvrla_opt.formats.source import Source
+from stvrla_opt.formats.files.source import Source
 
 _BLOCK = 1 << 18
 _TAG = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", re.DOTALL)

@@ -19,10 +19,10 @@ from stvrla_opt.election import (
 from stvrla_opt.election.marks import is_write_in
 from stvrla_opt.election.model import check_names
 from stvrla_opt.election.rankings import close_up
-from stvrla_opt.formats.cards import INFORMAL, NOT_IN_CONTEST, checked_cards, kept_cards
-from stvrla_opt.formats.filed import FiledContest
-from stvrla_opt.formats.labels import relabelled
-from stvrla_opt.formats.resolving import choose_marks_rule, resolved, with_pools_settled
+from stvrla_opt.formats.ballots.cards import INFORMAL, NOT_IN_CONTEST, checked_cards, kept_cards
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.settling.relabelling import relabelled
+from stvrla_opt.formats.settling.resolving import choose_marks_rule, resolved, with_pools_settled
 from stvrla_opt.wording import counted, listed
 
 _JURISDICTIONS = {

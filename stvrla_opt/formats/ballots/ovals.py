@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from stvrla_opt.election import BallotPaper, Rankings
 from stvrla_opt.election.marks import BLANK, OVERVOTE, is_write_in
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.cards import NOT_IN_CONTEST, CardCollector
-from stvrla_opt.formats.filed import FiledContest
+from stvrla_opt.formats.ballots.cards import NOT_IN_CONTEST, CardCollector
+from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.rows import Labels, check_candidates
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.rows import Labels, check_candidates
 from stvrla_opt.formats.values import clean, distinct_names, shown
 
 EMPTY = -1

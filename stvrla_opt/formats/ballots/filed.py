@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election import BallotPaper, CardRecords, Rankings, ReadOptions, Setting, Stated
 from stvrla_opt.election.marks import BLANK, NOT_A_VOTE, OVERVOTE
-from stvrla_opt.formats.cards import NOT_IN_CONTEST
+from stvrla_opt.formats.ballots.cards import NOT_IN_CONTEST
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,10 @@ from stvrla_opt.election import Rankings, ReadOptions
 from stvrla_opt.election.marks import BLANK, marker_code, one_mark
 from stvrla_opt.election.model import MAX_CANDIDATES
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.doubts import alphabetical, without_id
-from stvrla_opt.formats.filed import FiledContest, recode
-from stvrla_opt.formats.labels import label_meanings
+from stvrla_opt.formats.ballots.filed import FiledContest, recode
+from stvrla_opt.formats.ballots.labels import alphabetical, label_meanings, without_id
+from stvrla_opt.formats.ballots.rows import check_candidates
 from stvrla_opt.formats.limits import MAX_NAME_LENGTH
-from stvrla_opt.formats.rows import check_candidates
 from stvrla_opt.formats.values import keyword, plain_cell, shown, some
 
 _MOST_LABELS = 20 * MAX_CANDIDATES

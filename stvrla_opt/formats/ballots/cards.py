@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election import CardLocations, CardRecords
 from stvrla_opt.election.records import CardIds
+from stvrla_opt.formats.ballots.rows import CHUNK_ROWS
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.rows import CHUNK_ROWS
 from stvrla_opt.formats.values import clean, shown
 
 INFORMAL = -1

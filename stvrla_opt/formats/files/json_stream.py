@@ -7,8 +7,8 @@ from typing import IO
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import limits
-from stvrla_opt.formats.json_values import without_duplicates
-from stvrla_opt.formats.source import Source
+from stvrla_opt.formats.files.json_values import without_duplicates
+from stvrla_opt.formats.files.source import Source
 
 _BLOCK = 1 << 20
 _NOT_SPACE = re.compile(r"[^ \t\r\n]")

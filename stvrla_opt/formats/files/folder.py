@@ -11,7 +11,7 @@ from typing import IO, Self, TypeVar
 
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats import limits
-from stvrla_opt.formats.source import (
+from stvrla_opt.formats.files.source import (
     Source,
     Workbook,
     content_members,

@@ -5,9 +5,9 @@ from typing import NoReturn
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.folder import Folder
-from stvrla_opt.formats.source import Source
-from stvrla_opt.formats.table import Table
+from stvrla_opt.formats.files.folder import Folder
+from stvrla_opt.formats.files.source import Source
+from stvrla_opt.formats.files.table import Table
 from stvrla_opt.formats.values import keyword, shown, some
 
 UNKNOWN = (

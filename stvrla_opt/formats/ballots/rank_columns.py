@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.contests import choose_contest
+from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.rank_cells import ORDINALS, RANK_NOUN, heads_ranks
+from stvrla_opt.formats.ballots.roles import Roles, find_column, find_roles, spellings
+from stvrla_opt.formats.files.table import Row, Table
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.readers.rank_cells import ORDINALS, RANK_NOUN, heads_ranks
-from stvrla_opt.formats.roles import Roles, find_column, find_roles, spellings
-from stvrla_opt.formats.table import Row, Table
 from stvrla_opt.formats.values import keyword, shown
 
 _RANK = re.compile(
