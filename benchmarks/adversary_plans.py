@@ -25,7 +25,14 @@ FEATURES = (
     *("full", "partial after a tie", "partial within a sample"),
     *("IQ", "UT", "LT", "AG", "AG*", "NL", "NL with G or O"),
     *("beats", "has-quota", "lacks-quota", "either", "value-above", "value-below"),
-    *("balanced", "two balanced piles", "group", "depth", "surplus order", "seats ignored"),
+    *(
+        "balanced",
+        "two balanced piles",
+        "group",
+        "listed parcels",
+        "surplus order",
+        "seats ignored",
+    ),
     *("remembered elimination", "blur", "out", "seated together"),
 )
 
@@ -116,8 +123,8 @@ def features(case: Case, plan: Plan) -> set[str]:
 def _statement_features(statement: PathStatement) -> Iterator[str]:
     balanced = sum(bool(statement.claims and pile.multiplier) for pile in statement.piles)
     yield from ("balanced", "two balanced piles")[:balanced]
-    if statement.depth is not None:
-        yield "depth"
+    if statement.parcels:
+        yield "listed parcels"
     if any(claim.lesser and len(claim.lesser.candidates) > 1 for claim in statement.claims):
         yield "group"
 

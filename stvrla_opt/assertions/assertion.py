@@ -1,7 +1,7 @@
 """An assertion gives each card a score, and holds when the scores add up to more than 0."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -51,14 +51,22 @@ def exact_margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fr
 
 
 def _margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fraction:
-    values, index = statement.scores(ballots, contest)
+    # A statement with many different scores may have a quicker way to add them up.
+    quick: Callable[[Ballots, Contest], Fraction] | None = getattr(statement, "total", None)
+    total = (
+        quick(ballots, contest) if quick else sum_of(statement.scores(ballots, contest), ballots)
+    )
+    lo, hi = statement.score_range(contest)
+    return 2 * total / (hi - lo) if hi > lo else Fraction()
+
+
+def sum_of(scores: Scores, ballots: Ballots) -> Fraction:
+    values, index = scores
     # Card counts are far below 2**53, so these float sums are exact.
     cards = np.bincount(index, ballots.weights, len(values)).astype(np.int64).tolist()
     unit = math.lcm(*(value.denominator for value in values))
     units = (v.numerator * (unit // v.denominator) * n for v, n in zip(values, cards, strict=True))
-    total = Fraction(sum(units), unit)
-    lo, hi = statement.score_range(contest)
-    return 2 * total / (hi - lo) if hi > lo else Fraction()
+    return Fraction(sum(units), unit)
 
 
 @lru_cache(maxsize=1)

@@ -35,6 +35,8 @@ class Ballots:
             keys[column, rows] = column.astype(dtype) | (place << self._shift)
         self.keys: Keys = keys[:END]
         self.valid: Mask = rankings[:, 0] != END
+        self.valid_weights = self.weights * self.valid
+        self.cards = int(counts.sum())
         self.margins: dict[object, Fraction] = {}
         """The exact margins found so far on these ballots."""
         self.leader = lru_cache(self.cache_size(keys.itemsize))(self._leader)

@@ -39,21 +39,6 @@ class Contest:
 
     @property
     def refusal(self) -> str | None:
-        """Why no proof covers this rule with this many seats, and what the user can do."""
-        name = self.rules.name
-        if self.rules.batch_defeat:
-            return (
-                f"plans under the {name} rule are not supported: a winner's pile depends on who "
-                f"is defeated in a batch first. `count --rules {name}` counts it. `--rules "
-                "portland` is the nearest rule with plans, and proves the result under it alone"
-            )
-        if self.rules.parcels != "none" and self.seats > 2:
-            nearest = "unweighted" if self.rules.surplus_over == "papers" else "weighted"
-            return (
-                f"plans under the {name} rule cover 1 or 2 seats, not {self.seats}. `count --rules "
-                f"{name}` counts it. `--rules {nearest}` is the nearest rule with plans, and "
-                "proves the result under it alone"
-            )
         return None
 
     @cached_property

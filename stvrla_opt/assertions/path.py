@@ -1,40 +1,34 @@
 """The assertions of the path search: weighted claims about tallies at moments of a count."""
 
-import decimal
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from operator import mul
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stvrla_opt.assertions.assertion import Scores, Wording
 from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.contest import Contest
-from stvrla_opt.assertions.moments import (
-    Classes,
-    Moment,
-    Sighting,
-    one_class,
-    possible_sightings,
-    sight,
-)
+from stvrla_opt.assertions.moments import Moment, last_before_move
+from stvrla_opt.assertions.parcels import Route
 from stvrla_opt.assertions.path_sentences import path_wording
+from stvrla_opt.assertions.score_range import ScoreRange
+from stvrla_opt.assertions.scoring import ONE, VOTE, Integers, Scorer, units
 from stvrla_opt.assertions.terms import Claim, Pile
-from stvrla_opt.assertions.worth import Numbers, Transfer, worth
+from stvrla_opt.assertions.whereabouts import Classes, Watch, classifier
 
-# Sums and products of decimals are decimals, so with no limit on digits nothing is rounded.
-_EXACT = decimal.Context(prec=decimal.MAX_PREC, traps=[decimal.Inexact, decimal.InvalidOperation])
+Parcels = tuple[tuple[int, frozenset[Route]], ...]
+"""Moments, each with the routes on which transferred ballots count in their holder's favour."""
 
 
 class Offsets(NamedTuple):
-    """What a score has besides the ballot's own worth."""
+    """What a score has besides the ballot's own share of the tallies."""
 
-    per_valid: Numbers
-    constant: Numbers
+    per_valid: Fraction
+    constant: Fraction
     """In votes; each card carries an even share."""
 
 
@@ -49,8 +43,7 @@ class PathStatement:
     moments: tuple[Moment, ...]
     claims: tuple[Claim, ...]
     piles: tuple[Pile, ...] = ()
-    depth: int | None = None
-    """A transferred ballot counts in its holder's favour only if it passed at most this many."""
+    parcels: Parcels = ()
 
     @property
     def kind(self) -> str:
@@ -70,81 +63,107 @@ class PathStatement:
                         at_moment[candidate] = at_moment.get(candidate, 0) + weight
         return weights
 
+    @cached_property
+    def favoured(self) -> tuple[dict[int, int], ...]:
+        """By moment, the positive weight on each tally that rounding could lower, in 1/ONE."""
+        multipliers = {p.candidate: units(p.multiplier) for p in self.piles if p.multiplier > 0}
+        favoured: list[dict[int, int]] = []
+        for moment, weights in zip(self.moments, self.weights, strict=True):
+            favoured.append({})
+            if moment.moved:
+                favoured[-1] = {c: weight * ONE for c, weight in weights.items() if weight > 0}
+                for winner in moment.seated.intersection(multipliers):
+                    favoured[-1][winner] = favoured[-1].get(winner, 0) + multipliers[winner]
+        return tuple(favoured)
+
     def watched(self, time: int) -> frozenset[int]:
         """The holders that matter at one moment."""
         return self.moments[time].seated.union(self.weights[time])
 
     def classes(self, ballots: Ballots, contest: Contest) -> Classes:
-        watched = tuple(map(self.watched, range(len(self.moments))))
-        return classify(ballots)(self.moments, watched, contest.skips_exhausted, self.depth)
+        moments, listed, watches = self.moments, dict(self.parcels), []
+        for time, moment in enumerate(moments):
+            watch = Watch(moment, self.watched(time))
+            if contest.skips_exhausted:
+                winners = (p.candidate for p in self.piles if p.candidate in moment.seated)
+                moves = ((w, moments[last_before_move(moments, w)]) for w in winners)
+                watch = watch._replace(moves=tuple(moves))
+            if contest.rules.parcels == "by transfer" and (time in listed or self.favoured[time]):
+                watch = watch._replace(earlier=moments[:time], listed=listed.get(time, frozenset()))
+            watches.append(watch)
+        return classifier(ballots)(tuple(watches))
 
-    def extremes(self, contest: Contest) -> tuple[Sighting, ...]:
-        """Classes among which are the best and worst of all conceivable rankings."""
-        watched = frozenset[int]().union(*map(self.watched, range(len(self.moments))))
-        nobody = len(contest.candidates)
-        return possible_sightings(
-            self.moments, watched, nobody, contest.skips_exhausted, self.depth is not None
-        )
-
-    def worth(
-        self,
-        contest: Contest,
-        transfers: Mapping[int, Transfer],
-        seen: Sequence[Sighting],
-        dtype: type = float,
-    ) -> NDArray[Any]:
-        gains: NDArray[Any] = np.zeros((len(self.moments), len(contest.candidates) + 1), dtype)
-        for time, weights in enumerate(self.weights):
-            for candidate, weight in weights.items():
-                gains[time, candidate] = weight
-        return worth(contest, self.moments, list(gains), transfers, seen)
-
-    def offsets(
-        self, contest: Contest, multipliers: Mapping[int, Numbers], number: type = float
-    ) -> Offsets:
+    def offsets(self, contest: Contest) -> Offsets:
         """The quota's terms and the rounding slack, each taken at its worst."""
-        quotas = sum(claim.quota_weight for claim in self.claims) - sum(multipliers.values())
+        quotas = ONE * sum(claim.quota_weight for claim in self.claims)
+        quotas -= sum(units(pile.multiplier) for pile in self.piles)
         # Q is over N/(S+1) by at most 1, and whole votes above N/(S+1) already make a quota.
-        whole_votes = self.kind == "has-quota" and not self.piles
-        constant = 0 if whole_votes else min(quotas, 0)
-        per_valid = quotas * number(contest.quota_share)
-        cut = number(contest.value_cut)
-        rounds = cut or contest.rules.parcels != "none"
-        for moment, weights in zip(self.moments, self.weights, strict=True):
-            if not (rounds and moment.moved):
-                continue
-            # Rounding only lowers a tally, so only positive weights need slack.
-            favoured = [weight for weight in weights.values() if weight > 0]
-            favoured += [max(multipliers.get(winner, 0), 0) for winner in moment.seated]
-            per_valid -= cut * len(moment.moved) * sum(favoured)
-            passed = len(contest.candidates) - len(moment.possible) - 1
-            constant -= sum(favoured) * contest.floored_parcels(passed, self.depth)
-        return Offsets(per_valid, constant)
+        constant = 0 if self.kind == "has-quota" and not self.piles else min(quotas, 0)
+        cuts = 0
+        for time, favoured in enumerate(self.favoured):
+            for holder, weight in favoured.items():
+                cuts += weight * len(self.moments[time].moved)
+                constant -= weight * self.floored_parcels(contest, time, holder)
+        per_valid = Fraction(quotas, ONE * (contest.seats + 1))
+        if cuts and contest.value_cut:
+            per_valid -= contest.value_cut * cuts / ONE
+        return Offsets(per_valid, Fraction(constant, ONE))
 
-    def _exact(self, contest: Contest, seen: Sequence[Sighting]) -> list[Decimal]:
-        transfers = {
-            pile.candidate: Transfer(tuple({pile.low, pile.high}), pile.multiplier)
-            for pile in self.piles
-        }
-        with decimal.localcontext(_EXACT):
-            return list(self.worth(contest, transfers, seen, object))
+    def floored_parcels(self, contest: Contest, time: int, holder: int) -> int:
+        """How many parcels, each losing under a vote, can make up the credited part of a tally."""
+        if contest.rules.parcels == "by transfer":
+            return sum(
+                route[-1] == holder for t, routes in self.parcels if t == time for route in routes
+            )
+        moment = self.moments[time]
+        # Only a pile is ever credited with ballots that came by way of one who may stand.
+        standing = moment.sure if holder in moment.seated else moment.possible
+        passed = len(contest.candidates) - len(standing) - len(moment.moved)
+        return len(moment.moved) * contest.floored_parcels(max(passed, 0))
 
-    def _shifts(self, contest: Contest) -> tuple[Fraction, Fraction]:
-        """What is added to a valid ballot's worth, and the score of an informal card."""
-        multipliers = {pile.candidate: Fraction(pile.multiplier) for pile in self.piles}
-        per_valid, constant = self.offsets(contest, multipliers, Fraction)
-        informal = Fraction(constant) / contest.cards
-        return per_valid + informal, informal
+    def class_scores(
+        self, contest: Contest, classes: Classes, cases: Sequence[Sequence[Pile]]
+    ) -> Integers:
+        """Without the offsets, in 1/VOTE: a row for each case of piles, a column for each class."""
+        return Scorer(
+            contest.rules, self.moments, self.weights, cases, classes.whereabouts
+        ).scores()
+
+    def _own_scores(self, contest: Contest, classes: Classes) -> Integers:
+        cases = [self.piles]
+        if any(pile.is_raised for pile in self.piles):
+            lowest = (p if p.trial is None else p._replace(trial=p.low) for p in self.piles)
+            cases.insert(0, tuple(lowest))
+        return np.asarray(self.class_scores(contest, classes, cases)[-1])
 
     def scores(self, ballots: Ballots, contest: Contest) -> Scores:
         classes = self.classes(ballots, contest)
-        shift, informal = self._shifts(contest)
-        position: dict[Decimal, int] = {}
-        index = [position.setdefault(w, len(position)) for w in self._exact(contest, classes.seen)]
-        values = (*(Fraction(value) + shift for value in position), informal)
-        return Scores(
-            values, np.where(ballots.valid, np.take(index, classes.member), len(position))
-        )
+        distinct, which = np.unique(self._own_scores(contest, classes), return_inverse=True)
+        shift, informal = self.shifts(contest)
+        scale, added = VOTE * shift.denominator, VOTE * shift.numerator
+        values = [Fraction(score * shift.denominator + added, scale) for score in distinct.tolist()]
+        which = np.where(ballots.valid, which[classes.member], len(values))
+        return Scores((*values, informal), which)
+
+    def total(self, ballots: Ballots, contest: Contest) -> Fraction:
+        """The sum of `scores` over the cards, without a fraction for each."""
+        classes = self.classes(ballots, contest)
+        cards = np.bincount(classes.member, ballots.valid_weights, classes.size).astype(np.int64)
+        scored = sum(map(mul, self._own_scores(contest, classes).tolist(), cards.tolist()))
+        shift, informal = self.shifts(contest)
+        valid = int(cards.sum())
+        return Fraction(scored, VOTE) + shift * valid + informal * (ballots.cards - valid)
+
+    def shifts(self, contest: Contest) -> tuple[Fraction, Fraction]:
+        """What is added to a valid ballot's score, and the score of an informal card."""
+        per_valid, constant = self.offsets(contest)
+        informal = constant / contest.cards
+        return per_valid + informal, informal
+
+    def valid_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
+        """Bounds on a valid ballot's score, without the offsets."""
+        low, high = ScoreRange(contest.rules, self.moments, self.weights, self.piles).bounds()
+        return Fraction(low, VOTE), Fraction(high, VOTE)
 
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
         return _score_range(self, contest)
@@ -153,32 +172,8 @@ class PathStatement:
         return path_wording(self.moments, self.claims, self.piles, contest)
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=16384)
 def _score_range(statement: PathStatement, contest: Contest) -> tuple[Fraction, Fraction]:
-    worths = statement._exact(contest, statement.extremes(contest))
-    shift, informal = statement._shifts(contest)
-    lo, hi = Fraction(min(worths)) + shift, Fraction(max(worths)) + shift
-    return min(lo, informal), max(hi, informal)
-
-
-Classifier = Callable[[tuple[Moment, ...], tuple[frozenset[int], ...], bool, int | None], Classes]
-
-
-@lru_cache(maxsize=1)
-def classify(ballots: Ballots) -> Classifier:
-    """A function that groups these ballots, and shares the work among runs of the same moments."""
-
-    @lru_cache(maxsize=ballots.cache_size(8))
-    def classes(
-        moments: tuple[Moment, ...],
-        watched: tuple[frozenset[int], ...],
-        skips_exhausted: bool,
-        depth: int | None,
-    ) -> Classes:
-        if not moments:
-            return one_class(ballots)
-        earlier = classes(moments[:-1], watched[:-1], skips_exhausted, depth)
-        sighting = sight(ballots, moments, skips_exhausted, depth)
-        return earlier.split(sighting, watched[-1], ballots.nobody)
-
-    return classes
+    low, high = statement.valid_range(contest)
+    shift, informal = statement.shifts(contest)
+    return min(low + shift, informal), max(high + shift, informal)

@@ -20,7 +20,10 @@ def path_wording(
     if not claims:
         *piles, bounded = piles
         side = "above" if bounded.multiplier > 0 else "below"
-        when = speaker.when(len(moments) - 1, frozenset({bounded.candidate}))
+        own = (time for time, moment in enumerate(moments) if bounded.candidate in moment.seated)
+        time = next(own, len(moments) - 1)
+        speaker = _Speaker(moments[: time + 1], contest)
+        when = speaker.when(time, frozenset({bounded.candidate}))
         name = contest.candidates[bounded.candidate]
         text = f"If {name} is seated {when}, the transfer value is {side} {_number(bounded.low)}"
     elif len(claims) == 1:
@@ -41,7 +44,7 @@ class _Speaker:
         self.contest = contest
 
     def claim(self, claim: Claim) -> str:
-        sides = [side for side in (claim.greater, claim.lesser) if side is not None]
+        sides = claim.sides
         time = max(side.moment for side in sides)
         when = self.when(time, NOBODY.union(*(side.candidates for side in sides)))
         first, last = self._who(sides[0]), self._who(sides[-1])
@@ -59,9 +62,14 @@ class _Speaker:
 
     def when(self, time: int, named: frozenset[int]) -> str:
         """A moment, by who is out and who else still stands."""
+        leaving = self.contest.names(self.moments[time].leaving)
+        during = f", during {listed(leaving)}'s exclusion" if leaving else ""
+        return self._standing(time, named) + during
+
+    def _standing(self, time: int, named: frozenset[int]) -> str:
         moment = self.moments[time]
         seated = NOBODY.union(*(earlier.seated for earlier in self.moments[:time]))
-        out = self.contest.everyone - moment.possible - seated
+        out = self.contest.everyone - moment.possible - seated - self.contest.write_ins
         if not out and not moment.maybe:
             return self._by(time)
         if not moment.maybe and len(out) >= len(moment.sure):
@@ -92,18 +100,17 @@ class _Speaker:
     def seats(self, piles: dict[int, Pile]) -> list[str]:
         """The seats that the assertion takes as given, and their surpluses."""
         phrases = []
+        brief = sum(len(moment.seated) for moment in self.moments[:-1]) > _LONG_LIST
         for time, moment in enumerate(self.moments[:-1]):
             for winner in sorted(moment.seated):
-                when = self.when(time, moment.seated)
-                surplus = "waiting"
-                if winner in piles:
-                    surplus = self._rate(piles[winner])
-                phrases.append(
-                    f"{self.contest.candidates[winner]} seated {when}, surplus {surplus}"
-                )
+                seated = "'s" if brief else f" seated {self.when(time, moment.seated)},"
+                surplus = self._rate(piles[winner]) if winner in piles else "waiting"
+                phrases.append(f"{self.contest.candidates[winner]}{seated} surplus {surplus}")
         return phrases
 
     def _rate(self, pile: Pile) -> str:
+        if pile.trial is not None:
+            return f"at {_number(pile.low)} to {_number(pile.high)}, tried at {_number(pile.trial)}"
         if pile.low == pile.high:
             return f"at {_number(pile.low)}" + (", balanced" if pile.multiplier else "")
         if pile.high >= self.contest.transfer_ceiling:

@@ -3,6 +3,12 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+RATE_PLACES = 7
+"""Transfer values and multipliers have at most this many decimal places."""
+LARGEST_TRIAL = 4
+LARGEST_WEIGHT = 500
+"""Of an assertion's weights and multipliers together. With these limits, scores fit in 64 bits."""
+
 
 class Votes(NamedTuple):
     """The tally of a candidate, or of several together, at one of the assertion's moments."""
@@ -28,6 +34,10 @@ class Claim(NamedTuple):
     def quota_weight(self) -> int:
         return self.weight * ((self.greater is None) - (self.lesser is None))
 
+    @property
+    def sides(self) -> list[Votes]:
+        return [side for side in (self.greater, self.lesser) if side is not None]
+
 
 class Pile(NamedTuple):
     """A winner's surplus, taken to move at any value from `low` to `high`."""
@@ -36,3 +46,10 @@ class Pile(NamedTuple):
     low: Decimal
     high: Decimal
     multiplier: Decimal = Decimal(0)
+    """The weight on (the pile's value) - (what it passes on) - (the quota), which is 0."""
+    trial: Decimal | None = None
+    """In one of several cases that span the range together, the value that this case tries."""
+
+    @property
+    def is_raised(self) -> bool:
+        return self.trial is not None and self.trial != self.low

@@ -3,16 +3,19 @@
 The proof vouches only for those that it uses, but every assertion of a plan is audited.
 """
 
-from collections import Counter
+from collections.abc import Iterable
+from decimal import Decimal
 
-from stvrla_opt.assertions import Assertion
+from stvrla_opt.assertions import Assertion, Contest
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.path_first_format import FirstFormatStatement
+from stvrla_opt.assertions.terms import LARGEST_TRIAL, LARGEST_WEIGHT, RATE_PLACES
 from stvrla_opt.assertions.two_seats import NeverLoses, TransferBound
 from stvrla_opt.check.flaws import require
 
 _MOST_CELLS = 4_000_000
-"""Routes times moments: some seconds of exact arithmetic."""
+"""Sequences of holders times moments: some seconds of exact arithmetic."""
 
 
 def check_form(assertion: Assertion) -> None:
@@ -23,11 +26,48 @@ def check_form(assertion: Assertion) -> None:
             require(0 <= statement.bound <= 1, out_of_range)
         case NeverLoses():
             require(0 <= (statement.low or 0) <= statement.high <= 1, out_of_range)
+            require(
+                statement.kind == "NL" or not (statement.greater or statement.less),
+                f"{name} rests on others being out or standing, so it is not an {statement.kind}",
+            )
         case PathStatement():
             require(all(0 <= pile.low <= pile.high <= 1 for pile in statement.piles), out_of_range)
             require(_is_coherent(statement, assertion.contest.seats), f"{name} fits no count")
-            cells = _route_count(statement) * len(statement.moments)
-            require(cells <= _MOST_CELLS, f"{name} follows too many tallies to be checked")
+            if isinstance(statement, FirstFormatStatement):
+                _check_first_format(statement, assertion.contest, name)
+            else:
+                _check_figures(statement, name)
+
+
+def _check_first_format(statement: FirstFormatStatement, contest: Contest, name: str) -> None:
+    require(
+        contest.rules.parcels == "none" or contest.seats <= 2,
+        f"{name} allows for the rounding of the {contest.rules.name} rule with only 1 or 2 seats",
+    )
+    _check_places((pile.multiplier for pile in statement.piles), name)
+    require(not any(moment.leaving for moment in statement.moments), f"{name} fits no count")
+    cells = statement.sequence_count() * len(statement.moments)
+    require(cells <= _MOST_CELLS, f"{name} follows too many tallies to be checked")
+
+
+def _check_figures(statement: PathStatement, name: str) -> None:
+    """Scores are worked in 64-bit whole numbers, with at most one pile beyond its range."""
+    piles = statement.piles
+    _check_places((f for p in piles for f in (p.low, p.high, p.multiplier, p.trial) if f), name)
+    weight = sum(c.weight for c in statement.claims) + sum(abs(p.multiplier) for p in piles)
+    require(weight <= LARGEST_WEIGHT, f"{name} has weights of more than {LARGEST_WEIGHT} in all")
+    raised = [pile for pile in piles if pile.is_raised]
+    require(
+        len(raised) <= 1 and all(p.low < (p.trial or 0) <= LARGEST_TRIAL for p in raised),
+        f"{name} tries a transfer value that it may not",
+    )
+
+
+def _check_places(figures: Iterable[Decimal], name: str) -> None:
+    require(
+        all(10**RATE_PLACES % figure.as_integer_ratio()[1] == 0 for figure in figures),
+        f"{name} has a figure with more than {RATE_PLACES} decimal places",
+    )
 
 
 def _is_coherent(statement: PathStatement, seats: int) -> bool:
@@ -39,22 +79,5 @@ def _is_coherent(statement: PathStatement, seats: int) -> bool:
         if moment.seated & seated or not moment.moved <= seated:
             return False
         seated |= moment.seated
-    sides = (side for claim in statement.claims for side in (claim.greater, claim.lesser))
-    return len(seated) <= seats and all(side is None or side.candidates for side in sides)
-
-
-def _route_count(statement: PathStatement) -> int:
-    """How many sequences of holders the range is taken over. None is anyone unwatched."""
-    watched = NOBODY.union(*map(statement.watched, range(len(statement.moments))))
-    ending_with: Counter[int | None] = Counter({None: 1})
-    before = NOBODY
-    for moment in statement.moments:
-        holders = [*(moment.sure & watched), None]
-        staying: Counter[int | None] = Counter()
-        if before and moment.sure <= before:
-            keepers = holders if before - moment.sure <= watched else holders[:-1]
-            staying.update({holder: ending_with[holder] for holder in keepers})
-        moving = ending_with.total() - staying.total()
-        ending_with = staying + Counter(dict.fromkeys(holders, moving))
-        before = moment.sure
-    return ending_with.total()
+    sides = (side for claim in statement.claims for side in claim.sides)
+    return len(seated) <= seats and all(side.candidates for side in sides)

@@ -5,7 +5,9 @@ from typing import get_args
 
 from stvrla_opt.assertions import Assertion, Contest, Statement
 from stvrla_opt.assertions.moments import Moment
+from stvrla_opt.assertions.parcels import Route
 from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.path_first_format import FirstFormatStatement
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.plan.fields import Field
@@ -22,6 +24,7 @@ from stvrla_opt.plan.proofs import (
     Step,
     StepKind,
 )
+from stvrla_opt.plan.writing_proofs import SCORING
 
 _KINDS = (
     *("IQ", "UT", "LT", "AG", "AG*", "NL"),
@@ -98,19 +101,36 @@ class ProofReader:
             if greater is None and lesser is None:
                 item.fail("a claim needs a tally on one side at least")
             claims.append(Claim(greater, lesser, item["weight"].whole(least=1)))
+        scoring = field.get("scoring").optional(lambda mark: mark.whole(SCORING, SCORING + 1))
         piles = tuple(
             Pile(
                 self._one(item["candidate"]),
-                *(item[name].decimal() for name in ("low", "high", "multiplier")),
+                item["low"].decimal(),
+                item["high"].decimal(),
+                item["multiplier"].decimal(),
+                item.get("trial").optional(Field.decimal) if scoring else None,
             )
             for item in field["piles"]
         )
         if not claims and not piles:
             field.fail("an assertion needs a claim or a pile")
-        return PathStatement(moments, tuple(claims), piles, field["depth"].optional(Field.whole))
+        depth = field["depth"].optional(Field.whole)
+        if scoring is None:
+            return FirstFormatStatement(moments, tuple(claims), piles, depth=depth)
+        if depth is not None:
+            field["depth"].fail("expected null, since this scoring lists its parcels")
+        parcels = tuple(
+            (item["moment"].whole(below=len(moments)), frozenset(map(self._route, item["routes"])))
+            for item in field.get("parcels", [])
+        )
+        return PathStatement(moments, tuple(claims), piles, parcels)
+
+    def _route(self, field: Field) -> Route:
+        return field.wholes(len(self.contest.candidates)) or field.fail("a route needs a holder")
 
     def _moment(self, field: Field) -> Moment:
-        return Moment(*(self._group(field[name]) for name in Moment._fields))
+        groups = [field[name] for name in ("sure", "maybe", "moved", "seated")]
+        return Moment(*map(self._group, [*groups, field.get("leaving", [])]))
 
     def _node(self, field: Field) -> Node:
         history = tuple(

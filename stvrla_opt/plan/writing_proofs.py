@@ -6,11 +6,15 @@ from typing import Any
 from stvrla_opt.assertions import Assertion, Statement
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.path_first_format import FirstFormatStatement
 from stvrla_opt.assertions.terms import Votes
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.plan.proofs import Finding, Node, PairProof, Proof, Reason, Step
 
 Json = dict[str, Any]
+
+SCORING = 2
+"""Marks a path assertion that is not scored as `stvrla-plan/1` scored them."""
 
 
 def assertion_json(assertion: Assertion) -> Json:
@@ -63,15 +67,26 @@ def _path_definition(statement: PathStatement) -> Json:
                 "low": f"{pile.low:f}",
                 "high": f"{pile.high:f}",
                 "multiplier": f"{pile.multiplier:f}",
+                **({} if pile.trial is None else {"trial": f"{pile.trial:f}"}),
             }
             for pile in statement.piles
         ],
-        "depth": statement.depth,
+        **_scoring(statement),
     }
 
 
+def _scoring(statement: PathStatement) -> Json:
+    if isinstance(statement, FirstFormatStatement):
+        return {"depth": statement.depth}
+    parcels = [
+        {"moment": time, "routes": sorted(map(list, routes))} for time, routes in statement.parcels
+    ]
+    return {"depth": None, "scoring": SCORING, **({"parcels": parcels} if parcels else {})}
+
+
 def _moment(moment: Moment) -> Json:
-    return {name: sorted(group) for name, group in moment._asdict().items()}
+    groups = moment._asdict().items()
+    return {name: sorted(group) for name, group in groups if group or name != "leaving"}
 
 
 def proof_json(proof: Proof) -> Json:

@@ -1,5 +1,6 @@
 """The set cover, solved by CP-SAT. `models/cover.md` gives the formulation."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -65,15 +66,15 @@ class CoverModel:
         """The model as it stands, as a CpModelProto in text format."""
         return str(self.model.proto)
 
-    def solve(self) -> Cover:
-        """Minimise the greatest difficulty; then, holding it, the length of the list."""
+    def solve(self, seconds: float = math.inf) -> Cover:
+        """Minimise the greatest difficulty; then, holding it, the length within `seconds`."""
         hardest, bound, optimal = 0, 0, True
         if any(self.problem.difficulty):
             solver, status = self._run(effort=None)
             hardest, bound = solver.value(self.hardest), round(solver.best_objective_bound)
         self.model.add(self.hardest <= hardest)
         self.model.minimize(cp_model.LinearExpr.weighted_sum(self.chosen, self.problem.length))
-        solver, status = self._run(_EFFORT)
+        solver, status = self._run(_EFFORT, seconds)
         optimal = status == cp_model.OPTIMAL
         if status == cp_model.UNKNOWN:
             affordable = (i for i, d in enumerate(self.problem.difficulty) if d <= hardest)
@@ -81,12 +82,15 @@ class CoverModel:
         chosen = (i for i, variable in enumerate(self.chosen) if solver.value(variable))
         return Cover(frozenset(chosen), optimal, bound)
 
-    def _run(self, effort: float | None) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
+    def _run(
+        self, effort: float | None, seconds: float = math.inf
+    ) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
         solver = cp_model.CpSolver()
-        # One worker and no clock make the answer repeatable.
+        # One worker makes the answer repeatable, unless the clock stops it.
         solver.parameters.num_workers = 1
         solver.parameters.linearization_level = 2
         solver.parameters.catch_sigint_signal = False
+        solver.parameters.max_time_in_seconds = seconds
         if effort is not None:
             solver.parameters.max_deterministic_time = effort
         status = solver.solve(self.model)

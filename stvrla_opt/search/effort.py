@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 
 from stvrla_opt.errors import InputError
 
+_PASS_WORK, _ENTRY_WORK = 4.0, 0.002
+"""What one pass over an array costs: to begin, and for each entry."""
+
 
 def check_time_limit(seconds: object) -> None:
     if seconds is not None and not (isinstance(seconds, int | float) and seconds > 0):
@@ -23,6 +26,13 @@ class Effort:
     """In units of about a microsecond, but counted and not timed."""
     cut_short: bool = False
     _started: float = field(default_factory=time.monotonic)
+
+    def count_passes(self, passes: int, entries: int = 0) -> None:
+        self.work += passes * (_PASS_WORK + _ENTRY_WORK * entries)
+
+    def seconds_left(self) -> float:
+        limit = math.inf if self.time_limit is None else self.time_limit
+        return limit - (time.monotonic() - self._started)
 
     def should_stop(self, share: float = 1.0) -> bool:
         """Whether a stage that may use this share of the time limit has to end."""

@@ -72,8 +72,6 @@ class Solver:
         check_audit_kind(election, settings)
         self.count = count(election)
         self.task = Task(election, self.count.winners, settings)
-        if refusal := self.task.contest.refusal:
-            raise InputError(refusal)
         check_reported(election, self.count)
         self.least = 0.0
         if self.max_sample is not None:
@@ -141,9 +139,9 @@ class Solver:
         if mismatch_asn(self._most_changed, election.cards, settings) < _CLEARLY_CHEAPER * ours:
             self._attempts["mismatch"] = self._mismatch(_BRIEFLY)
 
-    def plan_above(self, margin: float) -> Plan | None:
-        """A full plan by paths, if a search that aims only above this margin finds one."""
-        attempt = self._paths.full(2.0 * self._most_changed)
+    def plan_above(self, margin: float, work: float = 1.0) -> Plan | None:
+        """A full plan by paths with more than this margin, on a share of the usual work."""
+        attempt = self._paths.above(margin, 2.0 * self._most_changed, work)
         return self._finished(attempt) if attempt.margin > margin else None
 
     def _run(self, method: str) -> Attempt:

@@ -1,12 +1,9 @@
 """What every method is given, and what it gives back."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-
-import numpy as np
-from numpy.typing import NDArray
+from functools import cached_property
 
 from stvrla_opt.assertions import Assertion, Ballots, Contest, Statement, exact_margin
 from stvrla_opt.assertions.assertion import ballots_of
@@ -57,15 +54,6 @@ class Task:
     @cached_property
     def ballots(self) -> Ballots:
         return ballots_of(self.election)
-
-    @cached_property
-    def valid_weights(self) -> NDArray[np.float64]:
-        return self.ballots.weights * self.ballots.valid
-
-    @cached_property
-    def recent_arrays(self) -> Callable[..., NDArray[np.float64]]:
-        """Calls a function through one small cache, however many searches are under way."""
-        return lru_cache(self.ballots.cache_size(24))(lambda function, *key: function(*key))
 
     @property
     def places(self) -> int:

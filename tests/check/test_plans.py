@@ -12,16 +12,17 @@ from benchmarks.adversary import plain_faults
 from benchmarks.adversary_attack import attack
 from benchmarks.adversary_plans import Case
 from stvrla_opt import Election, InputError, read_plan, verify
-from stvrla_opt.assertions.moments import Moment
-from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.moments import Moment, holder_sequences
+from stvrla_opt.assertions.path_first_format import FirstFormatStatement
 from stvrla_opt.assertions.terms import Claim, Votes
 from stvrla_opt.check import check_proof
-from stvrla_opt.check.forms import _route_count
 from stvrla_opt.formats import election_json
 from stvrla_opt.plan import plan_from_json
 from stvrla_opt.plan.proofs import PairProof
 from stvrla_opt.risk import asn
+from tests.conftest import ROOT
 
+STORED = ROOT / "tests" / "stored"
 SURPLUS = {"AB": 310, "AC": 120, "AD": 30, "B": 130, "C": 190, "DB": 70, "DC": 40, "EB": 20}
 THREE = {"ABC": 260, "AC": 90, "BD": 150, "BC": 80, "C": 110, "D": 150, "EC": 60, "ED": 30}
 TIED = {"AB": 50, "AC": 50, "B": 40, "C": 40, "D": 5}
@@ -62,7 +63,8 @@ def restated(plan, election):
         for assertion, margin in zip(plan.assertions, margins, strict=True)
     )
     hardest = max((assertion.asn for assertion in assertions), default=0)
-    return replace(plan, assertions=assertions, margin=min(margins, default=0), asn=hardest)
+    margin = min(margins, default=0)
+    return replace(plan, assertions=assertions, margin=margin, asn=hardest, stored_sentences=None)
 
 
 def problems(data, election, restate=False):
@@ -201,12 +203,24 @@ def test_a_plan_fails_on_other_ballots_even_with_their_hash():
 
 @pytest.mark.parametrize(
     ("name", "rules", "flaw"),
-    [("paths", "senate", "1 or 2 seats"), ("pairs", "minneapolis", "not supported")],
+    [
+        ("paths", "senate", "has a margin of"),
+        ("paths", "nsw", "does not bound a transfer value here"),
+        ("paths", "minneapolis", "state 0 of the proof"),
+        ("pairs", "minneapolis", "does not hold under minneapolis"),
+    ],
 )
-def test_a_plan_cannot_be_moved_to_a_rule_without_proofs(name, rules, flaw):
+def test_a_plan_cannot_be_moved_to_another_rule(name, rules, flaw):
     data, election = stored(name)
     data["election"]["rules"] = rules
     assert flaw in problems(data, replace(election, rules=rules))
+
+
+@pytest.mark.parametrize("rules", ["senate", "nsw"])
+def test_the_first_formats_slack_is_not_trusted_with_three_seats(rules):
+    data = json.loads((STORED / "plan-1-paths.json").read_text(encoding="utf-8"))
+    data["election"]["rules"] = rules
+    assert "with only 1 or 2 seats" in check_proof(plan_from_json(data)).problems[0]
 
 
 @pytest.mark.parametrize(
@@ -234,27 +248,33 @@ def moment(sure, seated=(), moved=()):
     return {"sure": list(sure), "maybe": [], "moved": list(moved), "seated": list(seated)}
 
 
-def beats(moments, greater=0, lesser=(1,), piles=()):
+def beats(moments, greater=0, lesser=(1,), piles=(), **more):
     sides = [{"moment": len(moments) - 1, "candidates": list(c)} for c in ([greater], lesser)]
     claim = {"greater": sides[0], "lesser": sides[1], "weight": 1}
-    return {"kind": "beats", "moments": moments, "claims": [claim], "piles": list(piles)}
+    parts = {"moments": moments, "claims": [claim], "piles": list(piles), "depth": None}
+    return {"kind": "beats", **parts, **more}
+
+
+def after_a_surplus(scoring=2, **pile):
+    moments = [moment(range(5), seated=[0]), moment(range(1, 5), moved=[0])]
+    pile = {"candidate": 0, "low": "0.1", "high": "0.2", "multiplier": "0"} | pile
+    return beats(moments, 1, [4], [pile], **({"scoring": scoring} if scoring else {}))
 
 
 @pytest.mark.parametrize(
     ("extra", "flaw"),
     [
         (
-            {"kind": "NL", "winner": 1, "loser": 4, "seated": 0, "high": "7", "low": None},
+            {"kind": "NL", "winner": 1, "loser": 4, "seated": 0, "high": "7", "low": None}
+            | {"greater": [], "less": []},
             "outside 0 to 1",
         ),
-        (
-            beats(
-                [moment(range(5), seated=[0]), moment(range(1, 5), moved=[0])],
-                *(1, [4]),
-                [{"candidate": 0, "low": "-1", "high": "1", "multiplier": "0"}],
-            ),
-            "outside 0 to 1",
-        ),
+        (after_a_surplus(low="-1"), "outside 0 to 1"),
+        (after_a_surplus(high="0.20000001"), "more than 7 decimal places"),
+        (after_a_surplus(scoring=None, multiplier="0.00000009"), "more than 7 decimal places"),
+        (after_a_surplus(multiplier="-500"), "weights of more than 500"),
+        (after_a_surplus(trial="0.05"), "tries a transfer value that it may not"),
+        (after_a_surplus(trial="4.1"), "tries a transfer value that it may not"),
         (beats([moment([0, 1])], lesser=[]), "fits no count"),
         (beats([moment([0, 1, 2], seated=[2])] * 60 + [moment([0, 1])]), "fits no count"),
         (beats([moment([0, 1, 2]), moment([0, 1, 3])] * 32), "too many tallies"),
@@ -262,20 +282,20 @@ def beats(moments, greater=0, lesser=(1,), piles=()):
 )
 def test_an_unused_assertion_must_still_have_a_range(extra, flaw):
     data, election = stored("pairs")
-    common = {"id": 99, "margin": 1, "asn": 1, "depth": None, "greater": [], "less": []}
+    common = {"id": 99, "margin": 1, "asn": 1, "sentence": ""}
     data["assertions"].append(common | extra)
     assert flaw in problems(data, election)
 
 
-def test_the_routes_are_counted_as_the_range_lists_them():
-    contest = plan_from_json(stored("paths")[0]).election.contest
+def test_the_holder_sequences_are_counted_as_the_range_lists_them():
     rng = random.Random(0)
     for _ in range(100):
         sizes = sorted(rng.choices(range(1, 6), k=4), reverse=True)
         moments = tuple(Moment(frozenset(rng.sample(range(5), size)) | {0}) for size in sizes)
         sides = (Votes(0, frozenset(rng.sample(range(5), 2))), Votes(3, frozenset({0})))
-        statement = PathStatement(moments, (Claim(*sides),))
-        assert _route_count(statement) == len(statement.extremes(contest)[0].holder)
+        statement = FirstFormatStatement(moments, (Claim(*sides),))
+        watched = sides[0].candidates | {0}
+        assert statement.sequence_count() == len(holder_sequences(moments, watched, 5))
 
 
 JUNK = (
@@ -321,7 +341,7 @@ def mutate(data, rng):
 def without_unused(plan):
     """Less the assertions that the proof no longer names, which would hide a hole in it."""
     if isinstance(plan.proof, PairProof):
-        used = {number for lead, supports in plan.proof.arguments for number in (lead, *supports)}
+        used = {number for main, supports in plan.proof.arguments for number in (main, *supports)}
     else:
         reasons = (reason for node in plan.proof.nodes for reason in node.reasons())
         used = {number for reason in reasons for number in reason.cases + reason.bounds}

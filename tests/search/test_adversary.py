@@ -56,14 +56,14 @@ _offsets = PathStatement.offsets
 
 
 def _offsets_with_no_constant(*arguments):
-    return _offsets(*arguments)._replace(constant=0)
+    return _offsets(*arguments)._replace(constant=Fraction())
 
 
 @pytest.mark.parametrize(
     ("owner", "name", "without", "rules", "voters"),
     [
         (Contest, "floored_parcels", lambda *_: 0, "senate", 0),
-        (Contest, "floored_parcels", lambda *_: 0, "nsw", 0),
+        (PathStatement, "floored_parcels", lambda *_: 0, "nsw", 0),
         (Contest, "value_cut", property(lambda _: Fraction()), "portland", 50_000),
         (PathStatement, "offsets", _offsets_with_no_constant, "unweighted", 50_000),
     ],

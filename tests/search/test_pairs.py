@@ -52,7 +52,8 @@ def test_the_cover_equals_brute_force_on_small_elections():
         if all(cover.needs.values()) and len(cover.statements) <= 13:
             rank, length = brute_force(cover.model().problem)
             attempt = cover.solve()
-            assert attempt.margin == pytest.approx(cover.margins[rank])
+            margins = sorted(set(map(engine.margin, cover.statements)), reverse=True)
+            assert attempt.margin == pytest.approx(margins[rank])
             assert len(attempt.assertions) == length
             compared += 1
     assert compared >= 10

@@ -103,21 +103,23 @@ def test_an_interrupted_search_returns_a_sound_plan_and_says_so():
     effort.on_progress = interrupt
     plan = Solver(election, Request("paths"), effort).plan()
     assert verify(plan, election)
-    assert "stopped early" in plan.notes[-1]
+    assert plan.stopped_early
 
 
 def test_even_the_shortest_time_limit_gives_a_plan():
     plan = solve(example("three-seats"), time_limit=1e-9)
     assert plan.status == "full"
-    assert "stopped early" in plan.notes[-1]
+    assert plan.stopped_early
 
 
 @pytest.mark.parametrize(
     ("change", "arguments", "message"),
     [
-        ({"rules": "minneapolis"}, {}, "minneapolis rule are not supported.*--rules portland"),
-        ({"rules": "senate"}, {}, "1 or 2 seats, not 3.*--rules unweighted"),
-        ({"rules": "nsw"}, {}, "1 or 2 seats, not 3.*--rules weighted"),
+        (
+            {"rules": "minneapolis", "seats": 2, "reported_winners": None},
+            {"method": "cover"},
+            "does not hold under the minneapolis rule",
+        ),
         ({"reported_winners": ("Ash", "Birch", "Fir")}, {}, "reported winners are"),
         ({}, {"method": "cover"}, "for 2 seats"),
         ({}, {"method": "best"}, "unknown method"),

@@ -1,4 +1,4 @@
-"""Follows counts, least excludable turn first, until one of them goes wrong.
+"""Follows counts, least excludable step first, until one of them goes wrong.
 
 The largest margin that had to be given up on the way is then the best that a proof can have.
 """
@@ -12,37 +12,38 @@ from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan.proofs import Event, State
 from stvrla_opt.search.paths.balance import Closure
 from stvrla_opt.search.paths.closures import Closures, seatings_of
+from stvrla_opt.search.paths.steps import NextStep, Steps
 from stvrla_opt.search.paths.tallies import Tallies
-from stvrla_opt.search.paths.turns import Turn, Turns
 
-Move = tuple[State, Turn]
+Move = tuple[State, NextStep]
 
 _REMEMBERED = 2
-"""How many unlikely eliminations a state keeps, so that later claims can be added to theirs."""
+"""How many unlikely exclusions a state keeps, so that later claims can be added to theirs."""
 
 
 @dataclass
 class Exploration:
-    """All turns of less than `margin` have been followed, and none of them goes wrong."""
+    """All steps of less than `margin` have been followed, and none of them goes wrong."""
 
     tallies: Tallies
     goal: frozenset[int]
-    cloud: frozenset[int]
+    minor: frozenset[int]
     worth_remembering: float
-    """The margin from which an elimination is kept in a state's history."""
+    """The margin from which an exclusion is kept in a state's history."""
     margin: float
     finished: bool = False
     blocked_by: Move | None = None
-    """The wrong turn that a larger margin would leave open."""
+    """The wrong step that a larger margin would leave open."""
     closures: dict[Move, Closure | None] = field(default_factory=dict)
     followed: dict[Move, State] = field(default_factory=dict)
     reached: dict[State, Move | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.turns = Turns(self.tallies, self.goal, self.cloud)
-        self.closer = Closures(self.tallies, self.turns)
-        self.start = State((), Moment(self.tallies.contest.everyone))
-        self._queue: list[tuple[float, int, int, State, Turn | None]] = []
+        self.steps = Steps(self.tallies, self.goal, self.minor)
+        self.closer = Closures(self.tallies, self.steps)
+        contest = self.tallies.contest
+        self.start = State((), Moment(contest.everyone - contest.write_ins))
+        self._queue: list[tuple[float, int, int, State, NextStep | None]] = []
         self._order = count()
         self._surprise: dict[Event, float] = {}
         self.floor = self.margin
@@ -63,59 +64,59 @@ class Exploration:
         while not self.finished and effort.work < until_work and not should_stop():
             self._take_next()
 
-    def _push(self, margin: float, depth: int, state: State, turn: Turn | None) -> None:
+    def _push(self, margin: float, depth: int, state: State, step: NextStep | None) -> None:
         if margin < self.tallies.target:
-            # Among turns already given up, the deepest comes first, so as to fail early.
-            entry = (max(margin, self.margin), -depth, next(self._order), state, turn)
+            # Among steps already given up, the deepest comes first, so as to fail early.
+            entry = (max(margin, self.margin), -depth, next(self._order), state, step)
             heapq.heappush(self._queue, entry)
 
     def _enter(self, state: State, by: Move | None, depth: int) -> None:
         self.reached[state] = by
-        branches = self.turns.branches(seatings_of(state.history), state.now)
-        self.tallies.effort.work += 20 + 3 * len(branches.turns)
+        branches = self.steps.branches(seatings_of(state.history), state.now)
+        self.tallies.effort.count_passes(10 + len(branches.steps))
         self._push(branches.limit, depth, state, None)
-        for turn in branches.turns:
-            self._push(turn.margin, depth + turn.wrong, state, turn)
+        for step in branches.steps:
+            self._push(step.margin, depth + step.wrong, state, step)
 
     def _take_next(self) -> None:
         if not self._queue:
             self.margin, self.finished = max(self.margin, self.tallies.target), True
             return
-        key, rank, _, state, turn = heapq.heappop(self._queue)
+        key, rank, _, state, step = heapq.heappop(self._queue)
         self.margin = max(self.margin, key)
-        if turn is None:
+        if step is None:
             self.finished = True
             return
-        move = (state, turn)
+        move = (state, step)
         if move not in self.closures:
-            closure = self.closures[move] = self.closer.best(state.history, turn, self.margin)
+            closure = self.closures[move] = self.closer.best(state.history, step, self.margin)
             if closure is not None:
-                self._push(closure.margin, -rank, state, turn)
+                self._push(closure.margin, -rank, state, step)
                 return
-        if turn.wrong:
+        if step.wrong:
             self.finished, self.blocked_by = True, move
             return
-        after = self.followed[move] = State(self._history_after(move), turn.after)
+        after = self.followed[move] = State(self._history_after(move), step.after)
         if after not in self.reached:
             self._enter(after, move, 1 - rank)
 
     def _history_after(self, move: Move) -> tuple[Event, ...]:
-        (history, _), turn = move
-        if turn.kind == "seat":
-            return (*history, turn.event)
-        if turn.kind != "eliminate":
+        (history, _), step = move
+        if step.kind == "seat":
+            return (*history, step.event)
+        if step.kind != "eliminate" or step.merged:
             return history
-        leads = self.closer.leads(history, turn.event)
-        if not leads or leads[0].margin < self.worth_remembering:
+        objections = self.closer.objections(history, step.event)
+        if not objections or objections[0].margin < self.worth_remembering:
             return history
-        self._surprise.setdefault(turn.event, leads[0].margin)
-        history = (*history, turn.event)
-        eliminations = [event for event in history if event.eliminated is not None]
-        forgotten = sorted(eliminations, key=self._surprise.__getitem__)[:-_REMEMBERED]
+        self._surprise.setdefault(step.event, objections[0].margin)
+        history = (*history, step.event)
+        exclusions = [event for event in history if event.eliminated is not None]
+        forgotten = sorted(exclusions, key=self._surprise.__getitem__)[:-_REMEMBERED]
         return tuple(event for event in history if event not in forgotten)
 
     def blocking_path(self) -> list[Move]:
-        """The moves from the start to the wrong turn."""
+        """The moves from the start to the wrong step."""
         moves, move = [], self.blocked_by
         while move is not None:
             moves.append(move)

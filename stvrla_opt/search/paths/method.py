@@ -4,55 +4,58 @@ from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
 from stvrla_opt.counting import Count
 from stvrla_opt.search.effort import Effort
-from stvrla_opt.search.paths.climb import Climb
+from stvrla_opt.search.paths.controller import Controller
 from stvrla_opt.search.paths.explore import Exploration
-from stvrla_opt.search.paths.proving import prove
 from stvrla_opt.search.task import Attempt, Task
 from stvrla_opt.wording import listed
 
-_BASE_BUDGET = 450_000
-_BUDGET_PER_CELL = 0.12
-_MOST_BUDGET = 6_000_000
+_BUDGET = 10_000_000
+"""Work for one election: about ten seconds."""
+_RANKINGS_PER_BUDGET = 30_000
+"""Each state costs a pass over the rankings, so a larger election gets more, up to a limit."""
+_MOST_BUDGETS = 12
 
 
 class PathSearch:
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
         self.task, self.effort = task, effort
-        self.losers = _strongest_first(count)
-        election = task.election
-        # Each seat multiplies the counts to follow, and each state costs a pass over the ballots.
-        cells = len(election.counts) * len(election.candidates) * 4.0 ** min(election.seats - 2, 9)
-        self.budget = min(_BASE_BUDGET + _BUDGET_PER_CELL * cells, _MOST_BUDGET)
+        self.losers = [c for c in _strongest_first(count) if c not in task.contest.write_ins]
+        size = len(task.election.counts) / _RANKINGS_PER_BUDGET
+        self.budget = _BUDGET * min(max(1.0, size), _MOST_BUDGETS)
 
-    def _climb(self, goal: frozenset[int], least: float = 0.0, share: float = 1.0) -> Climb:
-        return Climb(self.task, self.effort, goal, self.losers, least, share * self.budget)
+    def _controller(
+        self, goal: frozenset[int], least: float = 0.0, share: float = 1.0
+    ) -> Controller:
+        return Controller(self.task, self.effort, goal, self.losers, least, share * self.budget)
 
     def full(self, ceiling: float) -> Attempt:
         """A plan for all the winners. No margin is above `ceiling`."""
-        climb = self._climb(frozenset(self.task.winners))
-        if climb.start():
-            climb.maximise(ceiling)
-        if climb.best is not None:
-            return prove(climb.best)
-        if climb.blocked is not None:
-            return Attempt("paths", closest_step=_closest_step(climb.blocked))
-        return Attempt("paths", notes=("There were too many possible counts to follow them all.",))
+        controller = self._controller(frozenset(self.task.winners))
+        controller.maximise(ceiling)
+        if controller.blocked is not None:
+            return Attempt("paths", closest_step=_closest_step(controller.blocked))
+        return controller.attempt()
+
+    def above(self, least: float, ceiling: float, share: float) -> Attempt:
+        """The same on a share of the work, giving up at once if `least` is out of reach."""
+        controller = self._controller(frozenset(self.task.winners), least, share)
+        controller.maximise(ceiling)
+        return controller.attempt()
 
     def partial(self, least: float) -> Attempt:
         """Add winners, in their order of election, while the margin stays at `least` or more."""
-        best = None
-        goal = NOBODY
-        for winner in self.task.winners:
-            if len(goal) < len(self.task.winners) - 1:
-                climb = self._climb(goal | {winner}, least, 1 / len(self.task.winners))
-                if climb.settle():
-                    goal, best = climb.goal, climb.best
+        winners, best, goal = self.task.winners, None, NOBODY
+        for winner in winners:
+            if len(goal) < len(winners) - 1 and not (best and self.effort.should_stop(0.7)):
+                controller = self._controller(goal | {winner}, least, 0.5 / len(winners))
+                if controller.settle():
+                    goal, best = controller.goal, controller.best
         if best is None:
             return Attempt("paths")
-        climb = self._climb(goal, least, 0.5)
-        climb.best = best
-        climb.maximise(self._ceiling(goal))
-        return prove(climb.best)
+        controller = self._controller(goal, least, 0.25)
+        controller.best = best
+        controller.maximise(self._ceiling(goal))
+        return controller.attempt()
 
     def _ceiling(self, goal: frozenset[int]) -> float:
         """Roughly the most that a margin can be: twice what leaves one of the goal with nothing."""
@@ -71,17 +74,17 @@ def _strongest_first(count: Count) -> list[int]:
 
 
 def _closest_step(exploration: Exploration) -> str | None:
-    """The hardest turn on the way to a wrong result, and that result."""
+    """The hardest step on the way to a wrong result, and that result."""
     contest = exploration.tallies.contest
     moves = exploration.blocking_path()
-    leads = [
-        (lead, [*(event.moment for event in state.history), turn.event.moment])
-        for state, turn in moves
-        for lead in exploration.closer.leads(state.history, turn.event)[:1]
+    objections = [
+        (objection, [*(event.moment for event in state.history), step.event.moment])
+        for state, step in moves
+        for objection in exploration.closer.objections(state.history, step.event)[:1]
     ]
-    if not leads:
+    if not objections:
         return None
-    (_, claim), moments = max(reversed(leads), key=lambda item: item[0].margin)
+    (_, claim), moments = max(reversed(objections), key=lambda item: item[0].margin)
     last = moves[-1][1]
     names = listed(contest.names(last.candidates - exploration.goal or last.candidates))
     result = f"{names} could be {'eliminated' if last.kind == 'eliminate' else 'seated'}"

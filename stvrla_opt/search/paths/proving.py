@@ -1,11 +1,13 @@
 """Turns an exploration into a proof, with CP-SAT choosing a short list of assertions for it."""
 
+import math
+import time
+from bisect import bisect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from stvrla_opt.assertions import Assertion, Statement
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.plan import SolverReport
@@ -14,9 +16,10 @@ from stvrla_opt.search.cover import CoverModel, CoverProblem
 from stvrla_opt.search.paths.balance import Closure, simplest
 from stvrla_opt.search.paths.closures import seatings_of
 from stvrla_opt.search.paths.explore import Exploration
-from stvrla_opt.search.paths.offers import Need, Offer, Offers
+from stvrla_opt.search.paths.pool import Need, PathArgument, Pool
+from stvrla_opt.search.paths.steps import NextStep
 from stvrla_opt.search.paths.tallies import QUOTA
-from stvrla_opt.search.paths.turns import Turn
+from stvrla_opt.search.paths.transfer_values import proofs_of
 from stvrla_opt.search.task import Attempt
 
 Gap = Need | Closure
@@ -27,7 +30,7 @@ _FLOAT_SLIP = 1e-9
 
 
 class _Step(NamedTuple):
-    turn: Turn
+    taken: NextStep
     out: list[tuple[int, Need]]
     closed_by: Gap | None = None
     next: State | None = None
@@ -47,17 +50,42 @@ class _Node:
                 yield step.closed_by
 
 
-def prove(exploration: Exploration) -> Attempt:
-    task = exploration.tallies.task
-    outline = _Outline(exploration)
+class OutOfTimeError(Exception):
+    """The proof could not be built in the time given."""
+
+
+def prove(exploration: Exploration, seconds: float = math.inf) -> Attempt:
+    task, deadline = exploration.tallies.task, time.monotonic() + seconds
+
+    def check_time() -> float:
+        if (left := deadline - time.monotonic()) <= 0:
+            raise OutOfTimeError
+        return left
+
+    outline = _Outline(exploration, check_time)
     gaps = list(dict.fromkeys(gap for node in outline.nodes.values() for gap in node.gaps()))
     least = exploration.margin - _FLOAT_SLIP * task.election.valid
-    chosen, report = _choose(exploration, gaps, least)
-    assertions = task.numbered(s for offer in chosen.values() for s in offer.cases + offer.bounds)
+    chosen, report = _choose(exploration, gaps, least, check_time)
+    used = dict.fromkeys(chosen.values())
+    statements = dict.fromkeys(s for argument in used for s in argument.cases + argument.bounds)
+    for statement in statements:
+        check_time()
+        task.asn(task.margin(statement))
+    assertions = task.numbered(statements)
+    ids = {
+        argument: (
+            tuple(assertions[s].id for s in argument.cases),
+            tuple(assertions[s].id for s in argument.bounds),
+        )
+        for argument in used
+    }
     numbers = {state: number for number, state in enumerate(outline.nodes)}
     nodes = tuple(
         _written(
-            state, node, lambda gap, state: _reason(gap, state, chosen[gap], assertions), numbers
+            state,
+            node,
+            lambda gap, state: _reason(gap, state, chosen[gap], *ids[chosen[gap]]),
+            numbers,
         )
         for state, node in outline.nodes.items()
     )
@@ -67,112 +95,138 @@ def prove(exploration: Exploration) -> Attempt:
 class _Outline:
     """The states that assertions of the exploration's margin leave open, and what each needs."""
 
-    def __init__(self, exploration: Exploration) -> None:
+    def __init__(self, exploration: Exploration, check_time: Callable[[], object]) -> None:
         self.exploration, self.margin = exploration, exploration.margin
-        self.turns, self.tallies = exploration.turns, exploration.tallies
+        self.steps, self.tallies = exploration.steps, exploration.tallies
         self.nodes: dict[State, _Node] = {}
         queue = [exploration.start]
         for state in queue:
             if state not in self.nodes:
+                check_time()
                 self.nodes[state] = self._node(state)
                 queue += [step.next for step in self.nodes[state].steps if step.next is not None]
 
     def _node(self, state: State) -> _Node:
         seatings, now = seatings_of(state.history), state.now
-        vacancies, unseated = self.turns.vacancies(seatings), self.turns.unseated(seatings)
+        vacancies, unseated = self.steps.vacancies(seatings), self.steps.unseated(seatings)
         if len(now.possible) <= vacancies:
             return _Node()
         bounds = self.tallies.view(seatings, now).worst
         has = frozenset(c for c in now.sure if bounds.margin(c, QUOTA) >= self.margin)
         done = unseated <= has
         has = unseated if done else has if vacancies > 1 else NOBODY
-        node = _Node(has=[(c, Need(seatings, now, ((c, QUOTA),))) for c in sorted(has)])
+        node = _Node(has=[(c, Need(seatings, now, (c, QUOTA))) for c in sorted(has)])
         if done:
             return node
+        steps = self.steps.branches(seatings, now).steps
+        in_batches = self.tallies.contest.rules.batch_defeat
+        if in_batches and steps[0].kind == "blur":
+            return _Node(steps=[self._step(state, steps[0])])
         if vacancies > 1:
             node.lacks = [
-                (c, Need(seatings, now, ((QUOTA, c),)))
+                (c, Need(seatings, now, (QUOTA, c)))
                 for c in sorted(now.possible - has)
-                if bounds.margin(QUOTA, c) >= self.margin and not unseated <= has | {c}
+                if bounds.margin(QUOTA, c) >= self.margin
+                and not unseated <= (NOBODY if in_batches else has) | {c}
             ]
         lacks = {c for c, _ in node.lacks}
-        for turn in self.turns.branches(seatings, now).turns:
-            seated = turn.event.moment.seated
-            if has <= seated and not lacks & seated:
-                node.steps.append(self._step(state, turn))
+        for step in steps:
+            seated = step.event.moment.seated
+            forestalled = (
+                bool(has and step.wrong and not seated) if in_batches else not has <= seated
+            )
+            if not (forestalled or lacks & seated):
+                node.steps.append(self._step(state, step))
         return node
 
-    def _step(self, state: State, turn: Turn) -> _Step:
-        seatings, lowest = seatings_of(state.history), turn.event.eliminated
+    def _step(self, state: State, step: NextStep) -> _Step:
+        seatings, lowest = seatings_of(state.history), step.event.eliminated
         out: list[tuple[int, Need]] = []
         if lowest is not None:
-            for before, after in pairwise(turn.stages):
+            for before, after in pairwise(step.stages):
                 if need := self._plain_need(state, Event(before, lowest)):
-                    return _Step(turn, out, need)
+                    return _Step(step, out, need)
                 gone = sorted(before.maybe - after.maybe)
-                out += [(c, Need(seatings, before, ((lowest, c),))) for c in gone]
-        if len(turn.event.moment.possible) <= self.turns.vacancies(seatings):
-            return _Step(turn, out)
-        if need := self._plain_need(state, turn.event):
-            return _Step(turn, out, need)
-        closure = self.exploration.closures[state, turn]
+                out += [(c, Need(seatings, before, (lowest, c))) for c in gone]
+        if len(step.event.moment.possible) <= self.steps.vacancies(seatings):
+            return _Step(step, out)
+        if need := self._plain_need(state, step.event):
+            return _Step(step, out, need)
+        closure = self.exploration.closures[state, step]
         if closure is not None and closure.margin >= self.margin:
-            return _Step(turn, out, closure)
-        return _Step(turn, out, next=self.exploration.followed[state, turn])
+            return _Step(step, out, closure)
+        return _Step(step, out, next=self.exploration.followed[state, step])
 
     def _plain_need(self, state: State, event: Event) -> Need | None:
         seatings, moment = seatings_of(state.history), event.moment._replace(seated=NOBODY)
         bounds = self.tallies.view(seatings, moment).worst
-        comparisons = self.turns.contradictions(seatings, event)
-        holding = [pair for pair in comparisons if bounds.margin(*pair) >= self.margin]
-        holding.sort(key=lambda pair: -bounds.margin(*pair))
-        return Need(seatings, moment, tuple(holding)) if holding else None
+        comparisons = self.steps.contradictions(seatings, event, bounds)
+        best = max(comparisons, key=lambda pair: bounds.margin(*pair), default=None)
+        if best is None or bounds.margin(*best) < self.margin:
+            return None
+        others = {pair[0]: NOBODY for pair in comparisons}
+        for greater, lesser in comparisons:
+            others[greater] |= {lesser}
+        _, lowest = self.steps.supposed(seatings, event)
+        if lowest in others and lowest is not None:
+            others[lowest] |= moment.sure - {lowest}
+        if best[0] == lowest and best[1] != QUOTA:
+            # A stronger rival stands for longer, so that one assertion serves more states.
+            bar = (bounds.lower[best[0]] - self.margin) / 2
+            place = bisect(bounds.rising, bar, key=bounds.upper.__getitem__)
+            best = (best[0], bounds.rising[place - 1]) if place else best
+        return Need(seatings, moment, best, tuple(others.items()))
 
 
 def _choose(
-    exploration: Exploration, gaps: list[Gap], least: float
-) -> tuple[dict[Gap, Offer], SolverReport]:
-    """An offer for every gap, using as few assertions as can be, and the plainest."""
+    exploration: Exploration, gaps: list[Gap], least: float, check_time: Callable[[], float]
+) -> tuple[dict[Gap, PathArgument], SolverReport]:
+    """An argument for every gap, using as few assertions as can be, and the plainest."""
     tallies = exploration.tallies
-    offers = Offers(tallies, exploration.goal, least)
-    offers.supply([gap for gap in gaps if isinstance(gap, Need)])
+    supplier = Pool(tallies, exploration.goal, least)
+    supplier.supply([gap for gap in gaps if isinstance(gap, Need)], check_time)
     options: list[frozenset[int]] = []
     for gap in gaps:
+        check_time()
         if isinstance(gap, Need):
-            options.append(frozenset(offers.meeting(gap)))
+            options.append(frozenset(supplier.meeting(gap)))
         else:
             closure = simplest(tallies, gap, least)
-            bounds = tallies.surpluses.proofs(closure.surpluses, lows=True, highs=True)
-            offer = Offer(tuple(closure.cases()), bounds, closure.margin)
-            options.append(frozenset({offers.number(offer)}))
-    pool = list(offers.listed)
+            cases, bounds = closure.statements(), proofs_of(closure.surpluses)
+            options.append(
+                frozenset({supplier.number(PathArgument(cases, bounds, closure.margin))})
+            )
+    pool = list(supplier.listed)
     position: dict[PathStatement, int] = {}
     arguments = [
-        frozenset(position.setdefault(s, len(position)) for s in offer.cases + offer.bounds)
-        for offer in pool
+        frozenset(position.setdefault(s, len(position)) for s in argument.cases + argument.bounds)
+        for argument in pool
     ]
     lengths = [4 + len(statement.moments) for statement in position]
-    cover = CoverModel(CoverProblem([0] * len(lengths), lengths, arguments, options)).solve()
+    cover = CoverModel(CoverProblem([0] * len(lengths), lengths, arguments, options)).solve(
+        check_time() / 4
+    )
     usable = {number for number, argument in enumerate(arguments) if argument <= cover.assertions}
     chosen = {gap: pool[min(option & usable)] for gap, option in zip(gaps, options, strict=True)}
     best = min((max(pool[n].margin for n in option) for option in options), default=None)
-    bounds_used = {bound for offer in chosen.values() for bound in offer.bounds}
+    bounds_used = {bound for argument in chosen.values() for bound in argument.bounds}
     report = SolverReport(
         "optimal" if cover.optimal else "feasible",
         0 if best is None else tallies.task.asn(best + _FLOAT_SLIP * tallies.task.election.valid),
         pool=len(position),
-        before=sum(len(offer.cases) for offer in chosen.values()) + len(bounds_used),
+        before=sum(len(argument.cases) for argument in chosen.values()) + len(bounds_used),
     )
     return chosen, report
 
 
-def _reason(gap: Gap, state: State, offer: Offer, assertions: dict[Statement, Assertion]) -> Reason:
+def _reason(
+    gap: Gap, state: State, argument: PathArgument, cases: tuple[int, ...], bounds: tuple[int, ...]
+) -> Reason:
     at: tuple[int, ...] = (len(state.history),)
     if isinstance(gap, Closure):
         at = gap.at
-    elif len(offer.cases[0].moments) > 1:
-        at = (*(time for time, event in enumerate(state.history) if event.moment.seated), *at)
-    cases, bounds = (tuple(assertions[s].id for s in part) for part in (offer.cases, offer.bounds))
+    elif len(argument.cases[0].moments) > 1:
+        at = (*(place for place, event in enumerate(state.history) if event.moment.seated), *at)
     return Reason(cases, at, bounds)
 
 
@@ -184,8 +238,8 @@ def _written(
 
     steps = tuple(
         Step(
-            step.turn.kind,
-            step.turn.candidates,
+            step.taken.kind,
+            step.taken.candidates,
             findings(step.out),
             None if step.closed_by is None else reason(step.closed_by, state),
             None if step.next is None else numbers[step.next],

@@ -1,24 +1,29 @@
 """Bounds on everyone's tally in a state, with each transfer value taken at its worst."""
 
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from stvrla_opt.assertions.moments import NOBODY, Classes, Moment, Sighting, sight
-from stvrla_opt.assertions.path import PathStatement, classify
-from stvrla_opt.assertions.terms import Claim, Votes
-from stvrla_opt.assertions.worth import Transfer
+from stvrla_opt.assertions.ballots import Mask
+from stvrla_opt.assertions.moments import NOBODY, Moment
+from stvrla_opt.assertions.parcels import Codes, Route, routes_of
+from stvrla_opt.assertions.path import Parcels, PathStatement
+from stvrla_opt.assertions.scoring import VOTE, Scorer
 from stvrla_opt.search.effort import Effort
-from stvrla_opt.search.paths.gauge import Floats
-from stvrla_opt.search.paths.surpluses import Seatings, Surpluses
+from stvrla_opt.search.paths.evaluation import Floats
+from stvrla_opt.search.paths.transfer_values import Seatings, TransferValues
 from stvrla_opt.search.task import Task
 
 QUOTA = -1
 """Stands for the quota where a candidate's number would go."""
 
-_PARCEL_SHARE = 0.03
-"""How much of the target margin may go to rounding slack where parcels multiply."""
+
+def gap_margin(lower: float, upper: float, greater: int, lesser: int) -> float:
+    """A changed card moves a gap between two tallies by 2, but a gap to the quota by 1."""
+    return (lower - upper) * (2 if QUOTA in (greater, lesser) else 1)
 
 
 class Bounds(NamedTuple):
@@ -26,121 +31,180 @@ class Bounds(NamedTuple):
 
     lower: list[float]
     upper: list[float]
+    rising: list[int]
+    """Those sure to stand, by upper bound."""
+    falling: list[int]
+    """Those sure to stand, by lower bound."""
 
     def margin(self, greater: int, lesser: int) -> float:
-        return lead_margin(self.lower[greater], self.upper[lesser], greater, lesser)
-
-
-def lead_margin(lower: float, upper: float, greater: int, lesser: int) -> float:
-    """A changed card moves a gap between two tallies by 2, but a gap to the quota by 1."""
-    return (lower - upper) * (2 if QUOTA in (greater, lesser) else 1)
+        return gap_margin(self.lower[greater], self.upper[lesser], greater, lesser)
 
 
 class View(NamedTuple):
     worst: Bounds
     likely: Bounds
-    """At the transfer values of the recorded ballots: what a balanced assertion can hope for."""
+    """At the transfer values of the records: what a balanced assertion can hope for."""
+
+
+class _Values(NamedTuple):
+    """What each ranking's ballots are worth in all: at worst, and at the records' values."""
+
+    least: Floats
+    most: Floats
+    transferred: Mask
+    """Whether they may have been in a pile."""
+
+
+class _Credit(NamedTuple):
+    """The parcels that are worth the vote that rounding may take from each."""
+
+    codes: Codes
+    holders: NDArray[np.intp]
+    lost: Floats
+    """By candidate, those votes and all the value in other parcels: at worst, and likely."""
 
 
 class Tallies:
     def __init__(self, task: Task, effort: Effort, target: float) -> None:
         self.task, self.effort, self.target = task, effort, target
         self.contest, self.ballots = task.contest, task.ballots
-        self.depth = self._depth()
-        self.surpluses = Surpluses(task, effort, target, self.depth)
+        self.surpluses = TransferValues(task, effort, target, self.parcels)
         self.view = cache(self._view)
-        self._values = cache(self._class_values)
         self.least = cache(self._least)
         self.most = cache(self._most)
+        self._credit = cache(self._parcel_credit)
+        self._routes = cache(self._listed_routes)
+        self._values = lru_cache(self.ballots.cache_size(40))(self._ballot_values)
 
-    def _depth(self) -> int | None:
-        """How many candidates a transferred ballot may pass over and still be credited."""
-        passed = max(0, len(self.contest.candidates) - 3)
-        affordable = max(_PARCEL_SHARE * self.target, passed + 1)
-        for depth in range(1, passed):
-            if self.contest.floored_parcels(passed, depth + 1) > affordable:
-                return depth
-        return None
+    def release(self) -> None:
+        """Free the arrays that have an entry for each ranking."""
+        self._values.cache_clear()
 
     def quota(self, moment: Moment) -> tuple[float, float]:
         """What a tally must be under to lack a quota, and over to have one."""
         share = self.task.election.valid / (self.contest.seats + 1)
         return share, share + bool(moment.moved)
 
-    def _slack(self, moment: Moment) -> float:
-        """The most that rounding can take from a tally."""
+    def parcels(self, moments: Sequence[Moment], time: int, holders: frozenset[int]) -> Parcels:
+        """The routes to credit to these holders at one moment, if the rule goes by routes."""
+        if self.contest.rules.parcels != "by transfer" or not (holders and moments[time].moved):
+            return ()
+        return ((time, self._routes(tuple(moments[:time]), moments[time], holders)),)
+
+    def _listed_routes(
+        self, earlier: tuple[Moment, ...], moment: Moment, holders: frozenset[int]
+    ) -> frozenset[Route]:
+        credit = self._credit(earlier, moment if moment.maybe else moment._replace(seated=NOBODY))
+        pairs = zip(credit.codes.tolist(), credit.holders.tolist(), strict=True)
+        return frozenset(routes_of(self.ballots).route(code) for code, c in pairs if c in holders)
+
+    def _parcel_credit(self, earlier: tuple[Moment, ...], moment: Moment) -> _Credit:
+        ballots, routes = self.ballots, routes_of(self.ballots)
+        values = self._values(tuple(m for m in earlier if m.seated), moment.moved)
+        leader = ballots.leader(moment.sure)
+        sure = leader < ballots.leader(moment.maybe)
+        # A pile is credited with unsure ballots too, where that is the worse for the assertion.
+        rows = np.flatnonzero(
+            values.transferred & (leader < ballots.unranked if moment.seated else sure)
+        )
+        codes, parcel = np.unique(routes.codes(earlier, rows, leader[rows]), return_inverse=True)
+        shares = np.where(sure[rows], 1, 0.5) if moment.seated else 1
+        worth = [np.bincount(parcel, least[rows] * shares, len(codes)) for least in values.least]
+        holders = np.zeros(len(codes), np.intp)
+        holders[parcel] = ballots.candidate(leader[rows])
+        listed = (worth[1] > 1) & (codes <= routes.longest)
+        lost = [np.bincount(holders, np.where(listed, 1, w), ballots.nobody + 1) for w in worth]
+        self.effort.count_passes(35, len(rows))
+        return _Credit(codes[listed], holders[listed], np.array(lost))
+
+    def _slack(self, seatings: Seatings, moment: Moment) -> Floats | float:
+        """The most that rounding can take from each tally."""
         if not moment.moved:
             return 0.0
-        passed = len(self.contest.candidates) - len(moment.possible) - 1
-        cut = float(self.contest.value_cut) * len(moment.moved) * self.task.election.valid
-        return cut + self.contest.floored_parcels(passed, self.depth)
+        if self.contest.rules.parcels == "by transfer":
+            return self._credit(seatings, moment).lost
+        passed = len(self.contest.candidates) - len(moment.possible) - len(moment.moved)
+        cut = float(self.contest.value_cut) * self.task.election.valid
+        return len(moment.moved) * (cut + self.contest.floored_parcels(max(passed, 0)))
 
-    def _classes(self, seatings: Seatings) -> Classes:
-        watched = tuple(moment.seated for moment in seatings)
-        return classify(self.ballots)(seatings, watched, self.contest.skips_exhausted, None)
+    def _ballot_values(self, seatings: Seatings, moved: frozenset[int]) -> _Values:
+        surpluses = self.surpluses.moved(seatings, moved)
+        cases = tuple(s.pile for s in surpluses), tuple(s.likely_pile for s in surpluses)
+        classes = PathStatement(seatings, (), cases[0]).classes(self.ballots, self.contest)
+        # Score a last moment at which one candidate holds every ballot that is not waiting.
+        moments = (*seatings, Moment(NOBODY, moved=moved))
+        found = np.vstack([classes.whereabouts, np.zeros(classes.size, np.int32)])
 
-    def _class_values(self, seatings: Seatings, moved: frozenset[int]) -> Floats:
-        """Each class's value: least, likely least, most and likely most."""
-        classes = self._classes(seatings)
-        held = Sighting(np.zeros(classes.size, np.intp), np.zeros(classes.size, np.bool_))
-        transfers = {
-            s.winner: Transfer(
-                tuple(np.array([[float(end)], [s.likely]]) for end in (s.low, s.high)), 0
+        def worth(sign: int) -> Floats:
+            weights = [*({} for _ in seatings), {0: sign}]
+            scores = Scorer(self.contest.rules, moments, weights, cases, found).scores()
+            return np.asarray(
+                (scores / (sign * VOTE)).take(classes.member, 1) * self.ballots.weights
             )
-            for s in self.surpluses.moved(seatings, moved)
-        }
-        moments, votes = (
-            (*seatings, Moment(NOBODY, moved=moved)),
-            Votes(len(seatings), frozenset({0})),
-        )
-        values = np.empty((4, classes.size))
-        for rows, claim in ((values[:2], Claim(votes, None)), (values[2:], Claim(None, votes))):
-            statement = PathStatement(moments, (claim,))
-            rows[:] = np.abs(statement.worth(self.contest, transfers, (*classes.seen, held)))
-        self.effort.work += 100 + (60 + 0.1 * classes.size) * len(moments)
-        return values
+
+        self.effort.count_passes(30 * len(moments), classes.size // 2)
+        self.effort.count_passes(20, len(self.ballots))
+        transferred = (classes.whereabouts.max(axis=0, initial=-1) >= 0).take(classes.member)
+        return _Values(worth(1), worth(-1), transferred)
+
+    def _unsure(self, moment: Moment, values: _Values) -> Mask:
+        """The rankings that may not be with their first choice of those who are sure."""
+        leader = self.ballots.leader(moment.sure)
+        unsure: Mask = self.ballots.leader(moment.maybe) < leader
+        if moment.leaving:
+            unsure |= values.transferred & (self.ballots.leader(moment.leaving) < leader)
+        return unsure
 
     def _view(self, seatings: Seatings, moment: Moment) -> View:
         ballots, values = self.ballots, self._values(seatings, moment.moved)
-        classes, columns = self._classes(seatings), ballots.nobody + 1
-        holder, shaded, _ = sight(ballots, (*seatings, moment), False, self.depth)
-        cell = classes.member * (2 * columns)
-        cell += holder + shaded * holder.dtype.type(columns)
-        table = np.bincount(cell, ballots.weights, classes.size * 2 * columns)
-        sums = values @ table.reshape(classes.size, 2 * columns)
-        lower = sums[:2, :columns] - self._slack(moment)
+        columns = ballots.nobody + 1
+        cell = ballots.candidate(ballots.leader(moment.sure)).astype(np.intp)
+        cell += columns * self._unsure(moment, values)
+        sums = np.array([np.bincount(cell, v, 2 * columns) for v in (*values.least, *values.most)])
+        lower = sums[:2, :columns] - self._slack(seatings, moment)
         upper = sums[2:, :columns] + sums[2:, columns:]
-        self.effort.work += 70 + 0.008 * len(ballots) + 0.003 * len(table)
         lower[:, QUOTA], upper[:, QUOTA] = self.quota(moment)
+        self.effort.count_passes(15 + len(moment.possible) // 4, len(ballots))
         weakest = lower[0, list(moment.sure)].min(initial=lower[0, QUOTA] + self.target / 2)
+        all_unsure = sums[2, columns:].sum() * (1 + 1e-9)
         for candidate in moment.maybe:
-            # Most of the untracked are harmless even if every ballot kept its full value.
-            upper[:, candidate] = rough = self.most((), NOBODY, frozenset({candidate}), moment.sure)
-            if seatings and weakest - rough < self.target:
-                ahead = ballots.keys[candidate] < ballots.leader(moment.sure)
-                upper[:, candidate] = self._ballot_values(seatings, moment.moved)[1:] @ ahead
-                self.effort.work += 10 + 0.001 * len(ballots)
-        return View(*map(Bounds, lower.tolist(), upper.tolist()))
-
-    def _ballot_values(self, seatings: Seatings, moved: frozenset[int]) -> Floats:
-        return self.task.recent_arrays(self._values_by_ballot, seatings, moved)
-
-    def _values_by_ballot(self, seatings: Seatings, moved: frozenset[int]) -> Floats:
-        """The least, most and likely most that each ranking's ballots are worth."""
-        values = self._values(seatings, moved)[[0, 2, 3]]
-        self.effort.work += 20 + 0.012 * len(self.ballots)
-        return values.take(self._classes(seatings).member, axis=1) * self.ballots.weights
+            # A rough bound will do for one who is harmless even by it.
+            group, most = frozenset({candidate}), all_unsure
+            if weakest - most < self.target:
+                most = self.most((), NOBODY, group, moment.sure)
+            if seatings and weakest - most < self.target:
+                most = self.most(seatings, moment.moved, group, moment.sure)
+            upper[:, candidate] = most
+        return View(
+            *(
+                Bounds(
+                    lows,
+                    highs,
+                    sorted(moment.sure, key=highs.__getitem__),
+                    sorted(moment.sure, key=lows.__getitem__, reverse=True),
+                )
+                for lows, highs in zip(lower.tolist(), upper.tolist(), strict=True)
+            )
+        )
 
     def _least(self, seatings: Seatings, moment: Moment) -> float:
         """The lower bound on the tally of the one candidate who is sure to stand."""
-        holder, shaded, _ = sight(self.ballots, (*seatings, moment), False, self.depth)
-        held = (holder != self.ballots.nobody) & ~shaded
-        return float(self._ballot_values(seatings, moment.moved)[0] @ held) - self._slack(moment)
+        values, (candidate,) = self._values(seatings, moment.moved), moment.sure
+        held = (self.ballots.keys[candidate] < self.ballots.unranked) & ~self._unsure(
+            moment, values
+        )
+        slack = self._slack(seatings, moment)
+        self.effort.count_passes(4, len(held))
+        lost = slack[0, candidate] if isinstance(slack, np.ndarray) else slack
+        return float(np.einsum("i,i", values.least[0], held) - lost)
 
     def _most(
         self, seatings: Seatings, moved: frozenset[int], group: frozenset[int], rest: frozenset[int]
     ) -> float:
         """The upper bound on a group's joint tally while the `rest` stand."""
-        ahead = self.ballots.leader(group) < self.ballots.leader(rest)
-        self.effort.work += 10 + 0.001 * len(ahead)
-        return float(self._ballot_values(seatings, moved)[1] @ ahead)
+        ballots = self.ballots
+        first = ballots.keys[min(group)] if len(group) == 1 else ballots.leader(group)
+        self.effort.count_passes(3, len(ballots) // 4)
+        # Unlike `@`, einsum starts no BLAS threads, which crawl when a core is busy.
+        ahead = first < ballots.leader(rest)
+        return float(np.einsum("i,i", self._values(seatings, moved).most[0], ahead))

@@ -1,0 +1,132 @@
+"""One path assertion on the records, under many choices of transfer values and multipliers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.score_range import ScoreRange
+from stvrla_opt.assertions.scoring import VOTE, resumes
+from stvrla_opt.assertions.terms import Pile
+from stvrla_opt.assertions.whereabouts import ENDS, HOLDER
+from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.task import Task
+
+Floats = NDArray[np.float64]
+Case = tuple[Pile, ...]
+
+_MULTIPLIER_PLACES = 3
+
+
+class Flow(NamedTuple):
+    """How one pile's ballots go on to score."""
+
+    multiplier: float
+    shared_by: float
+    """What the surplus is divided among."""
+    scatter: float
+    """The summed distance of their onward scores from the median."""
+
+
+def as_multiplier(value: float) -> Decimal:
+    return round(Decimal(value), _MULTIPLIER_PLACES) + 0
+
+
+def trimmed(statement: PathStatement) -> PathStatement:
+    """The statement without the routes to those whose tallies do not count in its favour."""
+    parcels = (
+        (time, frozenset(route for route in routes if route[-1] in statement.favoured[time]))
+        for time, routes in statement.parcels
+    )
+    return replace(statement, parcels=tuple(entry for entry in parcels if entry[1]))
+
+
+class Evaluation:
+    """The statement must list the parcels of every tally that a case might favour."""
+
+    def __init__(self, statement: PathStatement, task: Task, effort: Effort) -> None:
+        self.statement, self.contest, self.effort = statement, task.contest, effort
+        self._valid = task.election.valid
+        self.classes = statement.classes(task.ballots, task.contest)
+        self.cards = np.bincount(self.classes.member, task.ballots.valid_weights, self.classes.size)
+        effort.count_passes(20 + 2 * len(statement.moments), len(task.ballots))
+
+    def sums(self, cases: Sequence[Case]) -> Floats:
+        """The sum of the scores under each case. The cases must agree on the multipliers."""
+        scores = self.statement.class_scores(self.contest, self.classes, cases)
+        per_valid, constant = replace(self.statement, piles=cases[0]).offsets(self.contest)
+        self._per_valid = float(per_valid)
+        self.effort.count_passes(25 + 20 * len(cases[0]), scores.size // 4)
+        sums: Floats = np.einsum("ij,j", scores, self.cards) / VOTE
+        return sums + self._per_valid * self._valid + float(constant)
+
+    def widths(self, cases: Sequence[Case]) -> Floats:
+        """The width of the range of scores under each of some cases of the last `sums`."""
+        rules, moments, weights = self.contest.rules, self.statement.moments, self.statement.weights
+        ranges = np.array([ScoreRange(rules, moments, weights, case).bounds() for case in cases])
+        lows, highs = ranges.T / VOTE + self._per_valid
+        self.effort.count_passes(len(cases) * (4 + 3 * len(cases[0])))
+        return np.asarray(np.maximum(np.maximum(highs, 0) - np.minimum(lows, 0), 1e-9))
+
+    def flows(
+        self,
+        rates: Mapping[int, float],
+        balanced: frozenset[int],
+        never_favoured: frozenset[int],
+        fixed: Mapping[int, float] | None = None,
+    ) -> dict[int, Flow]:
+        """Multipliers for the piles, from the last back to the first, as if nothing were unsure.
+
+        A `balanced` pile gets its mean onward score, which makes the sum level in its transfer
+        value. Another gets the median, which loses least when each ballot takes the worse end.
+        """
+        moments, holders = self.statement.moments, self.classes.whereabouts >> HOLDER
+        resets = self.contest.rules.surplus_over == "papers"
+        free, piles = self._follow(rates, resets)
+        onward, flows = np.zeros(self.classes.size), {}
+        for time in reversed(range(len(moments))):
+            for winner in moments[time].seated.intersection(rates):
+                held, shares = piles[winner]
+                scores = onward[held]
+                flow = _flow(scores, shares, winner in balanced)
+                multiplier = (fixed or {}).get(winner, flow.multiplier)
+                if winner in never_favoured:
+                    multiplier = min(multiplier, 0.0)
+                flows[winner] = flow._replace(multiplier=multiplier)
+                passed = 0 if resets else rates[winner] * (scores - multiplier) * (shares > 0)
+                onward[held] = multiplier + passed
+            for candidate, weight in self.statement.weights[time].items():
+                onward[free[time] & (holders[time] == candidate)] += weight
+        self.effort.count_passes(10 + 15 * len(rates), self.classes.size // 2)
+        return flows
+
+    def _follow(
+        self, rates: Mapping[int, float], resets: bool
+    ) -> tuple[list[NDArray[np.bool_]], dict[int, tuple[NDArray[np.intp], Floats]]]:
+        """The classes in no waiting pile at each moment; and each pile's, with their shares."""
+        moments, found = self.statement.moments, self.classes.whereabouts
+        values, back_at = self.cards.astype(np.float64), np.zeros(self.classes.size, np.intp)
+        free, piles = [], {}
+        for time, moment in enumerate(moments):
+            free.append(back_at <= time)
+            for winner in moment.seated:
+                held = np.flatnonzero(free[time] & (found[time] >> HOLDER == winner))
+                back_at[held] = resumes(moments, time, winner)
+                piles[winner] = held, values[held] * (found[time][held] & ENDS == 0)
+                if not resets:
+                    values[held] *= rates.get(winner, 0.0)
+        return free, piles
+
+
+def _flow(scores: Floats, shares: Floats, balanced: bool) -> Flow:
+    total = float(shares.sum())
+    if total <= 0:
+        return Flow(0.0, 0.0, 0.0)
+    order = scores.argsort()
+    median = float(scores[order[shares[order].cumsum().searchsorted(total / 2)]])
+    scatter = float((np.abs(scores - median) * shares).sum())
+    return Flow(float((scores * shares).sum()) / total if balanced else median, total, scatter)
