@@ -38,7 +38,6 @@ class Outcome(NamedTuple):
     blocked_by: Path | None
     """A path to other winners that could not be ruled out. With none, the proof holds."""
     standings: frozenset[Standing]
-    states: int
 
 
 def replay(
@@ -46,11 +45,13 @@ def replay(
     winners: frozenset[int],
     changed: int,
     tactics: Tactics,
-    on_work: Callable[[int], None] = lambda passes: None,
+    watch: Callable[[State], None] = lambda state: None,
 ) -> Outcome:
-    """Whether `winners` win on every paper that differs from the records by `changed` cards or fewer."""
+    """Whether `winners` win on all paper that differs from the records by up to `changed` cards.
+
+    `watch` sees each state as it is visited.
+    """
     standings = {Standing(records.contest.everyone)}
-    states = 0
     branches = batches.branches if records.rules.batch_defeat else steps.branches
     for quota, up, down in _quota_cases(records, changed, tactics.quotas_apart):
         one = records.one
@@ -58,18 +59,16 @@ def replay(
         frontier = _Frontier(tactics, changed * one)
         frontier.add(_start(records, up * one, down * one), Path())
         for state, path in frontier:
-            states += 1
+            watch(state)
             standings.add(Standing(state.sure, state.maybe))
             if state.sure | state.maybe <= winners:
                 continue
-            on_work(4 + len(state.maybe) // 8)
             for taken, after in branches(setting, state):
                 onward = Path(path.steps + taken, min(path.spare, *(step.spare for step in taken)))
                 if after is None:
-                    return Outcome(onward, frozenset(), states)
-                on_work(4)
+                    return Outcome(onward, frozenset())
                 frontier.add(after, onward)
-    return Outcome(None, frozenset(standings), states)
+    return Outcome(None, frozenset(standings))
 
 
 def _quota_cases(records: Records, changed: int, apart: bool) -> list[tuple[int, int, int]]:

@@ -1,4 +1,4 @@
-"""Looks for the most changed cards that the drift proof can bear. None of this affects soundness."""
+"""Looks for the most changed cards that the drift proof bears. None of this affects soundness."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ from stvrla_opt.counting import Count
 from stvrla_opt.drift.proof import DriftProof, proved_mismatch
 from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.replay import Outcome, Path, Tactics, replay
+from stvrla_opt.drift.state import State
 from stvrla_opt.election import Election
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.margin.binding import binding_step
@@ -104,8 +105,8 @@ class LowerSearch:
     def _replay(self, changed: int, tactics: Tactics) -> Outcome | None:
         end = min(self._end, self._spent + self._budget / 3)
 
-        def on_work(passes: int) -> None:
-            self._spent += passes * self._pass
+        def on_work(state: State) -> None:
+            self._spent += (11 + len(state.maybe) // 8) * self._pass
             if self.effort.should_stop(self._time_share):
                 self._end = 0
             if self._spent > min(end, self._end):
