@@ -25,6 +25,11 @@ def tallies_of(records: Records, state: State) -> Tallies:
     elif state.parcels is not None and state.transfers:
         rows = direct & state.possibly_in_play & state.transferred
         low = low - losses(records, state.parcels, state.high, rows, holder)
+        # A parcel that is worth little in the lower copy can lose only that little from it.
+        held = direct & state.surely_in_play
+        by_ranking = records.totals(state.low, held, holder)
+        by_ranking -= losses(records, state.parcels, state.low, held & rows, holder)
+        low = np.maximum(low, by_ranking)
     if state.maybe:
         rows_at = np.flatnonzero(~direct & state.possibly_in_play)
         leader = records.ballots.leader(state.sure)[rows_at]

@@ -29,6 +29,7 @@ _LADDER = (
     _Rung(12, 2, 200),
 )
 """Ever tighter and dearer tactics. Each starts from the bound that those before it proved."""
+_GROWTH = 4
 
 
 class _OutOfWorkError(Exception):
@@ -82,7 +83,8 @@ class LowerSearch:
         started, changed = self._spent, self.lower + (upper - self.lower) // 3
         precision = 0.0
         while upper - self.lower > precision * upper and self._spent < self._end:
-            before = self._spent
+            # States multiply with the cards, so a first try far too high could take all the work.
+            before, changed = self._spent, min(changed, _GROWTH * (self.lower + _GROWTH))
             self.effort.report(f"at least {self.lower:,} cards; trying {changed + 1:,}")
             outcome = self._replay(changed, tactics)
             guess = 0
