@@ -6,16 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stvrla_opt.audit.manifest import Batch, Manifest
+from stvrla_opt.audit.manifest import Batch, Manifest, few
 from stvrla_opt.audit.tables import label_key
 from stvrla_opt.election import CardLocations
 from stvrla_opt.election.records import REDACTED
 from stvrla_opt.errors import InputError
 from stvrla_opt.risk.scoring import Rows
-from stvrla_opt.wording import listed
-
-_NAMED = 5
-"""How many batches a message names."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +78,6 @@ def refuse_totals(manifest: Manifest, doubtful: Iterable[int]) -> None:
             f"add up to its {batch.cards:,} cards, which the records do not have. Delete the row, "
             "or if it is a batch, move it between two of those rows"
         )
-
-
-def few(items: Iterable[str]) -> str:
-    every = list(items)
-    more = [f"{len(every) - _NAMED:,} more"] if len(every) > _NAMED else []
-    return listed([*every[:_NAMED], *more])
 
 
 def _numbers(recorded: Sequence[Batch], manifest: Manifest) -> list[int]:

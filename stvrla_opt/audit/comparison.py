@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -55,7 +56,8 @@ def audit_margin(assertion: Assertion, phantoms: int, unseen: int) -> float:
     if isinstance(assertion.statement, Mismatch):
         return 2.0 * (assertion.statement.lower - phantoms - unseen)
     blank = assertion.score(())
-    change = phantoms * blank + unseen * (assertion.lo - blank)
+    # A blank's score is its share of a constant, which more cards must not multiply in our favour.
+    change = phantoms * min(blank, Fraction()) + unseen * (assertion.lo - blank)
     return assertion.margin + float(2 * change / (assertion.hi - assertion.lo))
 
 

@@ -10,6 +10,7 @@ from consistent_sampler import sampler
 
 from stvrla_opt.audit.manifest import Batch
 from stvrla_opt.audit.population import NO_RECORD, Population
+from stvrla_opt.errors import InputError
 from stvrla_opt.risk.scoring import BLANK, UNSEEN, Rows
 
 _TICKET_DIGITS = 18
@@ -57,6 +58,13 @@ class Draw:
         self._located = population.counts.total - population.counts.unlocated
         batches = population.places.batches if population.places else ()
         self._batch_ids = [_batch_id(batch, jurisdiction) for batch in batches]
+        named: dict[object, Batch] = {}
+        for name, batch in zip(self._batch_ids, batches, strict=True):
+            if batch.cards and named.setdefault(name, batch) is not batch:
+                raise InputError(
+                    f"{named[name]} and {batch} would be drawn as one; give a manifest that names "
+                    "the county of every batch"
+                )
         self._drawn: list[tuple[Card, int]] = []
 
     def cards(self, start: int, end: int) -> list[Card]:

@@ -10,7 +10,7 @@ from stvrla_opt.audit.tables import HeadedTable, Row
 from stvrla_opt.election import Election
 from stvrla_opt.election.marks import BLANK, marker_code, read_card
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.values import keyword, some, whole
+from stvrla_opt.formats.values import keyword, shown, some, whole
 from stvrla_opt.output import one_line
 
 _RANK = re.compile(r"rank0*(\d{1,3})")
@@ -34,6 +34,7 @@ class RankColumns:
 
     def __init__(self, election: Election, aliases: Mapping[str, str]) -> None:
         self.names = SheetNames(election, aliases)
+        self.short_forms = self.names.short_forms
         offered = election.paper.ranks or len(election.candidates) + len(election.withdrawn)
         ranks = max(offered, election.rankings.shape[1])
         self.headings = [f"Rank {rank}" for rank in range(1, ranks + 1)]
@@ -58,6 +59,14 @@ class RankColumns:
     def is_entry(self, text: str) -> bool:
         return self.names.is_name(text)
 
+    def refuse_doubtful(self, row: Row, columns: list[int]) -> None:
+        for text in (part.strip() for column in columns for part in row.cell(column).split("|")):
+            if text and (names := self.names.namesakes(text)):
+                raise InputError(
+                    f"{shown(text)} could be {shown(names[0])} or no mark; type the whole name, "
+                    "or leave the cell empty"
+                )
+
     def marks(self, row: Row, columns: list[int]) -> Marks:
         ranks, unknown = [], []
         for text in map(row.cell, columns):
@@ -76,6 +85,7 @@ class BoxColumns:
 
     def __init__(self, election: Election) -> None:
         self.election = election
+        self.short_forms: dict[str, str] = {}
         groups = election.paper.groups
         column_of = {name: group.label for group in groups for name in group.candidates}
         self._groups = [group.label for group in groups]
@@ -91,6 +101,9 @@ class BoxColumns:
 
     def is_entry(self, text: str) -> bool:
         return False
+
+    def refuse_doubtful(self, row: Row, columns: list[int]) -> None:
+        """A number is never in doubt."""
 
     def marks(self, row: Row, columns: list[int]) -> Marks:
         numbers = [_box_number(row.cell(column)) for column in columns]

@@ -97,13 +97,15 @@ def check_audit(
     records: FilePaths = None,
     aliases: Mapping[str, str] | None = None,
     split: str | int | None = None,
+    winners: str | None = None,
+    name: str | None = None,
     contest: str | None = None,
 ) -> AuditState:
     """Take in the waiting round's sheets, from the folder and `sheet`; draw more if need be."""
     folder, size, split = _path("folder", folder), _size(size), _split(split)
     read_ledger(folder)  # before a lock file is left in a folder that is no audit's
     with holding(folder) as writable:
-        audit = _open(folder)
+        audit = _open(folder, winners, name)
         stored = audit.ledger
         published = _published(audit, _paths("records", records), contest)
         audit.check_split(split)
@@ -127,10 +129,12 @@ def dry_run(
     *,
     records: FilePaths = None,
     aliases: Mapping[str, str] | None = None,
+    winners: str | None = None,
+    name: str | None = None,
     contest: str | None = None,
 ) -> DryRun:
     """Read the waiting round's sheets, and compare them with each other. Nothing is written."""
-    audit = _open(_path("folder", folder))
+    audit = _open(_path("folder", folder), winners, name)
     _published(audit, _paths("records", records), contest)
     if not audit.ledger.is_waiting:
         raise InputError(f"{folder}: no round is waiting for a sheet")
@@ -143,11 +147,17 @@ def read_audit(folder: FilePath) -> AuditState:
     return _open(_path("folder", folder)).state()
 
 
-def _open(folder: Path) -> Audit:
+def _open(folder: Path, winners: str | None = None, name: str | None = None) -> Audit:
     ledger = read_ledger(folder)
     inputs = ledger.inputs
     records = unchanged(folder, inputs.records)
-    verified = read_with_verdict(unchanged(folder, inputs.plan), records)
+    plan = unchanged(folder, inputs.plan)
+    verified = read_with_verdict(plan, records, winners=winners, name=name)
+    if inputs.edition == 1 and verified.plan.commitment is not None:
+        raise InputError(
+            f"{folder / LEDGER}: this says that the first release started the audit, but that "
+            "could not have read its plan"
+        )
     manifests = [unchanged(folder, file) for file in inputs.manifests]
     manifest = read_manifest(*manifests, edition=inputs.edition) if manifests else None
     return Audit(folder, ledger, verified, manifest, records)

@@ -9,6 +9,10 @@ from stvrla_opt.election.marks_rule import is_write_in_line
 from stvrla_opt.output import one_line
 from stvrla_opt.wording import listed
 
+SAME_PAPER = (
+    "First compare the names here with a ballot paper, and any groups and their order too. If "
+    "anyone is missing or out of place in a group, stop and report it."
+)
 STATUS_MEANINGS = {
     BLANK_CARD: "nothing is marked in this contest",
     NO_CONTEST: "the card does not have this contest",
@@ -27,7 +31,9 @@ def instructions_text(entries: Entries, double_entry: bool = False) -> str:
     lines = [
         "How to enter a round's cards",
         "",
-        "Fetch each card on the retrieval list, and read it without looking at its record.",
+        SAME_PAPER,
+        "Fetch each card on the retrieval list, and read it without looking at its record. If it "
+        f"bears another Card ID than the list gives, the listed card is {NOT_FOUND}.",
         "Either open the round's .html page in a browser, enter the cards there and save the "
         "sheet, or fill in the round's .csv sheet as below.",
         *(["Every card is entered twice, by different people, on two sheets."] * double_entry),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.formats.json_values import as_list, as_object, as_text, as_texts, as_whole
+from stvrla_opt.formats.files.json_values import as_list, as_object, as_text, as_texts, as_whole
 from stvrla_opt.formats.values import shown
 from stvrla_opt.output import LEDGER, replace_file
 from stvrla_opt.plan.fields import read_json

@@ -1,7 +1,7 @@
 """The ballot manifest: how many cards are stored in each batch, in Arlo's or Colorado's columns."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from pathlib import Path
@@ -11,8 +11,11 @@ from stvrla_opt.audit.ledger import EDITION
 from stvrla_opt.audit.tables import HeadedTable, Row, read_table
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit
-from stvrla_opt.formats.values import keyword, whole
+from stvrla_opt.formats.values import keyword, shown, whole
+from stvrla_opt.wording import listed
 
+_NAMED = 5
+"""How many batches a message names."""
 _COUNTY = ("county", "countyname", "countyid", "jurisdiction", "jurisdictionname")
 _CONTAINER = ("container", "storagelocation", "location", "storage")
 _TABULATOR = ("tabulator", "tabulatorid", "tabulatornum", "scanner", "scannerid")
@@ -24,7 +27,12 @@ _CARDS = (
 _COLORADO_COLUMNS = (4, 1, 2, 3)
 """Colorado's columns go by position: county, scanner, batch, cards and storage location."""
 _TOTAL = ("total", "totals", "grandtotal", "totalballots", "sum")
-_TOTAL_WORD = re.compile(r"\b(sub|grand)?totals?\b|^(sum|all|overall)\b", re.IGNORECASE)
+_TOTAL_WORD = re.compile(
+    r"\b(sub|grand)?totals?\b|^(sum|overall)\b"
+    r"|^all\W*(the )?((batch|box|count(y|i)|container|tabulator|scanner|ballot|card)e?s?\b|$)",
+    re.IGNORECASE,
+)
+"""Not every "all" is a total: All Saints is a polling place."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,7 @@ class Manifest:
     batches: tuple[Batch, ...]
     possible_totals: Mapping[int, str]
     """The file and line of each batch that is as large as the rows beside it together."""
+    notes: tuple[str, ...] = ()
 
 
 class _Listing(NamedTuple):
@@ -64,9 +73,13 @@ def read_manifest(*paths: Path, edition: int = EDITION) -> Manifest:
     """One manifest, or one from each county."""
     batches: dict[tuple[str, str, str], Batch] = {}
     possible_totals: dict[int, str] = {}
+    dropped: list[str] = []
     for path in paths:
         with about_file(path):
-            listings = _without_totals(_listings(path, edition), edition)
+            rows = _listings(path, edition)
+            listings = _without_totals(rows, edition)
+            totals = (batch for row, batch in rows if _is_total(row, batch, edition))
+            dropped += [f"{shown(each.name or 'unnamed')} ({each.cards:,})" for each in totals]
             if not listings:
                 raise InputError("it lists no batches")
             for index in _like_totals([each.batch for each in listings]) if edition > 1 else ():
@@ -77,10 +90,17 @@ def read_manifest(*paths: Path, edition: int = EDITION) -> Manifest:
                     hint = "" if batch.county else "; if counties differ, add a County column"
                     raise InputError(f"line {row.line}: {batch} is listed twice{hint}")
             check_limit(sum(b.cards for b in batches.values()), MAX_ROWS, "cards in a manifest")
-    listed = list(batches.values())
-    if len({batch.county for batch in listed}) == 1:
-        listed = list(map(_without_county, listed))
-    return Manifest(", ".join(map(str, paths)), tuple(listed), possible_totals)
+    kept = list(batches.values())
+    if len({batch.county for batch in kept}) == 1:
+        kept = list(map(_without_county, kept))
+    notes = (f"Rows of the manifest that were taken as totals, not batches: {few(dropped)}.",)
+    return Manifest(", ".join(map(str, paths)), tuple(kept), possible_totals, notes * bool(dropped))
+
+
+def few(items: Iterable[str]) -> str:
+    every = list(items)
+    more = [f"{len(every) - _NAMED:,} more"] if len(every) > _NAMED else []
+    return listed([*every[:_NAMED], *more])
 
 
 def _listings(path: Path, edition: int) -> list[_Listing]:

@@ -43,8 +43,9 @@ def merge(sheets: Sequence[Sheet], shares: Sequence[Share], double_entry: bool) 
             if any(sheet.readings[card.draw] != readings[card.draw] for sheet in entered):
                 places = (f"line {sheet.lines[card.draw]} of {sheet.path}" for sheet in entered)
                 disputes.append(f"draw {card.draw} ({card}): {listed(places)}")
-            twice += len(entered) > 1
-            once += [str(card.draw)] * (len(entered) == 1)
+            entries = len({sheet.codes.get(card.draw, sheet.path) for sheet in entered})
+            twice += entries > 1
+            once += [str(card.draw)] * (entries == 1)
         if double_entry and once:
             some = len(once) < len(share.cards)
             which = f", for draw {listed(_first(once, 'more'))}" if some else ""

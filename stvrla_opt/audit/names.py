@@ -73,6 +73,12 @@ class SheetNames:
                 return found
         return []
 
+    def namesakes(self, text: str) -> list[str]:
+        """Those for whom a word that means no mark, such as Blank, could be short."""
+        if self.exact_label(text) != "":
+            return []
+        return [name for name, words in self._words.items() if text.casefold() in words]
+
     def unknown(self, text: str) -> str:
         if fits := self.fitting(text):
             return f"{shown(text)} could be {listed(map(shown, fits[:5]), 'or')}"

@@ -5,16 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stvrla_opt.audit.batches import Matching, few, match_batches, recorded_batches, refuse_totals
+from stvrla_opt.audit.batches import Matching, match_batches, recorded_batches, refuse_totals
 from stvrla_opt.audit.ledger import EDITION
-from stvrla_opt.audit.manifest import Batch, Manifest
+from stvrla_opt.audit.look_alikes import look_alikes
+from stvrla_opt.audit.manifest import Batch, Manifest, few
 from stvrla_opt.election import CardRecords, Election
 from stvrla_opt.errors import InputError
+from stvrla_opt.formats.values import shown
 from stvrla_opt.risk import Pools, audits_allowed
 from stvrla_opt.risk.scoring import Rows
 from stvrla_opt.wording import counted, listed
 
 NO_RECORD = -1
+NO_MANIFEST = "With no manifest, the audit cannot notice cards that the records leave out."
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,24 @@ def check_auditable(election: Election, audit: str, has_manifest: bool, source: 
         )
 
 
+def refuse_look_alikes(records: CardRecords, source: object) -> None:
+    """With no manifest, only the records say that their cards are all different."""
+    if records.locations is None or not records.locations.numbered:
+        if twins := look_alikes(records.ids):
+            raise InputError(
+                f"{source}: the ids {listed(shown(records.ids[each]) for each in twins)} would "
+                "fetch the same card, which may have been counted twice; correct the records, or "
+                "give each card's batch and position"
+            )
+        return
+    batches = [batch for batch in recorded_batches(records.locations, EDITION) if batch.cards]
+    if twins := look_alikes(list(map(str, batches))):
+        raise InputError(
+            f"{source}: {listed(str(batches[each]) for each in twins)} look like one batch that "
+            "was counted twice; correct the records, or give a manifest that lists both"
+        )
+
+
 def are_row_numbers(records: CardRecords) -> bool:
     """Whether the ids only count the file's rows, from 0 or 1."""
     if records.locations is not None or records.ids[0] not in ("0", "1"):
@@ -92,7 +113,7 @@ def reconcile(
     pools = None
     if manifest is None:
         places = _recorded_places(records, edition)
-        notes = ["With no manifest, the audit cannot notice cards that the records leave out."]
+        notes = [NO_MANIFEST]
         if are_row_numbers(records):
             notes.append(
                 "The card ids are only the file's row numbers. A row number is not an id that "
@@ -102,6 +123,7 @@ def reconcile(
         matching = _matched(records, manifest, audit, edition)
         short = matching.tallied(matching.short)
         notes = [f"There are more cards than records in {short}."] if len(matching.short) else []
+        notes += manifest.notes
         if audit == "comparison":
             places = _compared_places(records, matching, manifest.source, notes)
         else:
@@ -135,7 +157,7 @@ def _polled(election: Election, manifest: Manifest) -> Population:
     refuse_totals(manifest, (b for b in manifest.possible_totals if sizes[b] < 2 * surplus))
     counts = _counts(election, election.valid, stored)
     places = _every_place(manifest.batches)
-    return Population(counts, None, places, (), Pools.single(election, stored))
+    return Population(counts, None, places, manifest.notes, Pools.single(election, stored))
 
 
 def _recorded_places(records: CardRecords, edition: int) -> Places | None:

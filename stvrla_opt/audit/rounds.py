@@ -11,9 +11,9 @@ from pathlib import Path
 
 from stvrla_opt.audit.assessment import Assessment, assess
 from stvrla_opt.audit.boards import Share, check_split, shares, sheets_in
-from stvrla_opt.audit.caveats import caveats, require_consent
+from stvrla_opt.audit.caveats import SheetReading, caveats, require_consent
 from stvrla_opt.audit.draw import Card, Draw
-from stvrla_opt.audit.entries import Entries, RankColumns, entry_columns
+from stvrla_opt.audit.entries import Entries, entry_columns
 from stvrla_opt.audit.instructions import instructions_text
 from stvrla_opt.audit.ledger import (
     HashedFile,
@@ -29,7 +29,7 @@ from stvrla_opt.audit.manifest import Manifest
 from stvrla_opt.audit.merging import Merged, merge
 from stvrla_opt.audit.names import check_aliases
 from stvrla_opt.audit.pages import Heading, entry_page, retrieval_list
-from stvrla_opt.audit.population import check_auditable, reconcile
+from stvrla_opt.audit.population import check_auditable, reconcile, refuse_look_alikes
 from stvrla_opt.audit.sheets import NOT_FOUND, Reading, Sheet, read_sheet, sheet_text
 from stvrla_opt.audit.state import AuditState, DryRun, Outcome, RoundState
 from stvrla_opt.audit.verified import Verified
@@ -55,6 +55,8 @@ class Audit:
         self.plan, self.election, inputs = verified.plan, verified.election, ledger.inputs
         check_auditable(self.election, self.plan.audit, manifest is not None, source)
         require_consent(verified.verdict, inputs, source)
+        if manifest is None and self.election.records and inputs.edition > 1:
+            refuse_look_alikes(self.election.records, source)
         self.population = reconcile(self.election, manifest, self.plan.audit, inputs.edition)
         self.draw = Draw(self.population, inputs.seed, inputs.jurisdiction)
         if sum(each.size for each in ledger.rounds) > self.population.counts.total:
@@ -62,6 +64,7 @@ class Audit:
         if inputs.edition > 1:
             check_aliases(self.election, ledger.aliases(len(ledger.rounds)))
         self._checked: dict[int, Merged] = {}
+        self._short_forms: dict[str, str] = {}
         for number, each in enumerate(ledger.rounds, 1):
             self.check_split(each.split)
             if each.checked is not None:
@@ -113,7 +116,7 @@ class Audit:
             cards,
             len(merged.readings),
             merged.entered_twice,
-            entries.names.short_forms if isinstance(entries, RankColumns) else {},
+            entries.short_forms,
             merged.awaited,
         )
 
@@ -121,7 +124,7 @@ class Audit:
         """Whether the waiting round's sheets are filled in. If so, they are now final."""
         number = len(self.ledger.rounds)
         contents = {path: file_bytes(path) for path in [*given, *sheets_in(self.folder, number)]}
-        sheets, merged = self._read_waiting(given, self._entries(number))
+        sheets, merged = self._read_waiting(given, entries := self._entries(number))
         if merged.awaited and not sheets:
             return False
         if merged.awaited:
@@ -132,11 +135,12 @@ class Audit:
         if any(file_bytes(sheet.path) != contents.get(sheet.path) for sheet in sheets):
             raise InputError("a sheet was saved while it was being read; check again")
         kept = [(sheet.path.suffix, contents[sheet.path]) for sheet in sheets]
-        blank = "", sheet_text([], self._entries(number)).encode()  # no card could be fetched
+        blank = "", sheet_text([], entries).encode()  # no card could be fetched
         first, *others = self._keep_copies(number, kept or [blank])
         last = self.ledger.rounds[-1]
         self._set_last_round(replace(last, checked=first, also_checked=tuple(others)))
         self._checked[number] = merged
+        self._short_forms |= entries.short_forms
         vars(self).pop("assessment", None)
         return True
 
@@ -209,6 +213,7 @@ class Audit:
             if self.ledger.rounds[number - 1].edition == 1
             for reading in merged.readings.values()
         )
+        read = SheetReading(self._short_forms, passed_over)
         return AuditState(
             self.plan,
             self.ledger.inputs,
@@ -218,7 +223,7 @@ class Audit:
             self.assessment.assertions,
             self.assessment.discrepancies,
             self.assessment.sizes,
-            caveats(self.verified, published.values(), self.ledger, self.population, passed_over),
+            caveats(self.verified, published.values(), self.ledger, self.population, read),
             commit(self.election).digest,
             tuple(published),
         )
@@ -257,6 +262,7 @@ class Audit:
         merged = merge(sheets, parts, self.ledger.inputs.double_entry)
         if merged.awaited or len(set(copies)) < len(copies):
             raise InputError(f"{copies[0]}: the checked sheets do not complete round {number}")
+        self._short_forms |= entries.short_forms
         own = {Path(share.sheet).stem for share in [Share(number, ()), *parts]}
         for path in (path for path in sheets_in(self.folder, number) if path.stem in own):
             changed = f"{path}: this sheet has changed since round {number} was checked"

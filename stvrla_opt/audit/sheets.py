@@ -20,6 +20,9 @@ _STATUSES = {keyword(status): status for status in (BLANK_CARD, NO_CONTEST, NOT_
 _STATUSES |= {"missing": NOT_FOUND, "lost": NOT_FOUND}
 _DRAW, _BATCH, _POSITION = "Draw", "Batch Name", "Ballot Number"
 _ID, _TICKET, _STATUS = "Card ID", "Ticket Number", "Status"
+ENTRY = "Entry"
+"""The entry page's code for each entry, which is the same in every copy that it saves."""
+_ENTRY_CODE = re.compile(r"e\d+")
 _HOLDERS = ("County", "Container", "Place", "Tabulator")
 
 
@@ -43,6 +46,8 @@ class Sheet:
     """Where each draw's row is, filled in or not."""
     faults: dict[int, str]
     """What is wrong, by line."""
+    codes: dict[int, str]
+    """Those of the entries that have one."""
 
 
 def in_storage_order(cards: Iterable[Card]) -> list[Card]:
@@ -84,7 +89,7 @@ def sheet_text(cards: Sequence[Card], entries: Entries) -> str:
 def read_sheet(path: Path, cards: Sequence[Card], entries: Entries, is_new: bool = True) -> Sheet:
     """A sheet that `is_new` to the audit must show no sign of having been cut short."""
     wanted = {card.draw: card for card in cards if card.is_on_sheet}
-    sheet = Sheet(path, {}, {}, {})
+    sheet = Sheet(path, {}, {}, {}, {})
     with about_file(path):
         table = read_table(path, _is_header, f"{_DRAW!r} and {_STATUS!r}")
         reader = _RowReader(table, entries, is_new)
@@ -102,16 +107,19 @@ def read_sheet(path: Path, cards: Sequence[Card], entries: Entries, is_new: bool
                     raise InputError(f"this draw is on line {sheet.lines[draw]} too")
                 if reading := reader.read(row, wanted[draw]):
                     sheet.readings[draw] = reading
+                if _ENTRY_CODE.fullmatch(row.cell(reader.code)):
+                    sheet.codes[draw] = row.cell(reader.code)
             except InputError as error:
                 sheet.faults[row.line] = f"line {row.line} (draw {draw}): {error}"
     return sheet
 
 
 class _RowReader:
-    def __init__(self, table: HeadedTable, entries: Entries, complete: bool) -> None:
-        self._table, self._entries = table, entries
+    def __init__(self, table: HeadedTable, entries: Entries, is_new: bool) -> None:
+        self._table, self._entries, self._is_new = table, entries, is_new
         self.draw, self._status = table.required(_DRAW), table.required(_STATUS)
-        self._marks = entries.locate(table, complete)
+        self.code = table.column([ENTRY])
+        self._marks = entries.locate(table, is_new)
         self._names = [table.column([name]) for name in (_TICKET, _ID, _BATCH, _POSITION)]
         holders = set(map(keyword, _HOLDERS))
         place = [column for column, name in enumerate(table.header) if keyword(name) in holders]
@@ -130,6 +138,8 @@ class _RowReader:
                 f"{_STATUS} must be empty, {BLANK_CARD}, {NO_CONTEST} or {NOT_FOUND}, "
                 f"not {shown(typed)}"
             )
+        if self._is_new:
+            self._entries.refuse_doubtful(row, self._marks)
         marks = self._entries.marks(row, self._marks)
         if marks and status not in (None, UNLISTED):
             raise InputError(f"{_STATUS} says {status}, but marks are entered too")

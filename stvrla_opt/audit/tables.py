@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.source import Workbook, open_source
-from stvrla_opt.formats.table import full_rows, text_tables, trimmed
+from stvrla_opt.formats.files.source import Workbook, open_source
+from stvrla_opt.formats.files.table import full_rows, text_tables, trimmed
+from stvrla_opt.formats.files.workbook import sheet_tables
 from stvrla_opt.formats.values import clean, keyword, shown
-from stvrla_opt.formats.workbook import sheet_tables
 
 _NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
 

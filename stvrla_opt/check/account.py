@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from stvrla_opt.assertions.two_seats import NeverLoses
 from stvrla_opt.counting import Round, count
 from stvrla_opt.election import END, Election, merge_rankings, pad_rankings
 from stvrla_opt.plan import Floor, Plan
@@ -34,6 +35,14 @@ def inconsistencies(plan: Plan) -> Iterator[str]:
     if has_current_wording(plan):
         for number in misworded(plan):
             yield f"assertion {number} does not say what its stored sentence says"
+    for assertion in plan.assertions:
+        stated = assertion.statement
+        if (
+            isinstance(stated, NeverLoses)
+            and stated.kind != "NL"
+            and (stated.greater or stated.less)
+        ):
+            yield f"assertion {assertion.id} depends on who is out, so it is NL, not {stated.kind}"
     if summary.quota != summary.valid // (summary.seats + 1) + 1:
         yield f"{summary.quota:,} is not the quota of the plan's valid ballots"
     for number, round_ in enumerate(plan.rounds, 1):

@@ -9,7 +9,6 @@ import typer
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, YES, say, say_json, width
 from stvrla_opt.cli.groups import with_groups
-from stvrla_opt.cli.reading_flags import Contest
 from stvrla_opt.errors import InputError
 
 if TYPE_CHECKING:
@@ -115,8 +114,10 @@ def start(
 
 
 @app.command()
+@with_groups
 def check(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Made by audit start.")],
+    reading: options.RecordsFlags,
     sheet: Annotated[
         list[Path] | None,
         typer.Option(
@@ -132,7 +133,6 @@ def check(
         list[Path] | None,
         typer.Option(metavar="FILE", help="The published records, which must be the folder's."),
     ] = None,
-    contest: Contest = None,
     size: Size = None,
     alias: Aliases = None,
     split: Split = None,
@@ -155,14 +155,14 @@ def check(
 
     aliases = _aliases(alias or [])
     if dry_run:
-        result = audit.dry_run(folder, sheet, records=records, aliases=aliases, contest=contest)
+        result = audit.dry_run(folder, sheet, records=records, aliases=aliases, **asdict(reading))
         if json:
             say_json(result.to_json())
         else:
             say(dry_run_text(result))
         return
     state = audit.check_audit(
-        folder, size, sheet, records=records, aliases=aliases, split=split, contest=contest
+        folder, size, sheet, records=records, aliases=aliases, split=split, **asdict(reading)
     )
     _show(state, folder, json, show_all)
     raise typer.Exit(YES if state.outcome == "confirmed" else NO)

@@ -1,13 +1,14 @@
 """`export`."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from stvrla_opt.cli.console import say
-from stvrla_opt.cli.options import ElectionFile, PlanFile
+from stvrla_opt.cli.options import ElectionFile, PlanFile, RecordsFlags
 from stvrla_opt.output import write_atomically
 from stvrla_opt.wording import counted
 
@@ -15,6 +16,7 @@ from stvrla_opt.wording import counted
 def export(
     plan: PlanFile,
     file: ElectionFile,
+    records: RecordsFlags,
     paper: Annotated[
         Path | None,
         typer.Option(metavar="ELECTION", help="More rankings to cover, such as those on paper."),
@@ -32,7 +34,7 @@ def export(
     from stvrla_opt.audit import assorters_json, read_verified
     from stvrla_opt.formats import read_election
 
-    checked, election = read_verified(plan, file)
+    checked, election = read_verified(plan, file, **asdict(records))
     others = None if paper is None else read_election(paper, election.seats, election.rules)
     data = assorters_json(checked, election, others)
     # The tables have an entry for each ranking and assertion, which is too many to indent.

@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from stvrla_opt.cli.console import say, say_json
-from stvrla_opt.cli.options import ElectionFile, Json, PlanFile
+from stvrla_opt.cli.options import ElectionFile, Json, PlanFile, RecordsFlags
 
 
 def simulate(
     plan: PlanFile,
     file: ElectionFile,
+    records: RecordsFlags,
     paper: Annotated[
         Path | None,
         typer.Option(metavar="ELECTION", help="What the paper really shows, such as an upset."),
@@ -42,7 +43,7 @@ def simulate(
     from stvrla_opt.formats import read_election
     from stvrla_opt.report.simulation_text import simulation_text
 
-    checked, election = audit.read_verified(plan, file)
+    checked, election = audit.read_verified(plan, file, **asdict(records))
     cards = None if paper is None else read_election(paper, election.seats, election.rules)
     result = audit.simulate(checked, election, cards, error_rate, runs, seed)
     if json:

@@ -31,7 +31,7 @@ def audit_text(
         after += [*_discrepancies(state), ""]
     after += [one_line(f"{label}: {text}") for label, text in qualifications(state)]
     after += _outcome(state, folder)
-    notes = [one_line(f"Note: {note}") for note in state.notes]
+    notes = [one_line(f"Note: {note}") for note in further_notes(state)]
     # Notes give way only when the other lists have nothing left to give.
     text = fitted([*before, *notes, *after], show_all, width, spare=0)
     if show_all or fits(text, width, spare=0):
@@ -63,6 +63,10 @@ def qualifications(state: AuditState) -> list[tuple[str, str]]:
         *((label, conflict) for conflict in caveats.conflicts),
         *(("Assumed", assumption) for assumption in caveats.assumptions),
     ]
+
+
+def further_notes(state: AuditState) -> list[str]:
+    return [note for note in state.notes if note not in state.caveats.assumptions]
 
 
 def risk_text(risk: float) -> str:

@@ -129,10 +129,10 @@ class _Walk:
         for block in range(min(_MOST_BLOCKS, math.ceil(each.left / (stride * _BLOCK)))):
             drawn = stride * (block * _BLOCK + np.arange(1, _BLOCK + 1))
             lead, bet = each.outlook(np.maximum(each.left - drawn + (stride + 1) / 2, 1))
-            groups, weights = (part[live] for part in self._block(block))
-            gains = _log_gain(bet, lead - scale * overstatements[groups])
+            groups, weights = self._block(block)
+            gains = _log_gain(bet, lead - scale * overstatements[groups[live]])
             mean = chances @ _log_gain(bet, lead - scale * typical[:, None])
-            path = wealth + np.cumsum(stride * mean + weights * (gains - mean), axis=1)
+            path = wealth + np.cumsum(stride * mean + weights[live] * (gains - mean), axis=1)
             # A real audit looks after every card, so it also sees the peaks within a step.
             peak = _OVERSHOOT * (self.root - 1) * bet * scale * math.sqrt(each.test.variance)
             reached = path >= -math.log(risk_limit) - peak

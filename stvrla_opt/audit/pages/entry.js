@@ -1,6 +1,7 @@
 "use strict";
-// One board's cards. An entry is {marks, status, confirmed}, and `marks` maps the number of each
-// marked box to its ranks. All text from the audit is put in the page as text, never as markup.
+// One board's cards. An entry is {marks, status, confirmed, code}. `marks` maps the number of each
+// marked box to its ranks, and `code` tells a second entry from a second copy of the same one.
+// All text from the audit is put in the page as text, never as markup.
 
 const $ = (id) => document.getElementById(id);
 const audit = JSON.parse($("data").textContent);
@@ -24,7 +25,8 @@ const upTo = (last) => Array.from({ length: last }, (_, index) => index + 1);
 // Entries are kept by draw, so they outlast a reload and a round that is lengthened or shared out.
 
 const keyOf = (card) => `stvrla:${audit.fingerprint}:${card.draw}`;
-const unentered = () => ({ marks: {}, status: "", confirmed: false });
+const newCode = () => `e${crypto.getRandomValues(new Uint32Array(1))[0]}`;
+const unentered = () => ({ marks: {}, status: "", confirmed: false, code: newCode() });
 
 function withStorage(use) {
   try {
@@ -200,6 +202,7 @@ function show(next) {
   $("fetch").hidden = step === "all";
   $("problem").hidden = true;
   const done = entries.filter((entry) => entry.confirmed).length;
+  $("first").hidden = done > 0;
   $("progress").textContent = `${done} of ${cards.length} confirmed`;
   $("previous").disabled = at === 0;
   $("next").disabled = at >= cards.length - 1;
@@ -262,9 +265,10 @@ function sheetText() {
       paper.kind === "line"
         ? paper.boxes.map((_, box) => (entry.marks[box] ?? []).join())
         : byRank(entry).map(rankCell);
-    return [...card.cells, entry.status, ...marks];
+    return [...card.cells, entry.confirmed ? entry.code : "", entry.status, ...marks];
   });
   const header = [...audit.header];
+  header.splice(header.indexOf("Status"), 0, audit.entryHeading);
   const width = rows.reduce((widest, row) => Math.max(widest, row.length), header.length);
   for (let rank = paper.ranks + 1; header.length < width; rank += 1) header.push(`Rank ${rank}`);
   const quoted = (cell = "") => (/[",]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
@@ -351,6 +355,7 @@ addEventListener("storage", () => {
 for (const [id, action] of Object.entries(ACTIONS)) $(id).onclick = action;
 $("paper").className = paper.kind;
 $("keys").textContent = KEY_HELP[paper.kind];
+$("first").textContent = audit.firstAdvice;
 $("more").parentNode.hidden = paper.kind !== "grid";
 $("advice").append(...audit.advice.map((text) => element("p", {}, text)));
 openNextToDo();

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from stvrla_opt.audit.boards import Share
 from stvrla_opt.audit.entries import Entries, RankColumns
-from stvrla_opt.audit.instructions import statuses, write_in_rules
+from stvrla_opt.audit.instructions import SAME_PAPER, statuses, write_in_rules
 from stvrla_opt.audit.pages.layout import paper_layout
-from stvrla_opt.audit.sheets import sheet_rows, whereabouts
+from stvrla_opt.audit.sheets import ENTRY, sheet_rows, whereabouts
 from stvrla_opt.output import one_line, spreadsheet_cell
 from stvrla_opt.wording import counted
 
@@ -43,6 +43,8 @@ def entry_page(share: Share, entries: Entries, heading: Heading) -> str:
         ],
         "paper": asdict(paper_layout(entries)),
         "statuses": statuses(entries),
+        "firstAdvice": SAME_PAPER,
+        "entryHeading": ENTRY,
         "advice": [one_line(f"{kind}: use {label}.") for kind, label in rules],
     }
     script = _source("entry.js")

@@ -3,7 +3,13 @@
 from typing import Literal
 
 from stvrla_opt.audit import AuditState
-from stvrla_opt.report.audit_text import discrepancy_text, effect_text, qualifications, risk_text
+from stvrla_opt.report.audit_text import (
+    discrepancy_text,
+    effect_text,
+    further_notes,
+    qualifications,
+    risk_text,
+)
 from stvrla_opt.report.html.markup import Content, tag
 from stvrla_opt.report.html.parts import (
     Section,
@@ -69,7 +75,7 @@ def _inputs(state: AuditState) -> Content:
         ("Plan's SHA-256", tag("code", inputs.plan.sha256)),
         *(("Manifest's SHA-256", tag("code", each.sha256)) for each in inputs.manifests),
         ("Cards", f"{population}."),
-        *(("Note", note) for note in state.notes),
+        *(("Note", note) for note in further_notes(state)),
     ]
     if state.outcome == "next-round":
         sizes = state.sizes
