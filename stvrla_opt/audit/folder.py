@@ -26,6 +26,7 @@ from stvrla_opt.audit.rounds import Audit
 from stvrla_opt.audit.state import AuditState, DryRun
 from stvrla_opt.audit.verified import read_published, read_with_verdict
 from stvrla_opt.check import Verdict
+from stvrla_opt.election import Election, Setting
 from stvrla_opt.errors import InputError, check_path, check_type
 from stvrla_opt.formats import election_json
 from stvrla_opt.output import LEDGER, refuse_overwrite
@@ -66,7 +67,7 @@ def start_audit(
     if list(files.values()) != [file_bytes(path) for path in (plan_file, *manifests)]:
         raise InputError("the plan or a manifest was saved while it was being read; start again")
     plan, *listings = (hashed(*file) for file in files.items())
-    files["records.json"] = election_json(verified.election).encode()
+    files["records.json"] = _records_json(verified.election).encode()
     inputs = Inputs(
         seed.strip(),
         verified.plan.election.name if jurisdiction is None else jurisdiction,
@@ -196,6 +197,14 @@ def _started_before(
         if wanted is not None and [getattr(each, flag) for each in ledger.rounds[:1]] != [wanted]:
             raise InputError(f"{folder}: this audit has started; use `audit check --{flag}`")
     return read_audit(folder)
+
+
+def _records_json(election: Election) -> str:
+    """The copy must not seem to state what only the plan gives, or later checks would hide it."""
+    stated: dict[Setting, object] = {"seats": election.stated.seats, "rules": election.stated.rules}
+    unstated = (setting for setting, value in stated.items() if value is None)
+    assumed = tuple(dict.fromkeys([*election.assumed, *unstated]))
+    return election_json(replace(election, assumed=assumed))
 
 
 def _manifest_files(paths: Sequence[Path]) -> dict[str, bytes]:

@@ -76,7 +76,6 @@ def _flaws(plan: Plan) -> tuple[str, ...]:
 
 def _require_proof(plan: Plan) -> None:
     contest = plan.election.contest
-    require(contest.refusal is None, str(contest.refusal))
     require(plan.proof is not None and plan.confirmed, "the plan confirms no winner")
     require(
         len(set(plan.winners)) == len(plan.winners) == contest.seats

@@ -29,6 +29,7 @@ class ElectionSummary:
     """What the reader assumed or changed."""
     # A stvrla-plan/1 file has none of the rest.
     write_ins: tuple[str, ...] = ()
+    """Those that the proof takes to be barred from winning."""
     commitment: Commitment | None = None
     audits: tuple[str, ...] = ()
     """The kinds of audit that the records can serve, cheapest first."""
@@ -50,7 +51,7 @@ class ElectionSummary:
             sha256=election.sha256,
             informal_given=election.informal_given,
             notes=election.notes,
-            write_ins=election.write_ins,
+            write_ins=election.names(sorted(Contest.of(election).write_ins)),
             commitment=commit(election),
             audits=audits_allowed(election),
             assumed=election.assumed,
@@ -69,9 +70,8 @@ class ElectionSummary:
 
     @property
     def contest(self) -> Contest:
-        rules = RULES[self.rules]
-        barred = map(self.candidates.index, self.write_ins if rules.batch_defeat else ())
-        return Contest(self.candidates, self.seats, self.cards, rules, frozenset(barred))
+        barred = frozenset(map(self.candidates.index, self.write_ins))
+        return Contest(self.candidates, self.seats, self.cards, RULES[self.rules], barred)
 
     def align(self, election: Election) -> Election:
         """The election with its candidates in this order, if they are the same people."""

@@ -122,7 +122,8 @@ def test_every_answer_fits_on_one_screen(room, monkeypatch, width):
     monkeypatch.setattr("stvrla_opt.cli.audit.width", lambda: width)
     minor = {(f"Minor candidate {number}",): 1 for number in range(12)}
     notes = [f"Something about the file, number {number}." for number in range(9)]
-    write_election(room.path / "e.json", CLEAR | minor, ids=True, withdrawn=["D"], notes=notes)
+    fields = {"withdrawn": ["D"], "source": {"notes": notes}}
+    write_election(room.path / "e.json", CLEAR | minor, ids=True, **fields)
     room.solve("e.json")
     answers = [room.start("e.json", "--split", 30, "--size", 40)]
     for number in range(1, 4):

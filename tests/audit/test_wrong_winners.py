@@ -1,4 +1,4 @@
-"""An honest board, and paper that elects others: the audit refuses, fails, or says what it assumed."""
+"""An honest board, and paper that elects others: the audit stops, or says what it assumed."""
 
 import hashlib
 import json
@@ -75,7 +75,7 @@ def test_a_write_in_cannot_win_while_its_cards_score_the_worst():
                 left = after if changed else left
                 paper[("W", *card[: generator.randrange(3)]) if changed else card] += 1
             changed = Election.from_rankings([*election.candidates, "W"], paper, election.seats)
-            assert set(changed.names(count(changed).winners)) == set(plan.winners)
+            assert set(count(changed).winners) == set(plan.winners)
             tried += any("W" in ranking for ranking in paper)
     assert tried > 100
 
@@ -103,7 +103,7 @@ def test_consent_to_a_conflict_is_recorded_and_shown_on_every_result(room):
 def test_the_published_file_shows_a_conflict_that_converting_it_hid(room):
     write_election(room.path / "published.json", CLEAR, ids=True, rules="nsw")
     room.cli("convert", "published.json", "--rules", "scottish", "--out", "e.json")
-    edit_json(room.path / "e.json", lambda stored: stored.pop("stated", None))
+    edit_json(room.path / "e.json", lambda stored: stored.pop("source"))
     room.solve("e.json")
     assert room.start("e.json").returncode == 0
     assert "gives the nsw rule" in refusal(room.check("--records", "published.json"))
@@ -142,9 +142,9 @@ def test_a_candidate_who_was_struck_out_is_named_beside_the_result(room, fields,
         ({("A",): 60, ("B",): 40}, [], "The records name everyone who stood"),
         ({("A",): 40, ("UWI",): 45, ("C",): 15}, [], "for UWI are for one person"),
         (
-            {**CLEAR, ("D",): 500},
-            ["--write-in", "D", "--write-in-pool", "cannot-win"],
-            "recorded as D can be elected",
+            {**CLEAR, ("UWI",): 50},
+            ["--write-in-pool", "cannot-win"],
+            "recorded as UWI can be elected",
         ),
         ({**CLEAR, ("D",): 500}, ["--blank", "D"], "with --blank D"),
     ],
@@ -155,6 +155,12 @@ def test_what_no_card_can_test_is_an_assumption(room, ballots, flags, assumption
     lines = room.start().stdout.splitlines()
     assert [line[:8] for line in lines if assumption in line] == ["Assumed:"]
     assert room.shows(assumption)
+
+
+def test_a_later_check_says_all_that_the_start_said(room):
+    room.records(CLEAR | {("overvote", "B"): 20, ("D", "", "C"): 5}, ranks=3)
+    room.solve("e.csv", "--seats", 2, "--withdrawn", "D")
+    assert room.start().stdout == room.check().stdout
 
 
 def test_the_groups_and_the_rule_for_a_formal_vote_are_assumptions(room):
@@ -203,10 +209,11 @@ def test_ranks_that_the_records_left_off_are_discrepancies(room):
 
 
 def test_a_batch_that_was_never_scanned_is_drawn_from_the_manifest(room):
-    records = {("A",): 400, ("B",): 260, ("C",): 140}
-    room.begin(records, "--manifest", room.manifest())
-    state = room.finish({**records, ("C", "A"): 200})
-    assert (state["cards"]["phantoms"], state["outcome"]) == (200, "hand-count")
+    records = {("A",): 460, ("B",): 260, ("C",): 180}
+    room.begin(records, "--manifest", room.manifest(), "--size", 100)
+    state = room.finish({**records, ("C", "A"): 100})
+    assert (state["cards"]["phantoms"], state["outcome"]) == (100, "hand-count")
+    assert {each["card"]["batch"] for each in state["discrepancies"]} == {"10"}
 
 
 @pytest.mark.parametrize(
