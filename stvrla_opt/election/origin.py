@@ -12,23 +12,6 @@ _MARKS_OPTIONS = ("overvote", "skipped_rank", "write_in_pool")
 
 
 @dataclass(frozen=True)
-class Stated:
-    """What the file itself says, whatever the user gave instead. None where it is silent."""
-
-    seats: int | None = None
-    rules: str | None = None
-    winners: tuple[str, ...] | None = None
-    marks: MarksRule | None = None
-    """The rule by which its marks were read before it was written."""
-    informal: int | None = None
-    """The informal cards that it lists or counts."""
-    marks_conflict: str | None = None
-    """A sentence, if `marks` is not the reading that the counting rule or the options call for."""
-    notes: tuple[str, ...] = ()
-    """Those of the election's notes that stay true of a converted copy."""
-
-
-@dataclass(frozen=True)
 class ReadOptions:
     """The user's choices of how to read a file. A plan stores them, to read it again alike.
 
@@ -79,6 +62,25 @@ class ReadOptions:
 
     def applied_to(self, rule: MarksRule) -> MarksRule:
         return replace(rule, **self.marks)
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What the file itself says, whatever the user gave instead. None where it is silent."""
+
+    seats: int | None = None
+    rules: str | None = None
+    winners: tuple[str, ...] | None = None
+    marks: MarksRule | None = None
+    """The rule by which its marks were read before it was written."""
+    informal: int | None = None
+    """The informal cards that it lists or counts."""
+    marks_conflict: str | None = None
+    """A sentence, if `marks` is not the reading that the counting rule or the options call for."""
+    notes: tuple[str, ...] = ()
+    """Those of the election's notes that stay true of a converted copy."""
+    options: ReadOptions = ReadOptions()
+    """In a converted copy, the options with which the first file was read."""
 
 
 def flag_of(option: str) -> str:

@@ -82,13 +82,14 @@ def _reader(readers: Sequence[Reader[Input]], source: Input) -> Reader[Input] | 
 
 
 def _read_text(source: Source, options: ReadOptions) -> FiledContest:
-    if is_json(source):
+    root, as_json = xml_root(source), is_json(source)
+    if as_json:
         unsupported.check_json(source)
+    if (root or as_json) and (folder_reader := _reader(FOLDER_READERS, Folder.of(source))):
+        return folder_reader.read(Folder.of(source), options)
+    if as_json:
         document = load_json(source)
         return (_reader(JSON_READERS, document) or JSON_READERS[-1]).read(document, options)
-    root = xml_root(source)
-    if root and (folder_reader := _reader(FOLDER_READERS, Folder.of(source))):
-        return folder_reader.read(Folder.of(source), options)
     if not source.head:
         raise InputError("the file is empty")
     tables = list(text_tables(source))

@@ -58,7 +58,7 @@ def _source_json(election: Election) -> dict[str, object]:
             "rules": stated.rules != election.rules and stated.rules,
             "winners": (other_seats or other_winners) and stated.winners,
             "informal": (stated.informal or 0) > election.informal and stated.informal,
-            "options": election.read_options.given,
+            "options": stated.options.given | election.read_options.given,
             "notes": stated.notes,
         }
     )

@@ -6,23 +6,27 @@ import json
 import os
 import random
 import re
-import zipfile
-from io import BytesIO
 
 import numpy as np
 import pytest
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json
+from tests.formats.exports import FOLDERS, MICROSOFT_FORMS, with_pictures
 from tests.formats.test_samples import SAMPLES, everything, read, workbook
 from tests.formats.test_saving import zipped
 
 MUTANTS = int(os.environ.get("STVRLA_FUZZ", "60"))
+TEXTS = SAMPLES | {"microsoft forms": MICROSOFT_FORMS}
 PIECES = [
     *' \t\n\r,;:|"=#()[]{}-*/.01239\xa0\u200b\x1a²٣\u0131\u017f',
     *("", "-1", "1.5", "9" * 12, "9" * 5000, "/*", "overvote", "Write-in-1", "Total", "Rank 2"),
     *(
         '=""',
+        "<",
+        "&",
+        "{'A'}",
+        "Redacted",
         "UG",
         "A:",
         "Ash",
@@ -98,12 +102,23 @@ def check(folder, content, rules=None):
     assert everything(read(folder, election_json(election))) == everything(election)
 
 
-@pytest.mark.parametrize("kind", SAMPLES)
+@pytest.mark.parametrize("kind", TEXTS)
 def test_mutated_text(tmp_path, kind):
-    rng, text = random.Random(kind), SAMPLES[kind]
+    rng, text = random.Random(kind), TEXTS[kind]
     for _ in range(MUTANTS):
         mutate = mutated_json if text.startswith("{") and rng.random() < 0.7 else mutated_text
         check(tmp_path, mutate(text, rng), rng.choice([None, "scottish"]))
+
+
+@pytest.mark.parametrize("kind", FOLDERS)
+def test_mutated_folders(tmp_path, kind):
+    rng, members = random.Random(kind), FOLDERS[kind]
+    for _ in range(MUTANTS):
+        name = rng.choice(list(members))
+        mutate = mutated_json if name.endswith(".json") and rng.random() < 0.7 else mutated_text
+        check(tmp_path, zipped(members | {name: mutate(members[name], rng)}))
+    for _ in range(MUTANTS // 3):
+        check(tmp_path, mutated_bytes(zipped(members), rng))
 
 
 def test_mutated_archives_and_encodings(tmp_path):
@@ -115,8 +130,8 @@ def test_mutated_archives_and_encodings(tmp_path):
 
 def test_mutated_workbooks(tmp_path):
     rng = random.Random(0)
-    book = zipfile.ZipFile(BytesIO(workbook(Votes=[["Rank 1", "Count"], ["Ash", 2], ["Birch", 1]])))
-    members = {name: book.read(name).decode() for name in book.namelist()}
+    rows = [["Rank 1", "Count"], ["Ash", 2], ["Birch", 1], [None, 1]]
+    members = with_pictures(workbook(Votes=rows), (3, 0))
     for _ in range(MUTANTS // 3):
         name = rng.choice([name for name in members if name.startswith("xl/")])
         check(tmp_path, zipped(members | {name: mutated_text(members[name], rng)}))

@@ -7,10 +7,11 @@ import pytest
 
 from benchmarks.files import DELIBERATE, TWINS, differences, same_ballots
 from stvrla_opt.election import RULE_NAMES
+from stvrla_opt.election.marks_rule import MarksRule
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json, read_election
 from stvrla_opt.formats.readers import native
-from tests.conftest import MODELS
+from tests.conftest import MODELS, ROOT
 from tests.formats.test_samples import (
     ASH,
     BALLOTS,
@@ -25,6 +26,7 @@ from tests.formats.test_samples import (
     refusal,
 )
 
+STORED = ROOT / "tests" / "stored"
 BLT_NAMES = '0\n"Ash"\n"Birch"\n"Cèdar"\n"Trees"\n'
 
 
@@ -105,7 +107,7 @@ def test_a_full_native_file_round_trips_and_fits_the_schema(tmp_path):
         ("[]", "must be an object"),
         ('{"seats": 1, "seats": 2}', "'seats' appears twice"),
         (native_json(seat=3), "unknown field 'seat'; did you mean 'seats'?"),
-        (native_json(format="stvrla-election/2"), "upgrade"),
+        (native_json(format="stvrla-election/3"), "upgrade"),
         (native_json(format="stvrla-plan/1"), "not an election"),
         (native_json(candidates=[ASH, ASH]), "'Ash' appears twice"),
         (native_json(candidates=[ASH, "\ud800"]), "not valid Unicode"),
@@ -267,3 +269,22 @@ def test_every_scottish_ward_has_peoples_names(data):
         for name in read_election(path).candidates:
             assert " " in name, path
             assert not any(word in name for word in ('"', "#", "Party", "Independent")), path
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("election-*.json")), ids=lambda path: path.name)
+def test_stored_elections_fit_the_schema_and_lose_nothing(tmp_path, path):
+    stored = json.loads(path.read_bytes())
+    written = json.loads(election_json(read_election(path)))
+    for document in (stored, written):
+        jsonschema.validate(document, json.loads((MODELS / "election.schema.json").read_bytes()))
+        document["ballots"].sort(key=str)
+    assert written | {"format": stored["format"]} == written | stored
+
+
+def test_a_stored_election_of_version_2():
+    election = read_election(STORED / "election-2-marks.json")
+    assert election.paper.marks == MarksRule("ends", "ends-after-two", "cannot-win", "ignored")
+    assert (election.paper.ranks, election.paper.not_votes) == (3, ("Write-in-7",))
+    assert (election.valid, election.informal, election.write_ins) == (8, 1, ("Write-in",))
+    assert election.assumed == ("rules", "marks")
+    assert election.records.locations.counties == ("North", "South")

@@ -8,8 +8,9 @@ import pytest
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json, read_election
+from tests.formats import exports
+from tests.formats.exports import ASH, BIRCH, CEDAR, NAMES
 
-ASH, BIRCH, CEDAR = NAMES = ("Ash", "Birch", "Cèdar")
 BALLOTS = {(ASH, BIRCH): 2, (CEDAR,): 1, (BIRCH, CEDAR, ASH): 1}
 COUNCIL = '"Council (Number of positions=2, Number of ranks=3)"'
 
@@ -76,8 +77,10 @@ SAMPLES = {
     "CvrNumber,TabulatorNum,BatchId,RecordId,ImprintedId\n"
     '="1",="4",="1",="1",="4-1-1",1,1,0,0,0,1,0,0,0,0\n2,4,1,2,4-1-2,0,1,0,0,0,1,0,0,0,0\n'
     "3,4,2,1,4-2-1,,0,0,1,0,0,0,0,0,0\n4,5,1,1,5-1-1,1,0,1,0,0,0,1,1,0,0\n",
+    **exports.TABLES,
+    **exports.DOCUMENTS,
 }
-TABLES = ("scot-elex", "raire", "ranks", "counted ranks", "aec", "dominion")
+TABLES = ("scot-elex", "raire", "ranks", "counted ranks", "aec", "dominion", *exports.TABLES)
 
 
 def read(folder, content, **options):
@@ -97,6 +100,15 @@ def refusal(folder, content, **options):
 
 def ballots(election):
     return dict(zip(map(election.names, election.rankings), election.counts.tolist(), strict=True))
+
+
+def cards(election):
+    """Each card's id and ranking."""
+    records = election.records
+    return {
+        card: election.names(election.rankings[row]) if row >= 0 else ()
+        for card, row in zip(records.ids, records.rows, strict=True)
+    }
 
 
 def noted(election, text):

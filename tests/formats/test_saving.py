@@ -56,6 +56,7 @@ TABLE_SAVINGS = {
     "stray spaces": lambda rows: written([f" {cell}\xa0" for cell in row] for row in rows),
     "trailing commas": lambda rows: written([*row, "", ""] for row in rows),
     "decomposed accents": lambda rows: unicodedata.normalize("NFD", written(rows)),
+    "code fence": lambda rows: f"```csv\n{written(rows)}```\n",
     "data frame": lambda rows: written([c + ".0" * c.isdigit() for c in row] for row in rows),
     "xlsx": lambda rows: workbook(
         Notes=[["Nothing here"]],

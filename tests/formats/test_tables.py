@@ -11,6 +11,7 @@ from tests.formats.test_samples import (
     CEDAR,
     SAMPLES,
     ballots,
+    cards,
     noted,
     read,
     refusal,
@@ -30,15 +31,6 @@ AEC_CANDIDATES = (
     "H,NT,North,,1,ELM,E,\nS,NT,,UG,1,CEDAR,C,\nS,NT,,A,2,BIRCH,B,Trees\nS,NT,,A,1,ASH,A,Trees\n"
     "S,SA,,A,1,OAK,O,Trees\n"
 )
-
-
-def cards(election):
-    """Each card's id and ranking."""
-    records = election.records
-    return {
-        card: election.names(election.rankings[row]) if row >= 0 else ()
-        for card, row in zip(records.ids, records.rows, strict=True)
-    }
 
 
 @pytest.mark.parametrize(

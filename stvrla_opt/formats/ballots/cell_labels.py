@@ -1,6 +1,7 @@
 """The candidates of a file that has no list of them, found from the cells themselves."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import chain
 
@@ -36,6 +37,7 @@ class CellCodes(dict[str, int]):
         self.labels: dict[str, int] = {}
         self.empty_rows: list[NDArray[np.bool_]] = [np.zeros(0, np.bool_)]
         """For each chunk, the rows that hold not even a word for an empty rank."""
+        self.empty_cells = 0
         self._first_lines: list[int] = []
         self._markers: dict[str, None] = {}
         self._meanings = label_meanings(options)
@@ -57,6 +59,7 @@ class CellCodes(dict[str, int]):
         for row in np.flatnonzero(empty).tolist():
             empty[row] = not any(cells[row].strip() for cells in ranks)
         self.empty_rows.append(empty)
+        self.empty_cells += sum(cells.count("") for cells in ranks)
         return marks
 
     def learn(self, cell: str, line: int) -> int:
@@ -74,7 +77,8 @@ class CellCodes(dict[str, int]):
         return code
 
     def _marker(self, label: str) -> int | None:
-        code = None if label in self._meanings else marker_code(without_id(label))
+        word = unicodedata.normalize("NFKC", without_id(label))
+        code = None if label in self._meanings else marker_code(word)
         if code is not None and label and keyword(label) not in _PLAIN_MARKERS:
             self._markers[label] = None
         return code

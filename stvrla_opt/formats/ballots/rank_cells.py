@@ -12,7 +12,8 @@ NOT_A_RANK = -1
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 RANK_NOUN = r"(?:rank(?:ing)?|choice|pref(?:erence)?)"
 _RANK = re.compile(
-    rf"(?:{RANK_NOUN}[ _.#-]{{0,3}}|#)?(?:([0-9]{{1,9}})(?:st|nd|rd|th|\.)?|({'|'.join(ORDINALS)}))"
+    rf"(?:{RANK_NOUN}[ _.#-]{{0,3}}|#)?(?:([0-9]{{1,9}})(?:st|nd|rd|th|(?:\.0*)?(?:e\+0+)?)"
+    rf"|({'|'.join(ORDINALS)}))"
     rf"(?:[ _-]?(?:{RANK_NOUN}|place))?(?: ?\([^()]*\)| [-=] \D*)?",
     re.IGNORECASE | re.ASCII,
 )

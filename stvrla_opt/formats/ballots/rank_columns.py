@@ -11,10 +11,10 @@ from stvrla_opt.formats.ballots.rank_cells import ORDINALS, RANK_NOUN, heads_ran
 from stvrla_opt.formats.ballots.roles import Roles, find_column, find_roles, spellings
 from stvrla_opt.formats.files.table import Row, Table
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.values import keyword, shown
+from stvrla_opt.formats.values import clean, keyword, shown
 
 _RANK = re.compile(
-    rf"(?<![a-z]){RANK_NOUN}[ _.#-]{{0,3}}(?:no\.? ?)?([0-9]{{1,4}})(?![0-9])"
+    rf"(?<![a-z]){RANK_NOUN}[ _.#-]{{0,3}}(?:no\.? ?)?([0-9]{{1,4}})(?![0-9])(?: of [0-9]+)?"
     rf"|(?<![a-z0-9])(?:([0-9]{{1,4}})(?:st|nd|rd|th)|({'|'.join(ORDINALS)}))"
     rf"[ _-]?(?:{RANK_NOUN}|$)",
     re.IGNORECASE,
@@ -73,7 +73,7 @@ def _contests(headings: Sequence[str]) -> dict[str, list[tuple[int, int]]]:
         if match := _RANK.search(heading):
             word = (match[3] or "").casefold()
             rank = ORDINALS.index(word) + 1 if word in ORDINALS else int(match[1] or match[2] or 0)
-            rest = f"{heading[: match.start()]} {heading[match.end() :]}".strip(" _-:,.()[]")
+            rest = clean(f"{heading[: match.start()]} {heading[match.end() :]}").strip(" _-:,.()[]")
             found[spelling.setdefault(keyword(rest), rest)].append((rank, column))
     # A lone match with other words, such as "First choice results", is a title or a remark.
     return {

@@ -14,24 +14,24 @@ _BLOCK = 1 << 20
 _NOT_SPACE = re.compile(r"[^ \t\r\n]")
 
 
-def json_items(source: Source, field: str) -> Iterator[object]:
-    """The items of one list in a JSON object, read one at a time as there may be gigabytes."""
-    text, found = _JsonText(source.stream()), False
+def json_records(source: Source, *fields: str) -> Iterator[tuple[str, object]]:
+    """Each item of these lists in a JSON object, with its list's name."""
+    text, found = _JsonText(source.stream()), set()
     text.expect("{")
     for _ in text.members("}"):
         key = text.value()
         text.expect(":")
-        if key != field:
+        if not isinstance(key, str) or key not in fields:
             text.value()
             continue
-        if found:
-            raise InputError(f"the field {field!r} appears twice in one object")
-        found = True
+        if key in found:
+            raise InputError(f"the field {key!r} appears twice in one object")
+        found.add(key)
         text.expect("[")
-        yield from (text.value() for _ in text.members("]"))
+        yield from ((key, text.value()) for _ in text.members("]"))
     text.expect("")
     if not found:
-        raise InputError(f"the JSON has no {field!r}")
+        raise InputError(f"the JSON has no {fields[0]!r}")
 
 
 class _JsonText:

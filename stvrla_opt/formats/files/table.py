@@ -1,6 +1,7 @@
 """Rows of cells, whether they come from delimited text or from a sheet of a workbook."""
 
 import csv
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
@@ -18,7 +19,9 @@ Row = tuple[int, list[str]]
 """A line number, and that line's cells."""
 
 _DELIMITERS = ",;\t|"
+_CODE_FENCE = "```"
 _HEAD_ROWS = 50
+_TOTAL = re.compile(r"(grand|sub)?totals?(ballots|votes)?")
 _CHUNK_CELLS = 200_000
 
 
@@ -70,8 +73,11 @@ class Table:
         self.empty_rows = 0
         for row in dropwhile(lambda row: row[0] <= after, self._read()):
             cells = row[1]
-            if cells and (cells[0][:1].isalnum() or any(map(clean, cells))):
+            if cells and cells[0][:1].isalnum():
                 yield row
+            elif any(map(clean, cells)):
+                if not cells[0].startswith(_CODE_FENCE):
+                    yield row
             elif len(cells) > 1:
                 self.empty_rows += 1
 
@@ -153,8 +159,15 @@ def ballot_rows(table: Table, header_line: int, width: int) -> Iterator[Row]:
     header = next((cells for line, cells in table.head if line == header_line), [""])
     first, keys = header[0][:3], list(map(keyword, header))
     for row in full_rows(table.rows(after=header_line), width):
+        if "otal" in row[1][0].lower() and is_total(list(map(keyword, row[1]))):
+            raise InputError(f"line {row[0]}: this is a row of totals, not a ballot; remove it")
         if first not in row[1][0] or list(map(keyword, row[1])) != keys:
             yield row
+
+
+def is_total(keys: Sequence[str]) -> bool:
+    words = [key for key in keys if key and not key.isdigit()]
+    return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
 
 
 def column_of(rows: list[list[str]], column: int | None) -> list[str] | None:

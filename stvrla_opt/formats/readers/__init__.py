@@ -63,11 +63,10 @@ def _of_one_contest(
 FOLDER_READERS: tuple[Reader[Folder], ...] = (
     Reader(dominion_json.is_dominion_json, dominion_json.read_dominion_json),
     Reader(hart.is_hart, hart.read_hart),
-    Reader(cdf.is_cdf_folder, cdf.read_cdf_folder),
+    Reader(cdf.is_cdf, cdf.read_cdf),
 )
-"""These also take an XML file that stands alone."""
+"""These also take an XML or JSON file that stands alone."""
 JSON_READERS: tuple[Reader[dict[str, Any]], ...] = (
-    Reader(cdf.is_cdf_json, cdf.read_cdf_json),
     _of_one_contest(concretestv.is_concretestv, concretestv.read_concretestv),
     _of_one_contest(native.is_native, native.read_native),
 )

@@ -25,9 +25,11 @@ from stvrla_opt.formats.values import clean, distinct_names, keyword, plain_cell
 _ABOUT_THE_VOTER = re.compile(
     r"(precinct|ward|district|county|ballotstyle|respon(se|dent)|submission)(id|no|number|name)?"
     r"|timestamp|date|time|(start|end|recorded|completion)(date|time)|e?mail(address)?|(user)?name"
-    r"|status|progress|finished|duration.*|age|score|totalscore"
+    r"|status|progress|finished|duration.*|age|score|totalscore|(row|serial)(no|number)?"
 )
 _QUALTRICS = '{"ImportId"'
+_DASH = re.compile(" [-\u2013\u2014] ")
+_CODE = re.compile(r"(Q[0-9.]+)_[0-9]+")
 
 Numbers = NDArray[np.int16]
 
@@ -53,7 +55,7 @@ def read_candidate_columns(table: Table, options: ReadOptions) -> FiledContest:
         roles.add_cards(cards, lines, rows)
     numbers, counts = pile.stacked()
     names = list(columns.values())
-    kept = _ranked_places(numbers, names, first_text, keep_empty=bool(title))
+    kept = _ranked_places(numbers, names, first_text, all_named=title is not None)
     numbers, candidates = numbers[:, kept], [names[place] for place in kept]
     _check_ranks(numbers, candidates, cells, options)
     check_shape(len(numbers), len(kept) + 1)
@@ -63,7 +65,7 @@ def read_candidate_columns(table: Table, options: ReadOptions) -> FiledContest:
     blocks = np.array_split(numbers, 1 + numbers.size // 2**22)
     marks = np.concatenate([marks_from_boxes(block) for block in blocks])
     found = FiledContest(
-        distinct_names(candidates), marks, counts, raw=True, name=title, notes=notes
+        distinct_names(candidates), marks, counts, raw=True, name=title or "", notes=notes
     )
     # An option may have made a whole column empty, which is no candidate's label to look for.
     return replace(found, applied=ReadOptions(blank=options.blank)).with_records(cards.records())
@@ -71,26 +73,23 @@ def read_candidate_columns(table: Table, options: ReadOptions) -> FiledContest:
 
 def _question(
     table: Table, after: int, roles: Roles, options: ReadOptions
-) -> tuple[str, dict[int, str]]:
-    """The chosen question's title, and the name in each column that may be a candidate's."""
+) -> tuple[str | None, dict[int, str]]:
+    """The chosen question's title, if any, and the name in each column that may be ranked."""
     vouched, ignored = (set(map(plain_cell, o)) for o in (options.candidate, options.blank))
     free = {
         column: heading
         for column, heading in enumerate(roles.headings)
         if heading in vouched
         or not (column in roles.columns or _ABOUT_THE_VOTER.fullmatch(keyword(heading)))
-        if heading and heading not in ignored
+        if heading not in ("", "#", *ignored)
     }
     by_dash = any(cells[0].startswith(_QUALTRICS) for _, cells in table.head)
     by_dash |= {"startdate", "responseid"} <= set(map(keyword, roles.headings))
-    questions: dict[str, dict[int, str]] = defaultdict(dict)
+    questions = defaultdict(dict, _by_dashes(table, free) if by_dash else {})
     for column, heading in free.items():
-        if heading.endswith("]") and "[" in heading:
+        if heading.endswith("]") and "[" in heading and not (by_dash and " - " in heading):
             title, _, name = heading[:-1].rpartition("[")
             questions[clean(title)][column] = clean(name)
-        elif by_dash and " - " in heading and not heading.endswith(" - Text"):
-            title, _, name = heading.partition(" - ")
-            questions[title][column] = name
     cells = RankCells(options.blank)
     below = [row for line, row in table.head if line > after]
     ranked = {
@@ -104,16 +103,36 @@ def _question(
     check_candidates(len(columns))
     if not columns:
         raise InputError("no column is left that could be a candidate's")
-    return title, columns
+    return title if ranked else None, columns
+
+
+def _by_dashes(table: Table, headings: dict[int, str]) -> dict[str, dict[int, str]]:
+    """Qualtrics writes `Question - Name` below a code such as `Q1_2`. Either may hold a dash."""
+    codes = next((cells for _, cells in table.head if any(map(_CODE.fullmatch, cells))), [])
+    groups: dict[str, dict[int, list[str]]] = defaultdict(dict)
+    for column, heading in headings.items():
+        if len(parts := _DASH.split(heading)) > 1 and parts[-1] != "Text":
+            code = _CODE.fullmatch("".join(codes[column : column + 1]))
+            groups[code[1] if code else parts[0]][column] = parts
+    questions: dict[str, dict[int, str]] = {}
+    for key, group in groups.items():
+        first, shared = min(group.values(), key=len), 1
+        while shared < len(first) - 1 and all(p[shared] == first[shared] for p in group.values()):
+            shared += 1
+        title = " - ".join(first[:shared])
+        questions[f"{title} ({key})" if title in questions else title] = {
+            column: " - ".join(parts[shared:]) for column, parts in group.items()
+        }
+    return questions
 
 
 def _ranked_places(
-    numbers: Numbers, names: Sequence[str], first_text: dict[int, Row], *, keep_empty: bool
+    numbers: Numbers, names: Sequence[str], first_text: dict[int, Row], *, all_named: bool
 ) -> list[int]:
-    """The columns of ranks. One that is empty is a candidate's if it lies among them."""
+    """The columns of ranks. An empty one is a candidate's if it lies among them or is so named."""
     ranked = np.flatnonzero((numbers > 0).any(axis=0)).tolist()
     for place, (line, (text,)) in first_text.items():
-        if place in ranked:
+        if all_named or place in ranked:
             raise InputError(
                 f"line {line}: {shown(text)}, under {shown(names[place])}, is not a rank. Give "
                 "--blank with that text if it means none, or with the heading if that is no "
@@ -121,7 +140,7 @@ def _ranked_places(
             )
     if not ranked:
         raise InputError("there are no valid ballots")
-    places = range(len(names)) if keep_empty else range(ranked[0], ranked[-1] + 1)
+    places = range(len(names)) if all_named else range(ranked[0], ranked[-1] + 1)
     return [place for place in places if place not in first_text]
 
 

@@ -1,7 +1,8 @@
 """NIST's common data format for cast vote records (SP 1500-103), as JSON or as XML."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 from stvrla_opt.election import ReadOptions
@@ -22,7 +23,8 @@ from stvrla_opt.formats.files.fields import (
     values_of,
 )
 from stvrla_opt.formats.files.folder import Folder
-from stvrla_opt.formats.files.json_values import is_json, load_json
+from stvrla_opt.formats.files.json_stream import json_records
+from stvrla_opt.formats.files.json_values import is_json
 from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.files.xml_values import xml_records, xml_root
 from stvrla_opt.formats.values import shown
@@ -31,26 +33,17 @@ from stvrla_opt.wording import counted
 _FILES = r"(.*\.(xml|json))?"
 _SAMPLE = 20
 _ROOT = "CastVoteRecordReport"
+_JSON_SIGN = re.compile(r'"@type"\s*:\s*"CVR\.|"(CVR|Election)"\s*:\s*\[')
 _CARD_IDS = ("BallotAuditId", "UniqueId", "BallotPrePrintedId")
 _UNLISTED_WRITE_IN = ""
 """The id of a write-in that names no selection."""
 
 
-def is_cdf_json(document: Record) -> bool:
-    return _ROOT in str(document.get("@type")) or {"CVR", "Election"} <= document.keys()
-
-
-def read_cdf_json(document: Record, options: ReadOptions) -> FiledContest:
-    report = _Report()
-    report.add(_json_records(document))
-    return report.contest(options.contest)
-
-
-def is_cdf_folder(folder: Folder) -> bool:
+def is_cdf(folder: Folder) -> bool:
     return any(folder.read(name, _is_report) for name in folder.named(_FILES)[:_SAMPLE])
 
 
-def read_cdf_folder(folder: Folder, options: ReadOptions) -> FiledContest:
+def read_cdf(folder: Folder, options: ReadOptions) -> FiledContest:
     report = _Report()
     others = sum(not folder.read(name, report.read) for name in folder.named(_FILES))
     notes = [f"Skipped {counted(others, 'file')} with no cast vote records."] if others else []
@@ -61,11 +54,7 @@ def _is_report(source: Source) -> bool:
     if not is_json(source):
         return xml_root(source) == _ROOT
     start = source.stream().read(1 << 16)
-    return '"CVR.' in start or '"CVR"' in start
-
-
-def _json_records(document: Record) -> Iterator[tuple[str, object]]:
-    return ((kind, item) for kind in ("Election", "CVR") for item in values_of(document, kind))
+    return _JSON_SIGN.search(start) is not None
 
 
 def _id(record: Record) -> str:
@@ -86,10 +75,11 @@ class _Report:
     def read(self, source: Source) -> bool:
         """Whether the file was a report."""
         if found := _is_report(source):
-            self.add(_json_records(load_json(source)) if is_json(source) else xml_records(source))
+            as_json = is_json(source)
+            self._add(json_records(source, "CVR", "Election") if as_json else xml_records(source))
         return found
 
-    def add(self, records: Iterable[tuple[str, object]]) -> None:
+    def _add(self, records: Iterable[tuple[str, object]]) -> None:
         before = self._cards.cards
         for kind, value in records:
             if kind == "Election":
@@ -136,11 +126,11 @@ class _Report:
                 if seen == "no":
                     continue
                 ranked = position if "Rank" in position else selection
-                rank = number_of(ranked, "Rank", 1, limits.MAX_RANKS)
+                rank = number_of(ranked, "Rank", most=limits.MAX_RANKS)
                 choice = text_of(selection, "ContestSelectionId")
                 if not choice and "CVRWriteIn" not in position:
                     raise InputError("a mark has no ContestSelectionId")
-                if rank is None:
+                if not rank:
                     self._unranked[key] += 1
                 elif seen == "unknown" and allocable != "yes":
                     self._left_out[key] += 1

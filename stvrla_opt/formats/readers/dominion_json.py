@@ -7,6 +7,7 @@ from functools import partial
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import is_write_in
+from stvrla_opt.election.records import REDACTED
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.contests import choose_contest_id
@@ -22,7 +23,7 @@ from stvrla_opt.formats.files.fields import (
     values_of,
 )
 from stvrla_opt.formats.files.folder import Folder
-from stvrla_opt.formats.files.json_stream import json_items
+from stvrla_opt.formats.files.json_stream import json_records
 from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.limits import MAX_RANKS
 from stvrla_opt.formats.values import some
@@ -86,11 +87,11 @@ def _manifest(folder: Folder, kind: str) -> list[Record]:
 
 
 def _entries(source: Source, field: str) -> list[Record]:
-    return [as_record(item, field) for item in json_items(source, field)]
+    return [as_record(item, field) for _, item in json_records(source, field)]
 
 
 class _Sessions:
-    """Gathers one contest from sessions, each of which is one voter's cards."""
+    """Gathers one contest from sessions, each of which is as a rule one voter's cards."""
 
     def __init__(self, contest: str, place_names: Mapping[str, str]) -> None:
         self.cards, self.ovals = CardCollector(), OvalList[str]()
@@ -99,15 +100,19 @@ class _Sessions:
         self._place_names = place_names
 
     def read(self, source: Source) -> None:
-        for index, item in enumerate(json_items(source, "Sessions")):
+        for index, (_, item) in enumerate(json_records(source, "Sessions")):
             with about_file(f"Sessions[{index}]"):
                 self._add(as_record(item, "a session"))
 
     def _add(self, session: Record) -> None:
         tabulator, batch = text_of(session, "TabulatorId"), text_of(session, "BatchId")
-        position = _position(session)
-        card = self.cards.add_one("", tabulator, batch, position, self._place_names.get(tabulator))
-        for contest in self._held(session):
+        place = tabulator, batch, _position(session), self._place_names.get(tabulator)
+        card = self.cards.add_one("", *place)
+        for index, contest in enumerate(self._held(session)):
+            if index:  # Several voters' cards in one session: each counts, but they share a place.
+                card = self.cards.add_one("", *place)
+            if isinstance(text := contest.get("Marks"), str) and REDACTED in text.casefold():
+                raise InputError("the contest's marks are redacted, so it cannot be counted")
             marks = records_of(contest, "Marks")
             clear = [mark for mark in marks if not truth_of(mark, "IsAmbiguous")]
             self.ambiguous += len(marks) - len(clear)

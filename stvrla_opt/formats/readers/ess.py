@@ -11,6 +11,7 @@ from stvrla_opt.formats.ballots.rank_columns import find_columns, rank_header
 from stvrla_opt.formats.files.table import Table
 from stvrla_opt.formats.readers.rank_table import read_rank_columns
 from stvrla_opt.formats.values import keyword
+from stvrla_opt.wording import counted
 
 _OWN = ("castvoterecord", "precinct", "ballotstyle")
 
@@ -28,4 +29,10 @@ def read_ess(table: Table, options: ReadOptions) -> FiledContest:
     # Without the word, this is someone's own table, in which empty cells are a blank card.
     if found.records is None or not any(keyword(cell) == "undervote" for cell in codes):
         return found
-    return found.with_cards(~np.concatenate(codes.empty_rows))
+    absent = np.concatenate(codes.empty_rows)
+    if (lone := codes.empty_cells - int(absent.sum()) * len(ranked.ranks)) > 0:
+        found = found.noting(
+            f"Read as unmarked: {counted(lone, 'empty cell')} beside filled ones. ES&S leaves a "
+            "cell empty under the picture of a write-in, so check that no pictures were lost."
+        )
+    return found.with_cards(~absent)

@@ -10,6 +10,7 @@ from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.cell_labels import CellCodes
 from stvrla_opt.formats.ballots.contests import choose_contest
 from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.roles import find_column
 from stvrla_opt.formats.ballots.rows import Pile
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.limits import check_shape
@@ -21,8 +22,8 @@ def _options(cell: str) -> list[str]:
 
 
 def _header(table: Table) -> Row | None:
-    """The other headings are in the form's language, but the first is always ID."""
-    return next((row for row in table.head if len(row[1]) > 1 and keyword(row[1][0]) == "id"), None)
+    """The other headings are in the form's language, but one is always ID."""
+    return next((row for row in table.head if "id" in map(keyword, row[1])), None)
 
 
 def _questions(table: Table) -> list[int]:
@@ -30,7 +31,7 @@ def _questions(table: Table) -> list[int]:
     line, headings = _header(table) or (0, [])
     is_english = "starttime" in map(keyword, headings)
     found = []
-    for column in range(1, len(headings)):
+    for column in range(len(headings)):
         cells = [row[column] for at, row in table.head if at > line and any(row[column:][:1])]
         closed = all(cell.endswith(";") for cell in cells)
         if cells and (closed or (is_english and all(";" in cell for cell in cells))):
@@ -56,7 +57,7 @@ def read_microsoft_forms(table: Table, options: ReadOptions) -> FiledContest:
             for at, answer in zip(lines, answers, strict=True)
         ]
         pile.add(pad_rankings(coded), np.ones(len(rows), np.int64))
-        cards.add(column_of(rows, 0))
+        cards.add(column_of(rows, find_column(headings, ["id"])))
     marks, counts = pile.stacked()
     lengths = np.unique((marks >= 0).sum(axis=1))
     if options.contest is None and len(lengths[lengths > 0]) > 1:

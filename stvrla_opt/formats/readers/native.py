@@ -27,7 +27,9 @@ from stvrla_opt.formats.files.json_values import (
 from stvrla_opt.formats.limits import MAX_RANKS
 from stvrla_opt.formats.values import clean, shown
 
-FORMAT = "stvrla-election/1"
+FORMATS = ("stvrla-election/1", "stvrla-election/2")
+"""Version 2 only adds fields, so one reader takes both."""
+FORMAT = FORMATS[-1]
 FIELDS = (
     "$schema",
     "format",
@@ -136,12 +138,13 @@ def _marks(value: object) -> MarksRule | None:
 
 def _check_format(value: object) -> None:
     stated = as_text(value, "format")
-    if stated.startswith("stvrla-election/") and stated != FORMAT:
+    if stated in FORMATS:
+        return
+    if stated.startswith("stvrla-election/"):
         raise InputError(
             f"the format is {shown(stated)}, but this version reads {FORMAT!r}; upgrade stvrla-opt"
         )
-    if stated != FORMAT:
-        raise InputError(f"this is a {shown(stated)} file, not an election ({FORMAT!r})")
+    raise InputError(f"this is a {shown(stated)} file, not an election ({FORMAT!r})")
 
 
 def _rules(value: object, place: str) -> str | None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from stvrla_opt.election import BallotPaper, Group, Rankings
+from stvrla_opt.election import END, BallotPaper, Group, Rankings
 from stvrla_opt.election.marks import expand_groups, formal_vote, resolve_marks
 from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
@@ -18,6 +18,7 @@ from stvrla_opt.formats.ballots.senate import UNGROUPED, group_members
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
+from stvrla_opt.wording import counted
 
 _NEEDED = ("vcballotpaperid", "preferencenumber", "candidatename", "formality")
 _COLUMNS = ("votetype", "venuevotesubtype", *_NEEDED, "groupcode", "draworder", "type")
@@ -59,6 +60,12 @@ def read_nsw(table: Table) -> FiledContest:
         "The groups' candidates were found from marks below the line, so one whom nobody marked "
         "there is missing; check the list of candidates."
     )
+    notes = [note] if groups else []
+    if lost := sum(papers.formal) - int((rankings[:, 0] != END).sum()):
+        notes.append(
+            f"Counted as informal: {counted(lost, 'paper')} that the file calls Formal but gives "
+            "no single first preference. Check that no rows were lost or changed."
+        )
     return FiledContest(
         names,
         rankings,
@@ -66,7 +73,7 @@ def read_nsw(table: Table) -> FiledContest:
         jurisdiction="nsw",
         paper=BallotPaper(_NSW, groups),
         records=papers.cards.records(),
-        notes=[note] if groups else [],
+        notes=notes,
     )
 
 
@@ -89,7 +96,7 @@ class _Papers:
         self.boxes: dict[_Box, int] = {}
         self.draw: dict[_Box, int] = {}
         self._numbers: dict[str, int] = {}
-        self._formal = bytearray()
+        self.formal = bytearray()
         self._paper, self._rank, self._box = array("i"), array("i"), array("h")
 
     def add(self, line: int, cells: Sequence[str]) -> None:
@@ -100,8 +107,8 @@ class _Papers:
         key = "/".join(filter(None, (kind, venue, paper_id)))
         if (paper := self._numbers.get(key)) is None:
             paper = self._numbers[key] = self.cards.add_one(key, kind, venue, None)
-            self._formal.append(formal)
-        if self._formal[paper] != formal:
+            self.formal.append(formal)
+        if self.formal[paper] != formal:
             raise InputError(f"line {line}: paper {shown(key)} is both formal and informal")
         box = (group, name)
         if name and draw and box not in self.draw:

@@ -1,6 +1,5 @@
 """A table with a row a ballot and a column a rank, whose cells hold names."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,11 +12,9 @@ from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN
 from stvrla_opt.formats.ballots.rank_columns import RankColumns, find_columns, rank_header
 from stvrla_opt.formats.ballots.rows import Pile
-from stvrla_opt.formats.files.table import Row, Table, full_rows, row_chunks, trimmed
+from stvrla_opt.formats.files.table import Row, Table, full_rows, is_total, row_chunks, trimmed
 from stvrla_opt.formats.values import clean, keyword, shown, some
 from stvrla_opt.wording import counted
-
-_TOTAL = re.compile(r"(grand|sub)?totals?(ballots|votes)?")
 
 
 def is_rank_table(table: Table) -> bool:
@@ -91,7 +88,7 @@ def _ballot_rows(table: Table, columns: RankColumns, notes: list[str]) -> Iterat
             keys = [keyword(text) for text in texts]
             if keys == header:
                 continue
-            if _is_total(keys) or (len(texts) == 1 and texts[0].startswith("# ")):
+            if is_total(keys) or (len(texts) == 1 and texts[0].startswith("# ")):
                 skipped.append(row[0])
                 continue
             if first_rank < len(keys) and keys[first_rank]:
@@ -114,11 +111,6 @@ def _ballot_rows(table: Table, columns: RankColumns, notes: list[str]) -> Iterat
         notes.append(
             f"Skipped {counted(len(skipped), 'row')} of totals or comments, from line {skipped[0]}."
         )
-
-
-def _is_total(keys: Sequence[str]) -> bool:
-    words = [key for key in keys if key and not key.isdigit()]
-    return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
 
 
 def _check_next_column(

@@ -22,18 +22,29 @@ _ALIKE = 0.88
 _NUMBER = re.compile(r"[-+#]?[0-9]+([.,][0-9]+)?")
 _NOT_A_NAME = re.compile(
     r"[\W_]+|\W*(?:"
-    r"(?:no|not|non|did not|didn.t|un|left)[ _-]?(?:\w+ )?"
+    r"(?:no|not|non|did not|didn.t|un|left|blank|empty|none|skip|skipped)(?:[ _-]\w+ |[ _-])?"
     r"(?:vot|rank|choi|chos|select|mark|pref|answer|respon|used|appl|fill|blank|cand|given|valid).*"
     r"|(?:over|under|multi|double)[ _-]?(?:vot|rank|mark).*|over|under|multiple|duplicate"
     r"|abst(?:ain|en).*|exhausted|inactive|invalid|informal|spoil(?:t|ed)|void|rejected|missing"
     r"|ambiguous|unclear|illegible|unreadable|redacted|unknown|undefined|nil|nothing|no ?one|nobody"
-    r"|(?:please )?(?:select|choose)(?: one| an? .*)?|n\.a|false|ov|uv|blank .*|none|empty|skip .*"
-    r"|leer|keine|vac[ií]o|en blanco|ninguno|vide|aucun"
+    r"|(?:please )?(?:select|choose)(?: one| an? .*)?|n\.a|n / a|false|ov|uv|0|z{3,}"
+    r"|blank(?: .*)?|none|empty|skip|omitted|unassigned|placeholder|default"
+    r"|(?:keine?|sans|geen|ingen|aucune?)(?: .*)?|leer|vide|vac[ií]o|en blanco|ninguno|nessuno"
     r")\W*|\{.*\}",
     re.IGNORECASE,
 )
 """Words for a rank without a vote that are too loose, or too like a name, to be assumed."""
-_WRITE_IN_WORD = re.compile(r"\W*(?:\w+ )?write[- _]?ins?\b[^:(]*", re.IGNORECASE)
+_WRITE_IN_WORD = re.compile(
+    r"\W*(?:\w+ )?write[- _]?ins?\b[^:(]*(?:\([0-9]+\))?|w/i|scattering|unresolved|undeclared",
+    re.IGNORECASE,
+)
+_TAGS = (
+    re.compile(r"(.*[^\W\d].*?) ?[(\[][^()\[\]]+[)\]]"),
+    re.compile(r"(.*[^\W\d]\.?)[ _:#-]+[0-9]+"),
+    re.compile(r"[A-Z]{3} (.+)"),
+)
+"""A name with a party or a number beside it."""
+_EITHER = re.compile(r" (?:or|and) ", re.IGNORECASE)
 _PADDING_SHARE = 0.75
 """Of the ranks after a placeholder, nearly all hold it again. After a candidate, few do."""
 
@@ -43,9 +54,11 @@ def check_labels(contest: FiledContest, vouched: Collection[str]) -> FiledContes
     line_of = dict(contest.first_lines or {})
     contest = _with_one_spelling(_without_ids(contest, line_of, vouched), line_of, vouched)
     names = contest.candidates
+    people = [name for name in names if name not in (contest.write_ins or ())]
+    _check_tagged(people, line_of, vouched)
     all_numbers = all(_NUMBER.fullmatch(name) for name in names if not is_write_in(name))
     pads, trails = _padding(contest)
-    notes = _alike_notes(names, line_of)
+    notes = _alike_notes(people, line_of)
     for number, name in enumerate(names):
         if name in vouched or name in (contest.write_ins or ()):
             continue
@@ -64,12 +77,35 @@ def check_labels(contest: FiledContest, vouched: Collection[str]) -> FiledContes
     return contest.noting(*notes)
 
 
+def _check_tagged(
+    names: Sequence[str], line_of: Mapping[str, int], vouched: Collection[str]
+) -> None:
+    """Stop at a name that is met in two forms, which may be namesakes, and at two in one cell."""
+    with_id: dict[str, str] = {}
+    for label in names:
+        others = [match[1] for tag in _TAGS if (match := tag.fullmatch(label))]
+        if (bare := without_id(label)) != label:
+            others.append(with_id.setdefault(plain_name(bare), label))
+        if label in vouched:
+            continue
+        for name in (other for other in others if other != label and other in names):
+            raise InputError(
+                f"line {line_of[label]}: {shown(label)} could be {shown(name)} or someone else. "
+                f"Say which with --alias {shown(f'{label}={name}')} or --candidate {shown(label)}"
+            )
+        if len(parts := _EITHER.split(label)) > 1 and set(parts) <= set(names):
+            raise InputError(
+                f"line {line_of[label]}: {shown(label)} could be an overvote or a candidate. Say "
+                f"which with --alias {shown(f'{label}=overvote')} or --candidate {shown(label)}"
+            )
+
+
 def _doubt(name: str, all_numbers: bool, pads: bool) -> str | None:
     if _NUMBER.fullmatch(name) and not all_numbers:
         return "is a number among names: it could be the write-in pool, a blank or a candidate"
     if _WRITE_IN_WORD.fullmatch(name):
         return "could be the write-in pool or a candidate"
-    if pads or _NOT_A_NAME.fullmatch(name) or (all_numbers and name.startswith("-")):
+    if pads or (name.startswith("-") if all_numbers else _NOT_A_NAME.fullmatch(name)):
         return "could be a candidate or an empty rank"
     return None
 

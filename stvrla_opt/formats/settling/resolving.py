@@ -121,7 +121,7 @@ def with_pools_settled(contest: FiledContest, marks: ChosenMarks) -> FiledContes
     if marks.rule.write_in_pool == "cannot-win":
         passed = replace(contest, rankings=pass_over_pools(contest.rankings, pools))
         alone = passed.ballots_where(_ranking_any(passed, pools))
-        kept = f" The {alone:,} with no other name still count towards the quota." if alone else ""
+        kept = f" The quota still counts the {alone:,} with no other name." if alone else ""
         return passed.noting(f"{about} cannot win and are passed over.{kept}")
     if marks.counting_rule in RULES_THAT_BAR_WRITE_INS:
         return contest.noting(f"{about} count towards the quota, but cannot win.")

@@ -102,6 +102,7 @@ def _stated(
         informal=source.informal or informal,
         marks_conflict=marks_conflict,
         notes=notes,
+        options=filed.applied,
     )
 
 
