@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from stvrla_opt.drift import parcels
 from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.state import NOBODY, Pile, State
@@ -18,6 +20,25 @@ def blurred(records: Records, state: State, group: frozenset[int]) -> State:
     """It is no longer known which of these stand."""
     after = state._replace(sure=state.sure - group, maybe=state.maybe | group, leaving=NOBODY)
     return _passed_on(records, state, after, NOBODY)
+
+
+def unblurred(records: Records, state: State, candidate: int) -> State:
+    """One who may stand is known to."""
+    after = state._replace(sure=state.sure | {candidate}, maybe=state.maybe - {candidate})
+    most = state.most.copy()
+    most[candidate] = np.iinfo(most.dtype).max
+    least = np.where(np.arange(len(most)) == candidate, 0, state.least)
+    return recounted(records, after._replace(least=least, most=most))
+
+
+def recounted(records: Records, state: State) -> State:
+    """The bounds by candidate, tightened by those by ranking."""
+    holder, direct = records.holders(state.sure, state.maybe)
+    least = records.totals(state.low, direct & state.surely_in_play, holder)
+    most = records.totals(state.high, state.possibly_in_play, holder)
+    waiting = list(state.piles)
+    most[waiting] = state.most[waiting]
+    return state._replace(least=np.maximum(state.least, least), most=np.minimum(state.most, most))
 
 
 def seated(records: Records, state: State, piles: Mapping[int, Pile]) -> State:

@@ -55,7 +55,7 @@ def replay(
     branches = batches.branches if records.rules.batch_defeat else steps.branches
     for quota, up, down in _quota_cases(records, changed, tactics.quotas_apart):
         one = records.one
-        setting = Setting(records, winners, changed, quota * one, tactics.minor, standings)
+        setting = Setting(records, winners, changed, quota * one, tactics.minor, standings, watch)
         frontier = _Frontier(tactics, changed * one)
         frontier.add(_start(records, up * one, down * one), Path())
         for state, path in frontier:

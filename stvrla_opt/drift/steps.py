@@ -3,7 +3,7 @@
 A step's *spare* is what the budgets have left once it is paid for. Below 0, it is impossible.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -14,6 +14,8 @@ from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.state import NOBODY, State
 from stvrla_opt.drift.surplus import transferred
 from stvrla_opt.drift.tallies import Tallies
+
+_MOST_CASES = 200
 
 
 class Step(NamedTuple):
@@ -43,6 +45,7 @@ class Setting:
     """Losers who are blurred together when more than one of them could go out."""
     standings: set[Standing]
     """Collects every set of candidates among whom papers can move."""
+    watch: Callable[[State], None]
 
     def quotas(self, state: State, tallies: Tallies | None = None) -> Quotas:
         return Quotas(self.records, state, self.winners, self.quota, tallies)
@@ -114,7 +117,8 @@ def exclusions(setting: Setting, quotas: Quotas) -> Iterator[Branch]:
         if step.spare < 0:
             continue
         if candidate in quotas.unseated:
-            yield Branch((step,), None)
+            if sharper := _lowest_case_by_case(setting, given_out(out), candidate):
+                yield Branch((sharper,), None)
         elif candidate in setting.minor:
             minor.append((step, out))
         else:
@@ -124,6 +128,28 @@ def exclusions(setting: Setting, quotas: Quotas) -> Iterator[Branch]:
         step = max((step for step, _ in minor), key=lambda step: step.spare)
         out = frozenset.intersection(*(out for _, out in minor))
         yield excluding(step._replace(candidates=group), out)
+
+
+def _lowest_case_by_case(setting: Setting, quotas: Quotas, candidate: int) -> Step | None:
+    """Excluding a candidate, if that stays possible once it is settled which of `maybe` stand."""
+    records, cases = setting.records, [quotas.state]
+    for _ in range(_MOST_CASES):
+        if not cases:
+            return None
+        setting.watch(state := cases.pop())
+        quotas = setting.quotas(state)
+        step, beaten = _lowest(quotas, candidate)
+        if step.spare < 0:
+            continue
+        if beaten:
+            cases.append(moves.without(records, state, beaten))
+        elif state.maybe:
+            rival = max(sorted(state.maybe), key=quotas.tallies.high.__getitem__)
+            cases.append(moves.without(records, state, frozenset({rival})))
+            cases.append(moves.unblurred(records, state, rival))
+        else:
+            break
+    return step._replace(spare=max(step.spare, 0))
 
 
 def _lowest(quotas: Quotas, candidate: int) -> tuple[Step, frozenset[int]]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.assertions.ballots import Mask
+from stvrla_opt.drift.moves import recounted
 from stvrla_opt.drift.parcels import by_next_holder
 from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.state import State
@@ -63,17 +64,8 @@ def transferred(records: Records, state: State, winner: int, quota: int, changed
     if state.parcels is not None:
         possible, in_play = state.sure | state.maybe, after.possibly_in_play
         after = after._replace(parcels=by_next_holder(records, state.parcels, possible, in_play))
-    return _recounted(records, after) if len(unsure) else after
-
-
-def _recounted(records: Records, state: State) -> State:
-    """Rankings that may or may not have been in a pile are now surely past it, and only once."""
-    holder, direct = records.holders(state.sure, state.maybe)
-    least = records.totals(state.low, direct & state.surely_in_play, holder)
-    most = records.totals(state.high, state.possibly_in_play, holder)
-    waiting = list(state.piles)
-    most[waiting] = state.most[waiting]
-    return state._replace(least=np.maximum(state.least, least), most=np.minimum(state.most, most))
+    # Rankings that may or may not have been in the pile are now surely past it, and only once.
+    return recounted(records, after) if len(unsure) else after
 
 
 def _most(state: State, winner: int) -> int:

@@ -47,8 +47,8 @@ class LowerSearch:
         self._spent = 0.0
         rows, seats = len(election.counts), election.seats
         # Work is counted in about microseconds, so that the same input gives the same bound.
-        self._pass = (25 + 0.012 * rows) * (1 + (self.records.rules.parcels == "by transfer"))
-        self._budget = 1.6e6 * min(max(seats, 2), 8) * max(1.0, rows * seats / 200_000)
+        self._pass = (50 + 0.005 * rows) * (2 if self.records.rules.parcels == "by transfer" else 1)
+        self._budget = 1.5e6 * min(max(seats, 4), 8) * max(1.0, rows * seats / 200_000)
 
     @property
     def lower(self) -> int:
@@ -57,17 +57,17 @@ class LowerSearch:
     def run(self, upper: int, share: float = 1.0, time_share: float = 1.0) -> None:
         """Raise `lower` towards `upper`, with this share of the usual work."""
         self._time_share, self._end = time_share, self._spent + share * self._budget
-        tried: set[Tactics] = set()
+        tried, seats = set[Tactics](), len(self.winners)
         for number, rung in enumerate(_LADDER):
             minor = frozenset(self._losers[rung.tracked :])
             # Following each quota apart triples the work, and gains under a card for each seat.
-            apart = self.lower < 6 * len(self.winners) or number == len(_LADDER) - 1
+            apart = self.lower < 6 * seats or upper - self.lower <= seats or rung is _LADDER[-1]
             tactics = Tactics(minor, rung.join_within, rung.most_apart, apart and number > 0)
             if tactics not in tried and self.lower < upper and self._spent < self._end:
                 tried.add(tactics)
                 self._ascend(tactics, upper)
         if (best := self.proof.tactics) and not best.quotas_apart:
-            top = min(upper, self.lower + len(self.winners))
+            top = min(upper, self.lower + seats)
             self._ascend(Tactics(best.minor, best.join_within, best.most_apart, True), top)
 
     def binding_step(self) -> str | None:
