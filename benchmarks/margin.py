@@ -89,7 +89,8 @@ def nsw(data: Path, part: slice) -> Iterator[Target]:
 
 
 def tasmania(data: Path, part: slice) -> Iterator[Target]:
-    result = measure(data, {"file": "large/TASFILE", "seats": "6"}, "senate")
+    file = "senate/aec/aec-senate-formalpreferences-24310-TAS.csv.gz"
+    result = measure(data, {"file": file, "seats": "6"}, "senate")
     yield Target("Tasmania 2019: L", f"{result.lower:,}", result.lower >= 4000)
     yield Target("Tasmania 2019: U", f"{result.upper:,}")
     yield Target("Tasmania 2019: time", f"{result.run.seconds:.0f} s", result.run.seconds <= 120)

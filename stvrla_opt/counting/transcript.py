@@ -61,3 +61,13 @@ class Count:
     """False if there were too many draws to try, so that `other_winners` may lack some."""
     warnings: tuple[str, ...] = ()
     """Sentences that belong beside the winners: another reading of the law elects others."""
+
+    @property
+    def strongest_losers(self) -> list[int]:
+        """The losers, from the last to go out to the first."""
+        final = self.rounds[-1].tallies
+        lasted = {c: len(self.rounds) for c in range(len(final)) if c not in self.winners}
+        for number, round_ in reversed(list(enumerate(self.rounds))):
+            if round_.action == "exclusion":
+                lasted |= dict.fromkeys(round_.sources, number)
+        return sorted(lasted, key=lambda c: (lasted[c], final[c]), reverse=True)

@@ -15,6 +15,8 @@ from stvrla_opt.search.upset import find_upset
 
 _UPSET_TIME, _DRIFT_TIME, _HINTS_TIME = 0.3, 0.7, 0.8
 """The share of a time limit by which each stage ends."""
+_PLAN_WORK = 0.3
+"""The share of its usual work that the path search gets, as it aims only above the drift proof."""
 
 
 def margin(election: Election, *, time_limit: float | None = None) -> Margin:
@@ -25,7 +27,7 @@ def margin(election: Election, *, time_limit: float | None = None) -> Margin:
 
 
 def find_margin(election: Election, effort: Effort, work: float = 1.0) -> Margin:
-    """`work` multiplies the usual budget of the drift proof."""
+    """`work` multiplies the usual budget of both proofs."""
     result = count(election)
     check_reported(election, result)
     effort.report("looking for an upset")
@@ -48,7 +50,7 @@ def find_margin(election: Election, effort: Effort, work: float = 1.0) -> Margin
     proof: DriftProof | Plan | None = search.proof if lower else None
     step = search.binding_step()
     if upset and lower < upset.changed and not effort.should_stop():
-        plan = solver.plan_above(2.0 * lower)
+        plan = solver.plan_above(2.0 * lower, _PLAN_WORK * work)
         if plan is not None and lower_of(plan) > lower:
             lower, proof, step = lower_of(plan), plan, f"{plan.assertions[0].gist}."
     if upset and lower > upset.changed:

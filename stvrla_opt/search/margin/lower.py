@@ -39,7 +39,7 @@ class _OutOfWorkError(Exception):
 class LowerSearch:
     def __init__(self, election: Election, count: Count, effort: Effort) -> None:
         self.records, self.effort = Records(election), effort
-        self.winners, self._losers = frozenset(count.winners), _strongest_first(count)
+        self.winners, self._losers = frozenset(count.winners), count.strongest_losers
         self.proof = DriftProof(None)
         self.mismatch = proved_mismatch(self.proof, election, self.winners, 1)
         self.blocked_by: Path | None = None
@@ -118,13 +118,3 @@ class LowerSearch:
             return replay(self.records, self.winners, changed, tactics, on_work)
         except _OutOfWorkError:
             return None
-
-
-def _strongest_first(count: Count) -> list[int]:
-    """The losers, from the last to go out to the first."""
-    final = count.rounds[-1].tallies
-    lasted = {c: (len(count.rounds), final[c]) for c in range(len(final)) if c not in count.winners}
-    for number, round_ in reversed(list(enumerate(count.rounds))):
-        if round_.action == "exclusion":
-            lasted |= {c: (number, final[c]) for c in round_.sources}
-    return sorted(lasted, key=lasted.__getitem__, reverse=True)
