@@ -1,19 +1,14 @@
-"""Whole audits: the risk limit against upsets, samples against the ASN, and the AEC's raw file."""
+"""Simulated comparison audits: the risk limit against upsets, and samples against the ASN."""
 
-import csv
-import gzip
-import json
-import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.common import baseline, data_parser, election_of, run_command
+from benchmarks.common import baseline, data_parser, election_of
 from stvrla_opt import Election, solve
 from stvrla_opt.audit import simulate
 from stvrla_opt.audit.draw import tickets
-from stvrla_opt.output import csv_text
 from stvrla_opt.report.tables import table
 from stvrla_opt.risk import RISK_FUNCTIONS
 from stvrla_opt.search.upset import find_upset
@@ -22,10 +17,6 @@ RUNS = 2000
 MANY_RUNS = 40_000
 SEED = "12345678901234567890"
 ELECTIONS_PER_SEAT_COUNT = 10
-AEC_FILE = "elections/senate/aec/aec-senate-formalpreferences-24310-NT.csv.gz"
-AEC_INFORMAL = 3967
-AEC_PLACE = slice(3, 6)
-"""The columns of the collection point, the batch and the paper. The boxes follow."""
 
 
 def elections(data: Path, name: str) -> Iterator[tuple[str, Election]]:
@@ -84,53 +75,8 @@ def samples(data: Path) -> None:
     print(f"Median / ASN on {len(ratios)} elections: {min(ratios):.3f} to {max(ratios):.3f}")
 
 
-def aec_audit(data: Path) -> None:
-    """Through the command line. The sheets get the file's own raw marks, but one card is lost."""
-    source = (data / AEC_FILE).resolve()
-    with gzip.open(source, "rt", encoding="utf-8", newline="") as stream:
-        _, *papers = csv.reader(stream)
-    marks = {"-".join(paper[AEC_PLACE]): paper[AEC_PLACE.stop :] for paper in papers}
-    sizes = Counter(tuple(paper[AEC_PLACE][:2]) for paper in papers)
-    sizes["none", "informal"] = AEC_INFORMAL
-    rows = []
-    with tempfile.TemporaryDirectory() as scratch:
-        plan, manifest, folder = (Path(scratch, name) for name in ("plan", "manifest.csv", "audit"))
-        batches = [(*batch, cards) for batch, cards in sizes.items()]
-        manifest.write_text(csv_text([("Tabulator", "Batch Name", "Number of Ballots"), *batches]))
-        run_command("solve", source, "--rules", "senate", "--informal", AEC_INFORMAL, "--out", plan)
-        command: tuple[object, ...] = ("audit", "start", plan, source, "--manifest", manifest)
-        command += ("--seed", SEED, "--out", folder)
-        while True:
-            run = run_command(*command, "--json")
-            state, costs = json.loads(run.output), (f"{run.seconds:.1f}", f"{run.megabytes:.0f}")
-            facts = state["checked"], len(state["discrepancies"]), f"{state['risk']:.2%}"
-            rows.append([str(command[1]), state["outcome"], *map(str, facts), *costs])
-            if state["outcome"] != "next-round":
-                break
-            _fill(folder / state["rounds"][-1]["sheet"], marks, lose_one=len(rows) == 1)
-            command = ("audit", "check", folder)
-    print(
-        f"{source.name}: {state['cards']['total']:,} cards, {len(state['assertions'])} assertions"
-    )
-    header = ("Command", "Outcome", "Cards", "Discrepancies", "Risk", "Seconds", "MB")
-    print(table(header, rows, "<<>>>>>"))
-
-
-def _fill(sheet: Path, marks: dict[str, list[str]], lose_one: bool) -> None:
-    header, *rows = csv.reader(sheet.read_text(encoding="utf-8-sig").splitlines())
-    status = header.index("Status")
-    for row in rows:
-        cell = dict(zip(header, row, strict=True))
-        place = "-".join(cell[name] for name in ("Tabulator", "Batch Name", "Ballot Number"))
-        boxes = marks.get(cell.get("Card ID") or place)
-        row[status:] = ["blank"] if boxes is None else ["", *boxes]
-    if lose_one:
-        rows[0][status:] = ["not found"]
-    sheet.write_text(csv_text([header, *rows]), encoding="utf-8")
-
-
 def main() -> None:
-    parts = {"sampler": sampler, "aec": aec_audit, "samples": samples, "upsets": wrong_results}
+    parts = {"sampler": sampler, "samples": samples, "upsets": wrong_results}
     parser = data_parser(__doc__)
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()
