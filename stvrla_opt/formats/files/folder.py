@@ -1,5 +1,6 @@
 """An export of many files, in a folder or a zip."""
 
+import io
 import os
 import re
 import zipfile
@@ -7,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Self, TypeVar
+from typing import Self, TypeVar
 
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats import limits
@@ -26,6 +27,8 @@ from stvrla_opt.formats.files.source import (
 Result = TypeVar("Result")
 
 _DEEPEST = 2
+_SMALL = 1 << 20
+"""A member is opened several times, so up to this size it is unpacked only once."""
 _DIGITS = re.compile(r"[0-9]+")
 
 
@@ -73,17 +76,20 @@ def open_input(path: Path) -> Source | Workbook | Folder:
     return Folder(
         {
             member.filename.replace("\\", "/"): Member(
-                member.file_size, partial(text_source, path, partial(_unzipped, archive, member))
+                member.file_size, partial(_zipped_text, path, archive, member)
             )
             for member in members
         }
     )
 
 
-def _unzipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+def _zipped_text(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Source:
     if member.flag_bits & 1:
         raise InputError("the archive has a password; unpack it first")
-    return archive.open(member)
+    if member.file_size > _SMALL:
+        return text_source(path, partial(archive.open, member))
+    with unpacking(), archive.open(member) as stream:
+        return text_source(path, partial(io.BytesIO, stream.read(_SMALL + 1)))
 
 
 def _files(root: Path, folder: Path, depth: int, seen: list[int]) -> Iterator[tuple[str, Member]]:

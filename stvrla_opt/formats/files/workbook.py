@@ -21,6 +21,7 @@ from stvrla_opt.formats.files.table import Row, Table
 _FORMULA = rb"<c\b(?P<cell>[^<>]*)><f\b[^<>]*(?:/>|>[^<]*</f>)"
 _WITHOUT_VALUE = re.compile(_FORMULA + rb"(?P<value><v ?/>|<v></v>|<v>0</v>)?</c>")
 _CELL_NAME = re.compile(rb'\br="([A-Z]+[0-9]+)"')
+_ROW_NUMBER = re.compile(rb'<row\b[^<>]*? r="([0-9]{1,20})"')
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 """A program that writes formulas but cannot calculate them says so, and saves a 0 for each."""
 _BLOCK = 1 << 20
@@ -55,6 +56,9 @@ def _survey(archive: zipfile.ZipFile, member: str, zeros_are_false: bool) -> tup
         rows += (text[-5:] + block).count(b"</row>")
         limits.check_lines(rows)
         text = text[-_OVERLAP:] + block
+        # A sheet leaves out its empty rows, which would each be made up in reading it.
+        if last := _ROW_NUMBER.match(text, max(0, text.rfind(b"<row "))):
+            limits.check_lines(int(last[1]))
         if fault is None and b"<f" in text:
             fault = _uncalculated(text, zeros_are_false)
     return rows, fault
