@@ -1,6 +1,7 @@
 """The bench command."""
 
 import gc
+import os
 import signal
 import sys
 import time
@@ -25,6 +26,7 @@ FORMAT = "stvrla-bench/1"
 
 _NOT_BALLOTS = (".md", ".pdf", ".html", ".png")
 _ROWS_SHOWN = 30
+_ERRORS_SHOWN = 3
 _BRIEF_SECONDS = 0.7
 """A search this short leaves too little behind to be worth a collection."""
 
@@ -96,10 +98,13 @@ def bench(
     if as_json:
         say_json({"format": FORMAT, "settings": asdict(settings), "rows": list(map(asdict, rows))})
     else:
-        say(_table(rows, request, show_all))
+        say(_text(rows, request, show_all))
     errors = [row.error for row in rows if row.error]
-    for error in errors:
+    shown = errors if show_all or as_json else errors[:_ERRORS_SHOWN]
+    for error in shown:
         warn(f"Error: {error}")
+    if hidden := len(errors) - len(shown):
+        warn(f"and {counted(hidden, 'more error')}, which --all lists")
     if any(row.status != "full" for row in rows):
         raise typer.Exit(BAD_INPUT if errors else NO)
 
@@ -177,30 +182,49 @@ def _solve(file: Path, request: "Request", ballots: options.BallotFlags) -> Row:
     )
 
 
-def _costliest(rows: Sequence[Row]) -> list[Row]:
-    """Those with no full plan, and then those with the largest samples."""
-    return sorted(rows, key=lambda row: (row.status == "full", -(row.asn or 0)))[:_ROWS_SHOWN]
-
-
-def _table(rows: Sequence[Row], request: "Request", show_all: bool) -> str:
+def _text(rows: Sequence[Row], request: "Request", show_all: bool) -> str:
     from stvrla_opt.report.plan_text import settings_text
-    from stvrla_opt.report.tables import table
+    from stvrla_opt.report.screen import Listing, Part, fitted
 
-    def cells(row: Row) -> list[str]:
-        figures = (row.seats, row.cards, row.asn, row.greedy_asn, row.floor_asn, row.assertions)
-        shown = ["" if figure is None else f"{figure:,}" for figure in figures]
-        seconds = "" if row.seconds is None else f"{row.seconds:.1f}"
-        return [row.file, row.status, row.method or "", *shown, seconds]
-
-    header = ["File", "Status", "Method", "Seats", "Cards"]
-    header += ["ASN", "Greedy", "Floor", "Assertions", "Seconds"]
     full = sum(row.status == "full" for row in rows)
     rules = ", ".join(sorted({row.rules for row in rows if row.rules})) or "none"
-    listed = rows if show_all or len(rows) <= _ROWS_SHOWN else _costliest(rows)
-    rest = f"These are the {len(listed)} that need most attention; --all lists every one.\n"
-    return (
-        f"{table(header, [cells(row) for row in listed], '<<<>>>>>>>', width())}\n\n"
-        f"{rest if len(listed) < len(rows) else ''}"
+    ordered, rest = rows, "and {:,} more, which --all lists"
+    if len(rows) > _ROWS_SHOWN and not show_all:
+        ordered = sorted(rows, key=lambda row: (row.status == "full", -(row.asn or 0)))
+        rest = "and {:,} that need no more cards, which --all lists"
+    lines = _table(ordered, show_all).split("\n")
+    total = (
         f"{full:,} of {counted(len(rows), 'election')} got a full plan. Rule: {rules}. "
         f"Settings: {settings_text(request.settings)}."
     )
+    parts: list[Part] = [Listing(lines, _ROWS_SHOWN + 1, rest.format), "", total]
+    return fitted(parts, show_all, width(), spare=1 + _ERRORS_SHOWN)
+
+
+def _table(rows: Sequence[Row], show_all: bool) -> str:
+    """Without --all, it leaves out what would not fit in 80 columns."""
+    from stvrla_opt.report.tables import table
+
+    folders = (f"{folder}{os.sep}" for folder in Path(rows[0].file).parents if not show_all)
+    folder = next((f for f in folders if all(row.file.startswith(f) for row in rows)), "")
+
+    def figures(column: str) -> list[str]:
+        values = (getattr(row, column) for row in rows)
+        return ["" if value is None else f"{value:,}" for value in values]
+
+    columns = {
+        "File": [row.file.removeprefix(folder) for row in rows],
+        "Status": [row.status for row in rows],
+        "Method": [row.method or "" for row in rows],
+        "Seats": figures("seats"),
+        "Cards": figures("cards"),
+        "ASN": figures("asn"),
+        "Greedy": figures("greedy_asn"),
+        "Floor": figures("floor_asn"),
+        "Assertions": figures("assertions"),
+        "Seconds": ["" if row.seconds is None else f"{row.seconds:.1f}" for row in rows],
+    }
+    details = () if show_all else ("Method", "Assertions", "Seconds")
+    header = [label for label, cells in columns.items() if any(cells) and label not in details]
+    align = "".join("<" if label in ("File", "Status", "Method") else ">" for label in header)
+    return table(header, list(zip(*map(columns.__getitem__, header), strict=True)), align, width())

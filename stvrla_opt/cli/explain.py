@@ -1,12 +1,13 @@
 """The explain command."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, say_json, width
-from stvrla_opt.errors import about_file
+from stvrla_opt.errors import InputError, about_file
 
 
 def explain(
@@ -25,7 +26,6 @@ def explain(
     Example:
       stvrla-opt explain plan.json --outcome Ash,Cedar
     """
-    from stvrla_opt.election.names import parse_winners
     from stvrla_opt.plan import read_plan
     from stvrla_opt.report.explain import Explainer
     from stvrla_opt.report.explain_text import explanation_json, explanation_text
@@ -34,7 +34,7 @@ def explain(
     with about_file(plan_file):
         explainer = Explainer(plan)
     with about_file("--outcome"):
-        names = parse_winners(outcome, plan.election.candidates, plan.election.seats)
+        names = _named(outcome, plan.election.candidates, plan.election.seats)
     answer = explainer.answer(names)
     if as_json:
         say_json(explanation_json(answer))
@@ -42,3 +42,17 @@ def explain(
         say(explanation_text(answer, show_all, width()))
     if not answer.settled:
         raise typer.Exit(NO)
+
+
+def _named(text: str, candidates: tuple[str, ...], seats: int) -> tuple[str, ...]:
+    """Whole names, or else the surnames that the claims use."""
+    from stvrla_opt.election.names import parse_winners
+    from stvrla_opt.report.claim_wording import short_names
+
+    full_name = dict(zip(short_names(candidates), candidates, strict=True))
+    try:
+        return parse_winners(text, candidates, seats)
+    except InputError:
+        with suppress(InputError):
+            return tuple(map(full_name.__getitem__, parse_winners(text, [*full_name], seats)))
+        raise

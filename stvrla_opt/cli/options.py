@@ -65,8 +65,8 @@ Method = Annotated[
     str,
     typer.Option(
         metavar="NAME",
-        help="auto (the best plan of linear assertions), paths, mismatch, or for 2 seats: cover, greedy (the best of the "
-        "paper's three), general, one-quota or two-quota.",
+        help="auto (the better of paths and cover), paths or mismatch. For 2 seats, also cover, "
+        "general, one-quota, two-quota, or greedy (the best of those three).",
     ),
 ]
 Audit = Annotated[
@@ -78,7 +78,7 @@ Audit = Annotated[
 ]
 MaxSample = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Confirm only as many winners as N ballots are enough for."),
+    typer.Option(metavar="N", help="Test only as many winners as N cards are enough for."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 All = Annotated[bool, typer.Option("--all", help="Print everything, not one screen of it.")]

@@ -34,7 +34,7 @@ def report(
 ) -> None:
     """Write a plan, or an audit so far, as one web page.
 
-    A plan's proof is always checked. Its tallies and margins can be checked only with --records.
+    A plan's proof is checked first. Its figures, and a mismatch proof, need --records for that.
 
     \b
     Example:
@@ -67,7 +67,7 @@ def report(
     write_atomically(out, page)
     say(f"Wrote {out}.")
     if records is None and not source.is_dir():
-        say("Its tallies and margins are the plan's own; --records FILE checks them first.")
+        say("It was not checked against the ballots; --records FILE does that first.")
 
 
 def _require_sound(plan: "Plan", source: Path, records: Path) -> None:

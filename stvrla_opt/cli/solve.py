@@ -3,7 +3,7 @@
 import hashlib
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,7 +12,11 @@ from stvrla_opt.cli.console import NO, say, say_json, width
 from stvrla_opt.cli.watching import watched_effort
 from stvrla_opt.errors import about_file
 from stvrla_opt.output import check_outputs, write_atomically
-from stvrla_opt.wording import listed
+
+if TYPE_CHECKING:
+    from stvrla_opt.election import Election
+    from stvrla_opt.plan import Plan
+    from stvrla_opt.report.plan_wording import AuditChoices
 
 COMPARISON_FORMAT = "stvrla-comparison/1"
 
@@ -39,9 +43,9 @@ def solve(
     show_all: options.All = False,
     as_json: options.Json = False,
 ) -> None:
-    """Find the cheapest plan that confirms the winners.
+    """Plan the cheapest audit of the winners.
 
-    Exits with 0 if the plan confirms every winner, and otherwise with 1.
+    Exits with 0 if the plan tests every winner, and otherwise with 1.
 
     \b
     Example:
@@ -49,7 +53,6 @@ def solve(
     """
     from stvrla_opt.plan.writing import plan_json_text
     from stvrla_opt.report.plan_text import plan_text
-    from stvrla_opt.risk import audit_costs
     from stvrla_opt.search.request import Request
 
     settings = risk.settings(audit)
@@ -74,13 +77,9 @@ def solve(
     if as_json:
         print(plan_json_text(plan), end="")
     else:
-        say(plan_text(plan, audit_costs(plan.assertions, election, settings), show_all, width()))
-        if files := [str(path) for path in written if path is not None]:
-            say(f"Wrote {listed(files)}.")
-        if out is not None and plan.assertions:
-            # The bets and the title, which enters the draw, must also be fixed before the seed.
-            say(f"Publish the SHA-256 of {out} too:")
-            say(f"  {hashlib.sha256(written[out].encode()).hexdigest()}")
+        files = [str(path) for path in written if path is not None]
+        digest = hashlib.sha256(written[out].encode()).hexdigest() if out else None
+        say(plan_text(plan, _choices(plan, election), show_all, width(), files, digest))
     if plan.status != "full":
         raise typer.Exit(NO)
 
@@ -101,7 +100,6 @@ def compare(
       stvrla-opt compare election.json --risk-limit 0.1 --risk-function kaplan-kolmogorov
     """
     from stvrla_opt.report.plan_text import comparison_text
-    from stvrla_opt.risk import audit_costs
     from stvrla_opt.search.request import Request
 
     settings = risk.settings(audit)
@@ -123,7 +121,18 @@ def compare(
             {"format": COMPARISON_FORMAT, "best": plan.method} | {k: stored[k] for k in shared}
         )
     else:
-        costs = audit_costs(plan.assertions, election, settings)
-        say(comparison_text(plan, width(), costs, show_all))
+        say(comparison_text(plan, width(), _choices(plan, election), show_all))
     if plan.status != "full":
         raise typer.Exit(NO)
+
+
+def _choices(plan: "Plan", election: "Election") -> "AuditChoices":
+    from stvrla_opt.report.plan_wording import AuditChoices
+    from stvrla_opt.risk import audit_costs
+
+    costs = audit_costs(plan.assertions, election, plan.settings)
+    if election.records is None or not election.records.identified:
+        return AuditChoices(costs)
+    from stvrla_opt.audit.population import are_row_numbers
+
+    return AuditChoices(costs, are_row_numbers(election.records))

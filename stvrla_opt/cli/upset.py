@@ -37,7 +37,7 @@ def upset(
     show_all: options.All = False,
     as_json: options.Json = False,
 ) -> None:
-    """Find the fewest changed cards that change the winners.
+    """Find a small change of cards that elects someone else.
 
     \b
     Example:
@@ -46,7 +46,7 @@ def upset(
     from stvrla_opt.counting import check_reported, count
     from stvrla_opt.formats import election_json
     from stvrla_opt.report.count_text import winners_text
-    from stvrla_opt.report.election_text import election_text
+    from stvrla_opt.report.election_text import heading
     from stvrla_opt.report.screen import Listing, Part, fitted
     from stvrla_opt.risk import asn
     from stvrla_opt.search.upset import find_upset
@@ -79,14 +79,15 @@ def upset(
             }
         )
     else:
-        parts: list[Part] = [election_text(election, show_all), winners_text(election, result), ""]
+        parts: list[Part] = [*heading(election), winners_text(election, result), ""]
         if found is None or floor is None:
             parts.append("No upset was found: no change was shown to elect anyone else.")
         else:
             moves = [_move_text(move, show_all) for move in found.moves]
             parts += [
                 f"Changing {found.changed:,} of {counted(election.cards, 'card')} elects "
-                f"{listed(found.winners)}, as a recount confirms. A smaller change may exist.",
+                f"{listed(found.winners)}, as a recount confirms. A smaller change may exist: "
+                "`margin` proves a lower bound.",
                 Listing(moves, _MOVES_SHOWN, lambda n: f"  and {n:,} more, which --all lists"),
                 "",
                 _floor_text(found, floor, settings),
@@ -113,8 +114,8 @@ def _ranking_text(ranking: tuple[str, ...], show_all: bool) -> str:
 
 
 def _floor_text(found: "Upset", floor: int, settings: "AuditSettings") -> str:
-    cost = "a full count" if floor >= found.election.cards else counted(floor, "card")
+    cost = "a full count" if floor >= found.election.cards else f"about {counted(floor, 'card')}"
     return (
-        f"Floor: no sound plan has a margin above {counted(2 * found.changed, 'vote')}, so none "
-        f"has a sample size (ASN) below {cost} at a {percent(settings.risk_limit)} risk limit."
+        f"Floor: to notice that change, any plan needs {cost} at a risk limit "
+        f"of {percent(settings.risk_limit)} and an error rate of {percent(settings.error_rate)}."
     )

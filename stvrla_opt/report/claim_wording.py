@@ -10,6 +10,7 @@ from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.terms import Claim
 from stvrla_opt.wording import listed
 
+_ALWAYS = "at every stage"
 _NAMED = 4
 """The most candidates to name in one part of a condition."""
 
@@ -73,8 +74,14 @@ class Scrutineer:
         if len(times) == 1:
             named = NOBODY.union(*map(_named, claims))
             choices = " or ".join(map(self._comparison, claims))
-            either = "either " if len(claims) > 1 else ""
-            return f"{sentence_case(self._stage(min(times), named))}, {either}{choices}."
+            stage = self._stage(min(times), named)
+            if stage == _ALWAYS and all(claim.lesser is None for claim in claims):
+                stage = self._outset()
+            link = "either " if len(claims) > 1 else ""
+            # Without it, a list of those left would run on into the comparison.
+            if stage.startswith("if ") and not stage.endswith("these two"):
+                link = f"then {link}"
+            return f"{sentence_case(stage)}, {link}{choices}."
         parts = [f"{self._stage(_time(c), _named(c))}, {self._comparison(c)}" for c in claims]
         return f"One of these holds: {'; or '.join(parts)}."
 
@@ -83,10 +90,10 @@ class Scrutineer:
         moment, out = self.moments[time], self._out(time)
         when = self._conditions(time, group) or "at any stage"
         if not moment.maybe and not out:
-            when = "before any exclusion" if self._seated(time) else "on first preferences"
+            when = "before any exclusion" if self._seated(time) else self._outset()
         elif not moment.maybe and len(moment.sure) <= len(out):
             when = f"when only {self._are(moment.sure)} left"
-        return f"{self._are(group)} seated {when}"
+        return f"{self._are(group)} seated {when}{self._midway(time)}"
 
     def surpluses(self, winners: Group) -> str:
         if len(winners) == 1:
@@ -120,15 +127,23 @@ class Scrutineer:
             left = "these two" if len(named) == 2 and named == moment.sure else None
             causes = f"{moved} and the exclusions" if moved else "the exclusions"
             text = f"if {causes} leave only {left or self.names(moment.sure)}"
-            return f"{text}, {before}" if before else text
+            return (f"{text}, {before}" if before else text) + self._midway(time)
         if not moment.maybe and not out:
             if not (moved or waiting):
-                return "on first preferences"
-            rest = "with nobody excluded"
+                return self._outset()
+            rest = f"with {'only write-ins' if self.contest.write_ins else 'nobody'} excluded"
         else:
             rest = self._conditions(time, named)
         parts = [moved and f"after {moved}", before, rest]
-        return ", ".join(filter(None, parts)) or "at every stage"
+        return (", ".join(filter(None, parts)) or _ALWAYS) + self._midway(time)
+
+    def _outset(self) -> str:
+        return "once the write-ins are out" if self.contest.write_ins else "on first preferences"
+
+    def _midway(self, time: int) -> str:
+        """The Senate moves an exclusion parcel by parcel, and can seat a winner between two."""
+        leaving = self.moments[time].leaving
+        return f" (even midway through {self.names(leaving)}'s exclusion)" if leaving else ""
 
     def _conditions(self, time: int, named: Group) -> str:
         """Who is out, and who besides the `named` still stands."""
@@ -154,7 +169,9 @@ class Scrutineer:
         return self.moments[time].moved.union(*(each.seated for each in self.moments[:time]))
 
     def _out(self, time: int) -> Group:
-        return self.contest.everyone - self.moments[time].possible - self._seated(time)
+        """Write-ins who cannot win are out from the start, which goes without saying."""
+        starters = self.contest.everyone - self.contest.write_ins
+        return starters - self.moments[time].possible - self._seated(time)
 
     def _are(self, group: Group) -> str:
         return f"{self.names(group)} {'is' if len(group) == 1 else 'are'}"

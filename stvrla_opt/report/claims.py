@@ -67,6 +67,11 @@ def plain_claims(assertions: Iterable[Assertion]) -> list[PlainClaim]:
     ]
 
 
+def comparisons_first(claims: Iterable[PlainClaim]) -> list[PlainClaim]:
+    """Limits on transfer values are fitted to the other claims, so they explain nothing."""
+    return sorted(claims, key=lambda claim: claim.is_limits)
+
+
 def plain_sentence(assertion: Assertion) -> str:
     statement = assertion.statement
     if not isinstance(statement, PathStatement):
@@ -101,8 +106,8 @@ def _limits_sentence(limits: Sequence[Assertion]) -> str:
     winners = frozenset[int]().union(*map(_bounded, limits))
     surpluses = sentence_case(Scrutineer((), limits[0].contest).surpluses(winners))
     if len(winners) == 1:
-        return f"{surpluses} moves at a transfer value that the other claims allow for."
-    return f"{surpluses} move at transfer values that the other claims allow for."
+        return f"{surpluses} moves at a transfer value within the range that the proof uses."
+    return f"{surpluses} move at transfer values within the ranges that the proof uses."
 
 
 def _without_corner(statement: PathStatement) -> Hashable:
@@ -120,19 +125,32 @@ def _premises(corners: Sequence[PathStatement], contest: Contest) -> str:
     """How the earlier seats fall, and the transfer values that the corners cover between them."""
     first = corners[0]
     scrutineer, seats = Scrutineer(first.moments, contest), []
-    for time, moment in enumerate(first.moments[:-1]):
-        if not moment.seated:
-            continue
-        values = [_covered(corners, winner, contest) for winner in sorted(moment.seated)]
-        seats.append(f"{scrutineer.seating(time, moment.seated)} ({'; '.join(values)})")
-    if first.claims:
+    limited = None if first.claims else first.piles[-1].candidate
+    # A limit's last moment is a seating too: under `nsw`, one that may follow its winner's.
+    for time, moment in enumerate(first.moments[:-1] if first.claims else first.moments):
+        if moment.seated:
+            seats.append(scrutineer.seating(time, moment.seated))
+            winners = [winner for winner in sorted(moment.seated) if winner != limited]
+            if values := _values(corners, winners, scrutineer, named=len(moment.seated) > 1):
+                seats[-1] += f" ({values})"
+    if limited is None:
         return f"Where {', and then '.join(seats)}." if seats else ""
     limits = [corner.piles[-1] for corner in corners]
     low = max((pile.low for pile in limits if pile.multiplier > 0), default=None)
     high = min((pile.low for pile in limits if pile.multiplier < 0), default=None)
-    winner = frozenset({limits[0].candidate})
-    seats.append(scrutineer.seating(len(first.moments) - 1, winner))
-    return f"If {', and then '.join(seats)}, the transfer value is {value_range(low, high)}."
+    whose = f"{scrutineer.short[limited]}'s"
+    return f"If {', and then '.join(seats)}, {whose} transfer value is {value_range(low, high)}."
+
+
+def _values(
+    corners: Sequence[PathStatement], winners: Sequence[int], scrutineer: Scrutineer, named: bool
+) -> str:
+    """What is taken of the surpluses of those seated together."""
+    return "; ".join(
+        (f"{scrutineer.short[winner]}: " if named else "")
+        + _covered(corners, winner, scrutineer.contest)
+        for winner in winners
+    )
 
 
 def _covered(corners: Sequence[PathStatement], winner: int, contest: Contest) -> str:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from stvrla_opt.counting import RULES, Count, Round, Tie
 from stvrla_opt.election import Election
-from stvrla_opt.report.careers import ALIGN, careers
+from stvrla_opt.report.candidate_results import ALIGN, candidate_results
 from stvrla_opt.report.election_text import assumed_text, heading, result_text
 from stvrla_opt.report.screen import Listing, fits, fitted, height
 from stvrla_opt.report.tables import table
@@ -35,8 +35,11 @@ def count_text(
     if show_all or fits(whole, width, spare):
         return whole
     names = election.candidates
-    rows = [career.cells(names) for career in careers(count.rounds, len(names), election.quota)]
-    lines = table(["Candidate", "First", "Last", "Result"], rows, ALIGN).split("\n")
+    rows = [
+        result.cells(names)
+        for result in candidate_results(count.rounds, len(names), election.quota)
+    ]
+    lines = table(["Candidate", "First", "Last", "Result", "Transfer"], rows, ALIGN).split("\n")
     ties = [f"After round {tie.after_round}: {_tie_text(election, tie)}" for tie in count.ties]
     parts = [
         *heading(election),

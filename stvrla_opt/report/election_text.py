@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 AnyElection: TypeAlias = "Election | ElectionSummary"
 
 _NOTES_SHOWN = 6
+_NARROWEST = 80
+"""The columns of a terminal. The rule joins the title if it would wrap there."""
 
 
 def election_text(election: AnyElection, show_all: bool = False) -> str:
@@ -20,8 +22,10 @@ def election_text(election: AnyElection, show_all: bool = False) -> str:
 
 
 def heading(election: AnyElection) -> list[Part]:
-    figures = f"{size_text(election)} Rule: {election.rules}."
-    return [election.name or None, figures, notes(election.notes)]
+    figures, rule = size_text(election), f"Rule: {election.rules}."
+    if election.name and len(f"{figures} {rule}") > _NARROWEST:
+        return [f"{election.name.removesuffix('.')}. {rule}", figures, notes(election.notes)]
+    return [election.name or None, f"{figures} {rule}", notes(election.notes)]
 
 
 def size_text(election: AnyElection) -> str:

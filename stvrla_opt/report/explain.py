@@ -11,12 +11,11 @@ from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
 from stvrla_opt.check import check_proof
 from stvrla_opt.errors import InputError
 from stvrla_opt.plan import Plan
-from stvrla_opt.plan.proofs import Argument, Pair, PairProof, PathProof, pairs_ruled_out
+from stvrla_opt.plan.proofs import Argument, Node, Pair, PairProof, PathProof, pairs_ruled_out
 from stvrla_opt.report.claim_wording import abridged
 from stvrla_opt.report.claims import PlainClaim, plain_claims
-from stvrla_opt.report.explain_paths import Junction, Role, Use, junctions_of, stops
-
-MISMATCH = "The proof shows that no change to so few cards alters the winners"
+from stvrla_opt.report.explain_paths import Role, Use, stops
+from stvrla_opt.report.plan_wording import MISMATCH
 
 _NAMES_SHOWN = 3
 _PURPOSES: dict[Role, tuple[str, str]] = {
@@ -82,9 +81,9 @@ class Explainer:
         self.confirmed = self.numbers(plan.confirmed)
         self.assertions = {assertion.id: assertion for assertion in plan.assertions}
         self.arguments = plan.proof.arguments if isinstance(plan.proof, PairProof) else ()
-        self.junctions: dict[int, Junction] = {}
+        self.nodes: dict[int, Node] = {}
         if isinstance(plan.proof, PathProof):
-            self.junctions = junctions_of(plan.proof)
+            self.nodes = dict(enumerate(plan.proof.nodes))
 
     def numbers(self, names: Iterable[str]) -> frozenset[int]:
         return frozenset(map(self.contest.candidates.index, names))
@@ -103,10 +102,10 @@ class Explainer:
             main, supports = self._best_arguments[outcome]
             citation = Citation(self._claims([main])[0], self.main_purpose(main))
             return Explanation((citation,), self._claims(supports))
-        if not self.junctions:
+        if not self.nodes:
             # A mismatch plan's one assertion answers for every outcome.
             return Explanation((Citation(self._claims(self.assertions)[0], MISMATCH),), ())
-        closing, needed = stops(self.junctions, outcome)
+        closing, needed = stops(self.nodes, outcome)
         uses = defaultdict(list)
         for use in closing:
             for case in use.reason.cases:

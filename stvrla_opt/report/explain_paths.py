@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan import Plan
-from stvrla_opt.plan.proofs import Finding, PathProof, Reason, Step, StepKind
+from stvrla_opt.plan.proofs import Finding, Node, Reason, Step, StepKind
 
 Role = StepKind | Literal["has", "out"]
 
@@ -20,37 +19,20 @@ class Use(NamedTuple):
     reason: Reason
 
 
-@dataclass(frozen=True)
-class Junction:
-    """A state of the count, and what can and cannot happen next. With no steps, a path ends."""
-
-    now: Moment
-    seated: frozenset[int]
-    has_quota: tuple[Finding, ...] = ()
-    lacks_quota: tuple[Finding, ...] = ()
-    steps: tuple[Step, ...] = ()
-
-    def uses(self) -> Iterator[Use]:
-        yield from as_uses("has", self.has_quota)
-        yield from as_uses("seat", self.lacks_quota)
-        for step in self.steps:
-            yield from as_uses("out", step.out)
-            if step.closed_by is not None:
-                yield Use(step.kind, step.candidates, step.closed_by)
+def uses_at(node: Node) -> Iterator[Use]:
+    yield from as_uses("has", node.has_quota)
+    yield from as_uses("seat", node.lacks_quota)
+    for step in node.steps:
+        yield from as_uses("out", step.out)
+        if step.closed_by is not None:
+            yield Use(step.kind, step.candidates, step.closed_by)
 
 
 def as_uses(role: Role, findings: tuple[Finding, ...]) -> list[Use]:
     return [Use(role, frozenset({candidate}), reason) for candidate, reason in findings]
 
 
-def junctions_of(proof: PathProof) -> dict[int, Junction]:
-    return {
-        number: Junction(state.now, state.seated, has_quota, lacks_quota, steps)
-        for number, (state, has_quota, lacks_quota, steps) in enumerate(proof.nodes)
-    }
-
-
-def real_route(plan: Plan, junctions: Mapping[int, Junction]) -> dict[int, Step | None]:
+def real_route(plan: Plan, nodes: Mapping[int, Node]) -> dict[int, Step | None]:
     """The states that the reported count passed through, in order, each with the step it took."""
     times: dict[tuple[StepKind, frozenset[int]], float] = {}
     end = 0.0
@@ -74,27 +56,27 @@ def real_route(plan: Plan, junctions: Mapping[int, Junction]) -> dict[int, Step 
     route: dict[int, Step | None] = {}
     state: int | None = 0
     while state is not None:
-        now = junctions[state].now
-        timed = [(when(step, now), step) for step in junctions[state].steps]
+        now = nodes[state].state.now
+        timed = [(when(step, now), step) for step in nodes[state].steps]
         taken = [(time, step) for time, step in timed if step.next is not None and time < end]
         route[state] = step = min(taken, key=lambda item: item[0])[1] if taken else None
         state = step.next if step else None
     return route
 
 
-def stops(junctions: Mapping[int, Junction], outcome: frozenset[int]) -> tuple[list[Use], set[int]]:
+def stops(nodes: Mapping[int, Node], outcome: frozenset[int]) -> tuple[list[Use], set[int]]:
     """What closes each path that heads for these winners, and every assertion met on the way."""
     closing: list[Use] = []
     on_the_way: list[Finding] = []
     reached, waiting = {0}, [0]
     while waiting:
-        junction = junctions[waiting.pop()]
-        if rivals := tuple(f for f in junction.has_quota if f[0] not in outcome):
+        node = nodes[waiting.pop()]
+        if rivals := tuple(f for f in node.has_quota if f[0] not in outcome):
             closing += as_uses("has", rivals[:1])
             continue
-        on_the_way += junction.has_quota
-        closing += as_uses("seat", tuple(f for f in junction.lacks_quota if f[0] in outcome))
-        for step in filter(lambda step: _suits(step, outcome), junction.steps):
+        on_the_way += node.has_quota
+        closing += as_uses("seat", tuple(f for f in node.lacks_quota if f[0] in outcome))
+        for step in filter(lambda step: _suits(step, outcome), node.steps):
             # Each finding leans on those before it, up to the first that loses one of the outcome.
             for candidate, reason in step.out:
                 on_the_way.append((candidate, reason))

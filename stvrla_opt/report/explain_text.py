@@ -1,7 +1,8 @@
 """The answer to "why not these winners?", for the terminal and as JSON."""
 
-from stvrla_opt.report import outlook
-from stvrla_opt.report.claims import PlainClaim
+from stvrla_opt.drift.proof import DriftProof
+from stvrla_opt.report import plan_wording
+from stvrla_opt.report.claims import PlainClaim, comparisons_first
 from stvrla_opt.report.election_text import assumed_text, result_text
 from stvrla_opt.report.explain import Answer, Explanation
 from stvrla_opt.report.plan_text import HARDEST_SHOWN, claim_entry
@@ -15,8 +16,8 @@ _SUPPORTS_SHOWN = 3
 
 def explanation_text(answer: Answer, show_all: bool = False, width: int | None = None) -> str:
     if answer.explanation is None:
-        return fitted(_not_ruled_out(answer), show_all, width)
-    return fitted(_ruled_out(answer, answer.explanation, show_all), show_all, width)
+        return fitted(_not_ruled_out(answer), show_all, width, spare=0)
+    return fitted(_ruled_out(answer, answer.explanation, show_all), show_all, width, spare=0)
 
 
 def explanation_json(answer: Answer) -> dict[str, object]:
@@ -56,15 +57,23 @@ def _ruled_out(answer: Answer, explanation: Explanation, show_all: bool) -> list
         "Every count that would end that way is stopped by one of these claims:"
         if decisive[1:]
         else "The decisive claim:",
-        Listing(decisive, HARDEST_SHOWN, _easier),
+        Listing(decisive, HARDEST_SHOWN, _rest),
     ]
-    if supports := [claim_entry(claim, show_all) for claim in explanation.supports]:
-        parts += ["", "The argument also rests on:", Listing(supports, _SUPPORTS_SHOWN, _easier)]
-    return [*parts, "", "The margins are the plan's own; `verify` checks them against the ballots."]
+    if supports := [
+        claim_entry(claim, show_all) for claim in comparisons_first(explanation.supports)
+    ]:
+        parts += ["", "The argument also rests on:", Listing(supports, _SUPPORTS_SHOWN, _rest)]
+    return [*parts, "", _unchecked(answer)]
 
 
-def _easier(hidden: int) -> str:
-    return f"  and {counted(hidden, 'easier claim')}, which --all lists"
+def _unchecked(answer: Answer) -> str:
+    if isinstance(answer.plan.proof, DriftProof):
+        return "That proof needs the ballots, so it was not checked here; `verify` checks it."
+    return "The margins are the plan's own; `verify` checks them against the ballots."
+
+
+def _rest(hidden: int) -> str:
+    return f"  and {counted(hidden, 'more claim')}, which --all lists"
 
 
 def _not_ruled_out(answer: Answer) -> list[Part]:
@@ -79,7 +88,8 @@ def _not_ruled_out(answer: Answer) -> list[Part]:
             parts.append(f"Changing {plan.floor.changed:,} of the cards would give that result.")
     if plan.status == "full":
         parts.append("If the plan's assertions hold, no other result is possible.")
-    parts += [assumed_text(plan.election), outlook.headline(plan)]
+        parts.append(_unchecked(answer))
+    parts += [assumed_text(plan.election), plan_wording.headline(plan)]
     if plan.status != "full" and plan.closest_step:
         parts.append(f"Obstacle: {plan.closest_step}")
     return parts

@@ -1,12 +1,18 @@
 """A plan, and a comparison of methods, as plain text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from stvrla_opt.plan import MethodResult, Plan
-from stvrla_opt.report import outlook
-from stvrla_opt.report.claims import PlainClaim, numbers_text, plain_claims
+from stvrla_opt.report import plan_wording
+from stvrla_opt.report.claims import PlainClaim, comparisons_first, numbers_text, plain_claims
 from stvrla_opt.report.election_text import assumed_text, heading, notes, result_text
-from stvrla_opt.report.outlook import headline, sample_text, settings_text
+from stvrla_opt.report.plan_wording import (
+    MISMATCH,
+    AuditChoices,
+    headline,
+    sample_text,
+    settings_text,
+)
 from stvrla_opt.report.screen import Listing, Part, fitted
 from stvrla_opt.report.tables import table
 from stvrla_opt.wording import counted, listed, votes
@@ -18,39 +24,52 @@ HARDEST_SHOWN = 5
 
 def plan_text(
     plan: Plan,
-    costs: Mapping[str, int] | None = None,
+    choices: AuditChoices | None = None,
     show_all: bool = False,
     width: int | None = None,
+    written: Sequence[str] = (),
+    file_hash: str | None = None,
 ) -> str:
-    """The answer of `solve`. `costs` has the sample of each kind of audit."""
+    """The answer of `solve`, which has `written` some files. `file_hash` is that of the plan's."""
     parts: list[Part] = [
         *_result(plan),
         headline(plan),
-        outlook.unfit_records(plan, costs),
-        *outlook.advice(plan),
+        plan_wording.unfit_records(plan, choices),
+        *plan_wording.advice(plan),
         "",
         _labelled("Obstacle", plan.closest_step),
         *_closeness(plan),
-        _costs(plan, costs),
+        _costs(plan, choices),
         f"Settings: {settings_text(plan.settings)}.",
-        f"Method: {outlook.method_text(plan)}",
+        f"Method: {plan_wording.method_text(plan)}" if show_all else None,
         notes(plan.notes),
         *_open_pairs(plan),
     ]
+    wrote = f"Wrote {listed(written)}." if written else None
     # What an unfinished search left is of no use if it needs every card.
     if plan.assertions and (show_all or not (plan.needs_recount and plan.stopped_early)):
-        parts += ["", *_claims(plan, show_all), "", outlook.NOT_AN_AUDIT]
-        if commitment := plan.election.commitment:
-            parts.append("Publish this commitment to the records before the seed is drawn:")
-            parts.append(f"  {commitment.digest}")
-    return fitted(parts, show_all, width)
+        parts += ["", *_claims(plan, show_all), "", plan_wording.NOT_AN_AUDIT]
+        parts += _to_publish(plan, wrote, file_hash)
+    else:
+        parts.append(wrote)
+    return fitted(parts, show_all, width, spare=0)
+
+
+def _to_publish(plan: Plan, wrote: str | None, file_hash: str | None) -> list[Part]:
+    """The plan's bets, and its title, which enters the draw, must be fixed as the records are."""
+    hashes = {"commitment": plan.commitment, "plan SHA-256": file_hash}
+    lines = [f"  {label:<12} {digest}" for label, digest in hashes.items() if digest]
+    advice = "Before the seed is drawn, publish:" if lines else None
+    return [" ".join(filter(None, [wrote, advice])) or None, *lines]
 
 
 def claim_entry(claim: PlainClaim, show_all: bool, purpose: str | None = None) -> str:
-    """A claim with its figures and, for --all, each of its cases."""
+    """A claim with its figures and, for --all, its assertions' numbers and each of its cases."""
     hardest = claim.hardest
     figures = f"margin {votes(hardest.margin)}; ASN {hardest.asn:,}"
-    lines = [f"  - {claim.sentence} [{figures}; {numbers_text(claim.assertions)}]"]
+    if show_all:
+        figures += f"; {numbers_text(claim.assertions)}"
+    lines = [f"  - {claim.sentence} [{figures}]"]
     if purpose:
         lines.append(f"    {purpose}.")
     if show_all:
@@ -59,7 +78,7 @@ def claim_entry(claim: PlainClaim, show_all: bool, purpose: str | None = None) -
 
 
 def comparison_text(
-    plan: Plan, width: int | None, costs: Mapping[str, int] | None = None, show_all: bool = False
+    plan: Plan, width: int | None, choices: AuditChoices | None = None, show_all: bool = False
 ) -> str:
     """The answer of `compare`."""
     rows = [_method_row(result, plan) for result in plan.methods]
@@ -71,16 +90,18 @@ def comparison_text(
         "",
         table(["Method", "Result", "ASN", "Margin", "Assertions"], rows, "<<>>>", width),
         "",
-        f"Best: {plan.method}. {headline(plan)}" if plan.assertions else headline(plan),
-        outlook.unfit_records(plan, costs),
-        *outlook.advice(plan),
+        f"`solve` chooses {plan.method}." if plan.assertions else None,
+        headline(plan),
+        plan_wording.unfit_records(plan, choices),
+        *plan_wording.advice(plan),
         *_closeness(plan),
-        _costs(plan, costs),
+        _costs(plan, choices),
         notes(plan.notes),
+        "ASN is the expected sample, and margins are in votes.",
     ]
     if plan.election.seats != 2:
         parts.append("The cover and the greedy methods are for 2 seats only.")
-    return fitted(parts, show_all, width)
+    return fitted(parts, show_all, width, spare=0)
 
 
 def _result(plan: Plan) -> list[Part]:
@@ -95,15 +116,16 @@ def _labelled(label: str, text: str | None) -> str | None:
 
 def _closeness(plan: Plan) -> list[Part]:
     return [
-        _labelled("How close", outlook.closeness(plan)),
-        _labelled("Floor", outlook.floor_text(plan)),
+        _labelled("How close", plan_wording.closeness(plan)),
+        _labelled("Floor", plan_wording.floor_text(plan, brief=True)),
     ]
 
 
-def _costs(plan: Plan, costs: Mapping[str, int] | None) -> str | None:
-    if not (plan.assertions and costs and len(costs) > 1) or outlook.unfit_records(plan):
+def _costs(plan: Plan, choices: AuditChoices | None) -> str | None:
+    costs = choices.costs if choices and plan.assertions else {}
+    if len(costs) < 2 or plan_wording.unfit_records(plan, choices):
         return None
-    needs = outlook.AUDIT_NEEDS
+    needs = plan_wording.AUDIT_NEEDS
     each = (f"{audit} {sample_text(n, plan)} (with {needs[audit]})" for audit, n in costs.items())
     return f"Cards for each --audit: {'; '.join(each)}."
 
@@ -116,16 +138,15 @@ def _open_pairs(plan: Plan) -> list[Part]:
 
 
 def _claims(plan: Plan, show_all: bool) -> Sequence[Part]:
-    claims = plain_claims(plan.assertions)
+    claims = comparisons_first(plain_claims(plan.assertions))
+    if plan.method == "mismatch":
+        return ["The one claim to test:", claim_entry(claims[0], show_all, MISMATCH)]
     entries = [claim_entry(claim, show_all) for claim in claims]
-    title = "The claim to test"
-    if len(plan.assertions) > 1:
-        title = (
-            f"The plan's {len(plan.assertions):,} assertions make {counted(len(claims), 'claim')}. "
-            "The hardest comes first, and sets the cost"
-        )
-    key = "margin in votes; ASN is the expected sample"
-    return [f"{title} ({key}):", Listing(entries, HARDEST_SHOWN, _rest)]
+    title = "The hardest claims set the cost" if claims[1:] else "The one claim to test"
+    return [
+        f"{title} (margin in votes; ASN, the expected sample):",
+        Listing(entries, HARDEST_SHOWN, _rest),
+    ]
 
 
 def _rest(hidden: int) -> str:

@@ -34,10 +34,14 @@ class TurningPoint(NamedTuple):
 
 def turning_points(plan: Plan) -> list[TurningPoint]:
     """The closest two or three, each about another candidate, in the order of the count."""
-    everything = sorted(_Count(plan).points())
-    # The narrowest lead for a seat is always told, and one quota is enough.
+    count = _Count(plan)
+    everything = sorted(count.points())
+    seats = [point for point in everything if point.kind == "seat"]
+    # The narrowest lead for a seat is always told, as is that over whoever wins in the upset.
+    first = [*seats[:1], *[point for point in seats if point.candidate in count.newcomers][:1]]
     closest: dict[int | None, TurningPoint] = {}
-    for point in [*[each for each in everything if each.kind == "seat"][:1], *everything]:
+    for point in [*first, *everything]:
+        # One quota is enough.
         closest.setdefault(None if point.kind == "quota" else point.candidate, point)
     points = list(closest.values())[:_SHOWN]
     if points[2:] and points[2].gap > _WIDEST_THIRD * max(points[0].gap, plan.margin):

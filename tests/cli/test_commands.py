@@ -14,6 +14,7 @@ import typer
 from stvrla_opt import read_plan, solve
 from stvrla_opt.cli import app
 from stvrla_opt.plan import plan_from_json
+from stvrla_opt.report.screen import SCREEN, height
 from tests.cli.files import edit_json, write_cards, write_election
 from tests.conftest import MODELS, ROOT
 from tests.elections import example
@@ -187,6 +188,16 @@ def test_an_answer_fits_one_screen_unless_all_is_asked_for(cli, tmp_path):
     edit_json(tmp_path / "p.json", lambda plan: [a.update(margin=1) for a in plan["assertions"]])
     brief, whole = (cli("verify", "p.json", "e.json", *more).stdout for more in ([], ["--all"]))
     assert brief.count("\n") <= 40 < whole.count("\n")
+
+
+def test_bench_fits_a_terminal_whatever_its_files(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys.modules["stvrla_opt.cli.bench"], "width", lambda: 80)
+    for number in range(45):
+        write_election(tmp_path / f"{number}{'-long' * 14}.json", {("A",): 9, ("B",): 1})
+        (tmp_path / f"bad-{number}.json").write_text("{")
+    result = cli("bench", ".")
+    assert height(result.stdout.rstrip(), 80) + result.stderr.count("\n") <= SCREEN
+    assert "and 42 more errors" in result.stderr and "45 of 90" in result.stdout
 
 
 def test_explain_answers_in_json(cli):

@@ -14,6 +14,7 @@ EXAMPLES = {
     "partial": ("three-seats", {"max_sample": 200}),
     "partial pair": ("example-1", {"max_sample": 50}),
     "polling": ("example-1", {"audit": "polling"}),
+    "mismatch": ("worked-example", {"method": "mismatch"}),
     "none": ("example-2", {"method": "general"}),
 }
 

@@ -64,8 +64,19 @@ def birch_leads_cedar(time=1):
         (
             [ASH_SEATED, Moment(B | C | E, moved=A)],
             [Claim(Votes(1, C), Votes(1, E)), Claim(Votes(1, B), None)],
-            "If Ash's surplus and the exclusions leave only Birch, Cedar and Elm, either Cedar "
-            "leads Elm or Birch has a quota.",
+            "If Ash's surplus and the exclusions leave only Birch, Cedar and Elm, then either "
+            "Cedar leads Elm or Birch has a quota.",
+        ),
+        (
+            [Moment(A, B | C | E | F)],
+            [Claim(Votes(0, A), None)],
+            "On first preferences, Ash has a quota.",
+        ),
+        (
+            [ASH_SEATED, Moment(B | C | E, moved=A, leaving=F)],
+            [Claim(None, Votes(1, C))],
+            "If Ash's surplus and the exclusions leave only Birch, Cedar and Elm (even midway "
+            "through Fir's exclusion), then Cedar is short of a quota.",
         ),
     ],
 )
@@ -89,9 +100,37 @@ def test_the_limits_on_a_transfer_value_make_one_range():
     below = assertion([ASH_SEATED], [], [corner("0.3", "-1")], 2)
     (claim,) = plain_claims([above, below])
     (case,) = claim.cases()
-    assert case.premises.endswith("on first preferences, the transfer value is 0.1 to 0.3.")
-    assert plain_sentence(above).endswith("the transfer value is at least 0.1.")
-    assert plain_sentence(below).endswith("the transfer value is at most 0.3.")
+    assert case.premises.endswith("on first preferences, Ash's transfer value is 0.1 to 0.3.")
+    assert plain_sentence(above).endswith("Ash's transfer value is at least 0.1.")
+    assert plain_sentence(below).endswith("Ash's transfer value is at most 0.3.")
+
+
+def test_a_limit_is_on_its_own_winner_though_another_is_seated_before_the_surplus_moves():
+    later = Moment(B | C | E | F, seated=B)
+    (claim,) = plain_claims([assertion([ASH_SEATED, later], [], [corner("0.1", "1")])])
+    assert [case.premises for case in claim.cases()] == [
+        "If Ash is seated on first preferences, and then Birch is seated before any exclusion "
+        "(surplus waiting), Ash's transfer value is at least 0.1."
+    ]
+
+
+def test_cases_that_span_a_range_together_are_one_and_give_the_range():
+    moments, claims = [ASH_SEATED, Moment(B | C, moved=A)], [birch_leads_cedar()]
+    span = Pile(0, Decimal("0.1"), Decimal("0.3"), Decimal("0.4"))
+    trials = [span._replace(trial=Decimal(value)) for value in ("0.1", "0.7")]
+    (claim,) = plain_claims(assertion(moments, claims, [pile]) for pile in trials)
+    (case,) = claim.cases()
+    assert case.premises.endswith("(transfer value 0.1 to 0.3).")
+
+
+def test_write_ins_who_cannot_win_are_not_listed_among_those_excluded():
+    contest = replace(CONTEST, rules=RULES["minneapolis"], write_ins=F)
+    for moment, stage in (
+        (Moment(A | B | C | E), "Once the write-ins are out"),
+        (Moment(B | C, A), "Once Elm is out"),
+    ):
+        said = replace(assertion([moment], [birch_leads_cedar(0)]), contest=contest)
+        assert plain_sentence(said) == f"{stage}, Birch leads Cedar."
 
 
 def test_the_costliest_claim_comes_first_even_with_a_larger_margin():

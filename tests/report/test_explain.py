@@ -82,9 +82,9 @@ def test_a_pair_is_ruled_out_by_the_argument_with_the_largest_margin():
 def test_the_route_follows_the_reported_count():
     plan = example("partial")
     explainer = Explainer(plan)
-    route = real_route(plan, explainer.junctions)
+    route = real_route(plan, explainer.nodes)
     steps = [(s.kind, *explainer.contest.names(s.candidates)) for s in route.values() if s]
-    assert len(explainer.junctions) > 2 * len(route)
+    assert len(explainer.nodes) > 2 * len(route)
     # The plan confirms Ash and Birch, so the route ends where Birch is elected.
     assert steps == [
         ("seat", "Ash"),
@@ -120,7 +120,7 @@ def test_the_command_cites_the_decisive_assertion(explain):
     assert result.returncode == 0
     assert result.stdout.startswith("c1 and c2 cannot be the winners")
     assert "Rules out every pair with c2 but not c4." in result.stdout
-    assert f"{cited.sentence} [margin 1,000; ASN {cited.asn}; no. {cited.id}]" in result.stdout
+    assert f"{cited.sentence} [margin 1,000; ASN {cited.asn}]" in result.stdout
 
 
 def test_the_command_handles_the_winners_and_the_wrong_number_of_names(explain, ward):
@@ -152,6 +152,19 @@ def test_the_answer_fits_on_a_screen_and_its_json_has_every_claim(ward):
         False,
         [],
     )
+
+
+def test_a_mismatch_plan_is_explained_and_its_proof_is_not_called_checked(explain):
+    result = explain(example("mismatch"), "Ash,Cedar")
+    assert result.returncode == 0 and "cards differ from their records" in result.stdout
+    assert "it was not checked here" in result.stdout
+
+
+def test_the_surnames_that_claims_use_will_do(explain):
+    ballots = {("Ann ROE",): 500, ("Bo DOE",): 400, ("Cy POE",): 100}
+    plan = solve(Election.from_rankings([name for (name,) in ballots], ballots))
+    assert explain(plan, "roe, poe").stdout.startswith("Ann ROE and Cy POE cannot be")
+    assert "no candidate is called" in explain(plan, "roe,moe").stderr
 
 
 def test_names_stay_text_in_the_terminal(explain):

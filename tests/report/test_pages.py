@@ -21,7 +21,7 @@ from stvrla_opt.report.claims import plain_claims
 from stvrla_opt.report.html import audit_page, plan_page
 from stvrla_opt.report.html.graph import always_greater
 from stvrla_opt.report.html.markup import render, tag
-from stvrla_opt.report.outlook import headline
+from stvrla_opt.report.plan_wording import headline
 from stvrla_opt.report.turning_points import turning_points
 from stvrla_opt.risk import asn
 from stvrla_opt.wording import votes
@@ -99,8 +99,14 @@ def test_every_claim_is_listed_in_a_closed_fold(plans, pages, key):
         number, sentence, margin, size = map(text, row)
         assert (number, margin) == (str(claim.hardest.id), votes(claim.hardest.margin))
         assert size == f"{claim.hardest.asn:,}" and sentence.startswith(claim.sentence)
-        assert re.search("Rules out|Gives|Shows|Supports", sentence)
+        assert re.search("Rules out|Gives|Shows|Supports|The proof shows", sentence)
     assert not page.findall(".//details[@open]")
+
+
+def test_a_mismatch_proof_is_called_checked_only_if_the_ballots_were_there(plans, pages):
+    assert "The proof was checked" in text(pages["worked"])
+    assert "The proof, which needs the ballots" in text(pages["mismatch"].find("body/footer"))
+    assert "was verified" in plan_page(plans["mismatch"], verified=True)
 
 
 def test_a_long_plan_lists_its_hardest_claims_and_links_to_no_others(plans, monkeypatch):
@@ -178,14 +184,18 @@ def test_the_route_of_the_count_comes_before_the_other_states(plans, pages):
         for state in route
         for item in state.findall(".//li[@class='taken']")
     ]
-    assert taken == ["Ash is seated", "The surplus of Ash moves", "Hazel goes out", "Fir goes out"]
+    assert taken == [
+        "Ash is seated",
+        "The surplus of Ash moves",
+        *(f"{name} is excluded" for name in ("Hazel", "Fir")),
+    ]
 
 
 def test_the_count_and_the_costs_are_the_plans_own(plans, pages):
     plan, page = plans["pairs"], pages["pairs"]
     assert cells(by_id(page, "count").find("table"))[0] == [
         *("c1", "9,001", "9,001"),
-        "Elected in round 1; transfer value 0.2222",
+        *("Elected, round 1", "0.2222"),
     ]
     sizes = {row[0]: row[2] for row in cells(page.find(".//table[@class='bars']"))}
     assert sizes["Optimised cover (this plan)"] == str(plan.asn)

@@ -8,10 +8,10 @@ import pytest
 from stvrla_opt import Election, solve
 from stvrla_opt.counting import count
 from stvrla_opt.plan import Floor, MethodResult
-from stvrla_opt.report.claims import plain_claims
+from stvrla_opt.report.claims import comparisons_first, plain_claims
 from stvrla_opt.report.count_text import count_text, winners_text
-from stvrla_opt.report.outlook import closeness, headline
 from stvrla_opt.report.plan_text import comparison_text, plan_text
+from stvrla_opt.report.plan_wording import AuditChoices, closeness, headline
 from stvrla_opt.report.screen import SCREEN, Listing, fitted, height
 from tests.report.plans import EXAMPLES, example
 
@@ -49,8 +49,9 @@ def test_a_plan_fits_on_a_screen_whatever_its_notes(key, width):
 
 def test_five_claims_are_shown_and_all_gives_the_rest():
     plan = example("ward")
-    sentences = [claim.sentence for claim in plain_claims(plan.assertions)]
-    short, whole = plan_text(plan), plan_text(plan, show_all=True)
+    sentences = [claim.sentence for claim in comparisons_first(plain_claims(plan.assertions))]
+    short = plan_text(plan, width=80, written=["plan.json"], file_hash=64 * "f")
+    whole = plan_text(plan, show_all=True)
     assert [sentence for sentence in sentences if f"- {sentence}" in short] == sentences[:5]
     assert f"and {len(sentences) - 5} more, which --all lists" in short
     assert all(sentence in whole for sentence in sentences) and "transfer value 0." in whole
@@ -63,7 +64,7 @@ def test_a_long_count_gives_a_line_a_candidate_and_all_gives_the_rounds(width):
     result = count(election)
     short = f"{count_text(election, result, width=width)}\n\n{winners_text(election, result)}"
     assert height(short, width) <= SCREEN
-    assert short.count("Elected in round") == 9 and "more candidates" in short
+    assert short.count("Elected, round") == 9 and "more candidates" in short
     whole = count_text(election, result, show_all=True, width=width)
     assert f"Round {len(result.rounds)}:" in whole and election.notes[-1] in whole
 
@@ -78,6 +79,19 @@ def test_a_hand_count_is_advised_only_when_the_floor_shows_that_it_is_needed():
     for stopped in (True, False):
         close = headline(unfinished(plan, floor=floor, stopped_early=stopped))
         assert "too close" in close and "Count all the cards by hand" in close
+
+
+def test_a_sample_of_most_of_the_cards_is_called_that():
+    plan = example("worked")
+    costly = replace(plan, asn=plan.election.cards - 1, methods=())
+    assert "a full count may be simpler" in plan_text(costly)
+    assert "a full count may be simpler" not in plan_text(plan)
+
+
+def test_no_plan_is_not_claimed_when_the_mismatch_method_has_one():
+    plan = unfinished(example("ward"))
+    text = plan_text(replace(plan, methods=(MethodResult("mismatch", True, 68, 900, 1),)))
+    assert "The paths method found no plan" in text and "with about 900 cards" in text
 
 
 def test_a_partial_plan_says_first_why_it_is_partial():
@@ -119,12 +133,16 @@ def test_closeness_is_given_in_cards_from_both_sides():
 
 def test_other_kinds_of_audit_and_a_cheaper_method_are_offered():
     totals = example("ward")
-    costs = {"comparison": 1028, "polling": totals.election.cards}
+    costs = AuditChoices({"comparison": 1028, "polling": totals.election.cards})
     lack = "needs card ids, which these records lack. They allow --audit polling (a full count)."
     assert f"{headline(totals)}\nThis audit {lack}" in plan_text(totals, costs)
     plan = replace(totals, election=replace(totals.election, audits=("comparison", "polling")))
     assert "lack" not in plan_text(plan, costs)
     assert "comparison 1,028 (with card ids); polling full count" in plan_text(plan, costs)
+    rows = plan_text(plan, costs._replace(row_numbers=True))
+    assert (
+        "nobody can fetch a card by the file's row number" in rows and "with card ids" not in rows
+    )
     for size, offered in ((plan.asn - 1, True), (plan.asn, False)):
         tried = replace(plan, methods=(*plan.methods, MethodResult("mismatch", True, 68, size, 1)))
         assert ("--method mismatch" in plan_text(tried)) == offered

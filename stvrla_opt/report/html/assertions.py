@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from stvrla_opt.report.claims import PlainClaim, numbers_text
-from stvrla_opt.report.explain import MISMATCH, Explainer
-from stvrla_opt.report.explain_paths import Use
+from stvrla_opt.report.explain import Explainer
+from stvrla_opt.report.explain_paths import Use, uses_at
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, cited, paragraph, row, table
-from stvrla_opt.report.outlook import method_text, sample_text
+from stvrla_opt.report.plan_wording import MISMATCH, method_text, sample_text
 from stvrla_opt.wording import counted, votes
 
 CLAIMS_LISTED = 250
@@ -85,8 +85,8 @@ class _Needs:
         for main, supports in explainer.arguments:
             for support in supports:
                 self.supported[support].add(main)
-        for junction in explainer.junctions.values():
-            for use in junction.uses():
+        for node in explainer.nodes.values():
+            for use in uses_at(node):
                 for case in use.reason.cases:
                     self.uses[case].append(use)
 

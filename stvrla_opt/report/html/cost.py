@@ -6,7 +6,7 @@ from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report.html.charts import KEY_CENTRE, Axis, Chart, bar, dot, key, line
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, figure, row, table
-from stvrla_opt.report.outlook import safe_cards, sample_text
+from stvrla_opt.report.plan_wording import safe_cards, sample_text
 from stvrla_opt.risk import asn, mismatch_asn
 from stvrla_opt.wording import percent, votes
 

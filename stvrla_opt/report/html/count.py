@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from stvrla_opt.plan import Plan
-from stvrla_opt.report.careers import ALIGN, Career, careers
+from stvrla_opt.report.candidate_results import ALIGN, CandidateResult, candidate_results
 from stvrla_opt.report.html.charts import (
     KEY_CENTRE,
     WIDTH,
@@ -23,20 +23,20 @@ _LETTER, _LINE = 7.0, 14.0
 """The room that a label takes."""
 _LABELLED_LOSERS = 5
 _LISTED_LOSERS = 10
-_HEADER = ("Candidate", "First preferences", "Last tally", "Result")
+_HEADER = ("Candidate", "First preferences", "Last tally", "Result", "Transfer value")
 _MOST_TICKS = 20
 _FINEST = 500
 """A rise of less than one part in this many of the chart's height cannot be seen."""
 
 
-def plan_careers(plan: Plan) -> list[Career]:
-    return careers(plan.rounds, len(plan.election.candidates), plan.election.quota)
+def plan_results(plan: Plan) -> list[CandidateResult]:
+    return candidate_results(plan.rounds, len(plan.election.candidates), plan.election.quota)
 
 
 def count_section(plan: Plan) -> Section | None:
     if not plan.rounds:
         return None
-    everyone, names = plan_careers(plan), plan.election.candidates
+    everyone, names = plan_results(plan), plan.election.candidates
     rows = [row(each.cells(names), ALIGN, "winner" if each.elected else "") for each in everyone]
     legend = [
         key("Elected", "strong", dot("solid", KEY_CENTRE)),
@@ -54,25 +54,25 @@ def count_section(plan: Plan) -> Section | None:
     return Section("count", "The count", body)
 
 
-def _chart(plan: Plan, everyone: Sequence[Career]) -> Markup:
+def _chart(plan: Plan, everyone: Sequence[CandidateResult]) -> Markup:
     quota, last = plan.election.quota, len(plan.rounds)
     step = round_step(last / _MOST_TICKS)
     ticks = sorted({1, *range(step, last + 1, step)})
-    top = max(quota, *(max(career.tallies) for career in everyone))
+    top = max(quota, *(max(result.tallies) for result in everyone))
     chart = Chart(Axis("Round", ticks, max(last, 2)), Axis.from_zero("Votes", top), 340, 165)
     marks = [chart.level("dashed", quota)]
-    for career in reversed(everyone):
-        points = [chart.at(*corner) for corner in _corners(career.tallies, top / _FINEST)]
-        marks.append(line("strong" if career.elected else "faint", points))
-        marks.append(dot("solid", points[-1]) if career.elected else cross(points[-1]))
+    for result in reversed(everyone):
+        points = [chart.at(*corner) for corner in _corners(result.tallies, top / _FINEST)]
+        marks.append(line("strong" if result.elected else "faint", points))
+        marks.append(dot("solid", points[-1]) if result.elected else cross(points[-1]))
     labels = _Labels(chart.at(1, 0)[1])
     marks += labels.place(f"Quota {quota:,}", chart.at(chart.across.end, quota), "quota")
-    for career in everyone[: plan.election.seats + _LABELLED_LOSERS]:
-        name = shortened(plan.election.candidates[career.candidate], 21)
-        end = chart.at(len(career.tallies), career.tallies[-1])
+    for result in everyone[: plan.election.seats + _LABELLED_LOSERS]:
+        name = shortened(plan.election.candidates[result.candidate], 21)
+        end = chart.at(len(result.tallies), result.tallies[-1])
         # The quota's line would run through the name of a winner who is elected along the way.
-        lift = 10 if career.elected and len(career.tallies) < last else 0
-        marks += labels.place(name, end, "name" if career.elected else "", lift)
+        lift = 10 if result.elected and len(result.tallies) < last else 0
+        marks += labels.place(name, end, "name" if result.elected else "", lift)
     return chart.draw("Each candidate's tally in each round, against the quota", marks)
 
 

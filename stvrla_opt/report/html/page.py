@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
+from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.claim_wording import abridged
 from stvrla_opt.report.claims import PlainClaim, plain_claims
@@ -17,7 +18,8 @@ from stvrla_opt.report.html.markup import Content, Markup, render, tag
 from stvrla_opt.report.html.pairs import pairs_section
 from stvrla_opt.report.html.parts import Section, paragraph
 from stvrla_opt.report.html.paths import paths_section
-from stvrla_opt.report.html.summary import Verdict, notes_section, plan_verdict, summary
+from stvrla_opt.report.html.summary import Banner, notes_section, plan_banner, summary
+from stvrla_opt.report.plan_wording import safe_cards
 from stvrla_opt.wording import counted
 
 if TYPE_CHECKING:
@@ -37,12 +39,14 @@ def plan_page(plan: Plan, verified: bool = False) -> str:
         checked = "When this page was written, the plan was verified against the records."
     elif plan.confirmed:
         checked = [
-            "The proof was checked when this page was written. The count and the figures are the "
-            "plan's own: ",
+            "The proof, which needs the ballots, and the figures are the plan's own: "
+            if isinstance(plan.proof, DriftProof)
+            else "The proof was checked when this page was written. The count and the figures are "
+            "the plan's own: ",
             tag("code.command", "stvrla-opt verify"),
             " checks them against the ballots.",
         ]
-    return _page("Audit plan", plan, plan_verdict(plan), checked, None, None)
+    return _page("Audit plan", plan, plan_banner(plan), checked, None, None)
 
 
 def audit_page(state: "AuditState") -> str:
@@ -60,14 +64,14 @@ def audit_page(state: "AuditState") -> str:
         "When this page was written, the plan was verified against the records, and the draw and "
         "the risks were worked out again from the audit's folder."
     )
-    verdict, risk_of = audit_verdict(state), highest_risk if state.checked else None
-    return _page("Audit report", state.plan, verdict, checked, audit_section(state), risk_of)
+    banner, risk_of = audit_verdict(state), highest_risk if state.checked else None
+    return _page("Audit report", state.plan, banner, checked, audit_section(state), risk_of)
 
 
 def _page(
     kind: str,
     plan: Plan,
-    verdict: Verdict,
+    banner: Banner,
     checked: Content,
     audit: Section | None,
     risk_of: Callable[[PlainClaim], str] | None,
@@ -94,7 +98,7 @@ def _page(
     header = [
         tag("p.label", f"{kind} · single transferable vote"),
         tag("h1", name),
-        summary(plan, verdict, claims),
+        summary(plan, banner, claims),
         tag("nav", tag("ol", contents), aria_label="Contents"),
     ]
     footer = tag("footer", checked, " Made by stvrla-opt.")
@@ -124,9 +128,9 @@ def _proof_section(plan: Plan, parts: Iterable[Section]) -> Section | None:
     introduction = "The method stopped at the pairs of winners that it could not rule out."
     if any(assertion.kind == "mismatch" for assertion in plan.assertions):
         introduction = (
-            "The proof follows every count that could come of changing that few cards in any way "
-            f"at all, and each of them elects {winners}. The audit only has to "
-            "show that so few cards differ from their records."
+            "The proof follows every count that could come of changing fewer than "
+            f"{counted(safe_cards(plan), 'card')} in any way at all, and each of them elects "
+            f"{winners}. The audit only has to show that so few cards differ from their records."
         )
     elif plan.assertions:
         introduction = (

@@ -7,7 +7,7 @@ from itertools import combinations
 from stvrla_opt.plan.proofs import Pair
 from stvrla_opt.report.claims import plain_sentence
 from stvrla_opt.report.explain import Explainer, Explanation
-from stvrla_opt.report.html.count import plan_careers
+from stvrla_opt.report.html.count import plan_results
 from stvrla_opt.report.html.graph import graph
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, figure, links, paragraph, row, shortened, table
@@ -22,9 +22,9 @@ def pairs_section(explainer: Explainer) -> Section | None:
     plan = explainer.plan
     if not plan.election.seats == 2 < len(plan.election.candidates):
         return None
-    if not (explainer.arguments or explainer.junctions or plan.open_pairs):
+    if not (explainer.arguments or explainer.nodes or plan.open_pairs):
         return None
-    order = [career.candidate for career in plan_careers(plan)]
+    order = [result.candidate for result in plan_results(plan)]
     shown = order[:_GRID_SIZE]
     closers = {
         pair: explanation

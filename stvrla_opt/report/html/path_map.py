@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from statistics import fmean
 
-from stvrla_opt.plan.proofs import Step
-from stvrla_opt.report.explain_paths import Junction
+from stvrla_opt.plan.proofs import Node, Step
 from stvrla_opt.report.html.charts import (
     KEY_CENTRE,
     WIDTH,
@@ -24,8 +23,8 @@ from stvrla_opt.report.html.parts import figure
 _EDGE, _ROOMY, _TALLEST = 22, 36, 400
 
 
-def path_map(junctions: Mapping[int, Junction], route: Mapping[int, Step | None]) -> Markup:
-    columns = _columns(junctions, route)
+def path_map(nodes: Mapping[int, Node], route: Mapping[int, Step | None]) -> Markup:
+    columns = _columns(nodes, route)
     gaps = max(map(len, columns)) - 1
     across, down = (WIDTH - 2 * _EDGE) / (len(columns) - 1), min(_ROOMY, _TALLEST / max(gaps, 1))
     numbered = min(across, down) >= _ROOMY - 6
@@ -39,14 +38,14 @@ def path_map(junctions: Mapping[int, Junction], route: Mapping[int, Step | None]
                 places[number] = (_EDGE + across * index, _EDGE + step * place)
     steps = "".join(
         outline([places[number], places[step.next]])
-        for number, junction in junctions.items()
-        for step in junction.steps
+        for number, node in nodes.items()
+        for step in node.steps
         if step.next is not None
     )
     marks: Content = [
         tag("path.faint" if numbered else "path.mesh", d=steps),
         [line("strong", [places[a], places[b]]) for a, b in pairwise(route)],
-        [_state(n, junctions[n], place, n in route, numbered) for n, place in places.items()],
+        [_state(n, nodes[n], place, n in route, numbered) for n, place in places.items()],
     ]
     legend = [
         key("The count of the records", "strong", dot("solid", KEY_CENTRE)),
@@ -57,18 +56,16 @@ def path_map(junctions: Mapping[int, Junction], route: Mapping[int, Step | None]
     return figure(picture("The possible counts", depth + 2 * _EDGE, marks), caption, legend)
 
 
-def _columns(
-    junctions: Mapping[int, Junction], route: Mapping[int, Step | None]
-) -> list[list[int | None]]:
+def _columns(nodes: Mapping[int, Node], route: Mapping[int, Step | None]) -> list[list[int | None]]:
     """States by their longest distance from the start, each column headed by the route's."""
     parents = defaultdict(list)
-    for number, junction in junctions.items():
-        for step in junction.steps:
+    for number, node in nodes.items():
+        for step in node.steps:
             if step.next is not None:
                 parents[step.next].append(number)
     rows: dict[int, float] = {}
     columns: list[list[int | None]] = []
-    while left := [number for number in junctions if number not in rows]:
+    while left := [number for number in nodes if number not in rows]:
         ready = [number for number in left if all(parent in rows for parent in parents[number])]
         others = [number for number in ready if number not in route]
         others.sort(key=lambda number: fmean(rows[parent] for parent in parents[number]))
@@ -78,11 +75,11 @@ def _columns(
     return columns
 
 
-def _state(number: int, junction: Junction, place: Point, real: bool, numbered: bool) -> Markup:
+def _state(number: int, node: Node, place: Point, real: bool, numbered: bool) -> Markup:
     x, y = place
     marks = [dot("solid" if real else "open", place, 11 if numbered else 4.5 if real else 2.5)]
     if numbered:
         marks.append(tag(f"text.middle.{'inverse' if real else ''}", str(number), x=x, y=y + 4))
-        if junction.lacks_quota or any(step.next is None for step in junction.steps):
+        if node.lacks_quota or any(step.next is None for step in node.steps):
             marks.append(cross((x + 13, y - 12)))
     return tag("a", marks, href=f"#s{number}")

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from stvrla_opt.assertions.moments import Moment
-from stvrla_opt.plan.proofs import Finding, Step
+from stvrla_opt.plan.proofs import Finding, Node, Step
 from stvrla_opt.report.claim_wording import abridged, short_names
 from stvrla_opt.report.explain import Explainer
-from stvrla_opt.report.explain_paths import Junction, real_route
+from stvrla_opt.report.explain_paths import real_route
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, cited, links, paragraph
 from stvrla_opt.report.html.path_map import path_map
@@ -20,24 +20,24 @@ _MOST_LINES = 12
 
 
 def paths_section(explainer: Explainer) -> Section | None:
-    junctions, plan = explainer.junctions, explainer.plan
-    if not junctions or not plan.assertions:
+    nodes, plan = explainer.nodes, explainer.plan
+    if not nodes or not plan.assertions:
         return None
-    route = real_route(plan, junctions)
-    teller = _Teller(explainer, route)
+    route = real_route(plan, nodes)
+    writer = _StateWriter(explainer, route)
     closed = sum(
         len(each.lacks_quota) + sum(step.next is None for step in each.steps)
-        for each in junctions.values()
+        for each in nodes.values()
     )
     body = [
         paragraph(
             "The proof does not take the order of the count on trust. It follows every "
-            f"count that the assertions allow, through {counted(len(junctions), 'state')}, and "
+            f"count that the assertions allow, through {counted(len(nodes), 'state')}, and "
             f"closes {counted(closed, 'wrong turn')} on the way, each a seating, a transfer or an "
             "exclusion that cannot happen. Every path that is left elects "
             f"{listed(plan.confirmed)}."
         ),
-        path_map(junctions, route) if len(route) < len(junctions) <= _MOST_MAPPED else None,
+        path_map(nodes, route) if len(route) < len(nodes) <= _MOST_MAPPED else None,
         tag("h3", "The route that the count of the records took"),
         tag(
             "ul.legend",
@@ -45,26 +45,26 @@ def paths_section(explainer: Explainer) -> Section | None:
             tag("li.possible", "Possible, and harmless"),
             tag("li.closed", "Impossible if the assertions hold"),
         ),
-        tag("div.route", map(teller.state, route)),
-        _others(teller, [number for number in junctions if number not in route]),
+        tag("div.route", map(writer.state, route)),
+        _others(writer, [number for number in nodes if number not in route]),
     ]
     return Section("paths", "Every way the count could go", body)
 
 
-def _others(teller: "_Teller", numbers: list[int]) -> Content:
+def _others(writer: "_StateWriter", numbers: list[int]) -> Content:
     if not numbers:
         return None
     shown, hidden = numbers[:_MOST_OTHERS], numbers[_MOST_OTHERS:]
     rest = paragraph(f"The plan's file has the other {counted(len(hidden), 'state')}.")
     title = tag("summary", f"Off that route: {counted(len(numbers), 'more state')}")
-    return tag("details", title, map(teller.state, shown), rest if hidden else None)
+    return tag("details", title, map(writer.state, shown), rest if hidden else None)
 
 
-class _Teller:
+class _StateWriter:
     def __init__(self, explainer: Explainer, route: Mapping[int, Step | None]) -> None:
         self.plan, self.contest = explainer.plan, explainer.contest
         self.short = short_names(self.contest.candidates)
-        self.junctions, self.route = explainer.junctions, route
+        self.nodes, self.route = explainer.nodes, route
 
     def names(self, candidates: frozenset[int]) -> str:
         return abridged([self.short[c] for c in sorted(candidates)], _MOST_LINES)
@@ -80,17 +80,19 @@ class _Teller:
         return abridged([self.short[c] for c in sorted(group)], 2 * _FEW)
 
     def state(self, number: int) -> Markup:
-        heading = tag("p", tag("b", f"State {number}. "), self._situation(self.junctions[number]))
+        heading = tag("p", tag("b", f"State {number}. "), self._situation(self.nodes[number]))
         lines = list(self._lines(number))
         if (hidden := len(lines) - _MOST_LINES) > 1:
             # What happened comes last, so it is the earlier lines that give way.
             lines[2 : 2 + hidden] = [tag("li.fact", f"{hidden:,} more turns, closed or harmless.")]
         return tag("div.state", heading, tag("ul", lines), id=f"s{number}")
 
-    def _situation(self, junction: Junction) -> str:
-        now = junction.now
-        out = self.contest.everyone - now.possible - junction.seated
-        seated = f"Seated: {self.names(junction.seated)}. " if junction.seated else ""
+    def _situation(self, node: Node) -> str:
+        now = node.state.now
+        out = self.contest.everyone - self.contest.write_ins - now.possible - node.state.seated
+        seated = f"Seated: {self.names(node.state.seated)}. " if node.state.seated else ""
+        if now.leaving:
+            seated += f"The ballots of {self.names(now.leaving)} may still be moving. "
         if now.maybe:
             untracked = f"any of {len(now.maybe)} untracked candidates"
             if len(now.maybe) <= _FEW:
@@ -101,17 +103,17 @@ class _Teller:
         return seated + (f"Out: {self.names(out)}." if out else "Nobody is out.")
 
     def _lines(self, number: int) -> Iterator[Markup]:
-        junction, taken = self.junctions[number], self.route.get(number)
-        now, confirmed = junction.now, listed(self.plan.confirmed)
-        if junction.has_quota:
-            yield tag("li.fact", "Sure of a quota: ", self._found(junction.has_quota, now))
-        if junction.lacks_quota:
-            short = self._found(junction.lacks_quota, now)
+        node, taken = self.nodes[number], self.route.get(number)
+        now, confirmed = node.state.now, listed(self.plan.confirmed)
+        if node.has_quota:
+            yield tag("li.fact", "Sure of a quota: ", self._found(node.has_quota, now))
+        if node.lacks_quota:
+            short = self._found(node.lacks_quota, now)
             yield tag("li.closed", "Cannot be seated, being short of a quota: ", short)
-        for step in sorted(junction.steps, key=lambda step: (step.next is not None, step == taken)):
+        for step in sorted(node.steps, key=lambda step: (step.next is not None, step == taken)):
             yield self._turn(step, now, step == taken)
-        if all(step.next is None for step in junction.steps):
-            how = "" if junction.has_quota or junction.steps else "No rival is left. "
+        if all(step.next is None for step in node.steps):
+            how = "" if node.has_quota or node.steps else "No rival is left. "
             yield tag("li.done", f"{how}This path elects {confirmed}.")
         elif number in self.route and taken is None:
             yield tag("li.done", f"From here the count went on to elect {confirmed}.")
@@ -143,4 +145,4 @@ class _Teller:
             return f"The surpluses of {names} move" if several else f"The surplus of {names} moves"
         if step.kind == "blur":
             return "The order in which minor candidates go out is no longer tracked"
-        return f"{names} goes out"
+        return f"{names} is excluded"

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 from stvrla_opt.election.origin import flag_of
 from stvrla_opt.plan import Plan
-from stvrla_opt.report import outlook
+from stvrla_opt.report import plan_wording
 from stvrla_opt.report.claim_wording import sentence_case
-from stvrla_opt.report.claims import PlainClaim
+from stvrla_opt.report.claims import PlainClaim, comparisons_first
 from stvrla_opt.report.election_text import assumed_text, size_text
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, definitions, paragraph
@@ -25,7 +25,7 @@ _CHECKS = {
 }
 
 
-class Verdict(NamedTuple):
+class Banner(NamedTuple):
     tone: Literal["plan", "good", "caution", "bad"]
     """Only an audit that has confirmed the result is good."""
     text: str
@@ -34,40 +34,43 @@ class Verdict(NamedTuple):
     figures: Sequence[tuple[str, str, str]]
     """Each has a label, a value and a few words more."""
     facts: Sequence[tuple[str, str]] = ()
-    """What must be read with the verdict, each as a label and a sentence."""
+    """What must be read with the answer, each as a label and a sentence."""
 
 
-def plan_verdict(plan: Plan) -> Verdict:
+Verdict = Banner
+
+
+def plan_banner(plan: Plan) -> Banner:
     figures = []
     if plan.asn is not None:
-        size = outlook.sample_text(plan.asn, plan)
+        size = plan_wording.sample_text(plan.asn, plan)
         figures.append(("Cards to draw", size, f"of {plan.election.cards:,}"))
     if plan.floor:
         changed = f"{plan.floor.changed:,}"
         figures.append(("Cards to change the result", changed, "the fewest that were found"))
     figures.append(("Cards checked", "none", "this is a plan, not an audit"))
+    unfit = plan_wording.unfit_records(plan)
     whole = plan.status == "full" and not plan.needs_recount
     covered = "" if plan.status == "full" else "tested by this plan"
-    unfit = outlook.unfit_records(plan)
     tone: Literal["plan", "caution"] = "plan" if whole else "caution"
     facts = [("The records", unfit)] if unfit else []
-    return Verdict(tone, outlook.headline(plan), covered, figures, facts)
+    return Banner(tone, plan_wording.headline(plan), covered, figures, facts)
 
 
-def summary(plan: Plan, verdict: Verdict, claims: Sequence[PlainClaim]) -> Content:
-    sign = _SIGNS.get(verdict.tone)
+def summary(plan: Plan, banner: Banner, claims: Sequence[PlainClaim]) -> Content:
+    sign = _SIGNS.get(banner.tone)
     figures = [
         tag("li", tag("span", label), tag("b", value), tag("small", more))
-        for label, value, more in verdict.figures
+        for label, value, more in banner.figures
     ]
     return [
         tag(
-            f"p.verdict.{verdict.tone}",
+            f"p.verdict.{banner.tone}",
             sign and tag("span.sign", sign, aria_hidden="true"),
-            tag("span", verdict.text),
+            tag("span", banner.text),
         ),
-        definitions(verdict.facts) if verdict.facts else None,
-        _winners(plan, verdict.covered),
+        definitions(banner.facts) if banner.facts else None,
+        _winners(plan, banner.covered),
         tag("ul.figures", figures),
         _closeness(plan),
         _sample(plan, claims),
@@ -102,7 +105,7 @@ def _winners(plan: Plan, covered: str) -> Content:
 
 
 def _closeness(plan: Plan) -> Content:
-    closeness, points = outlook.closeness(plan), turning_points(plan)
+    closeness, points = plan_wording.closeness(plan), turning_points(plan)
     items = [tag("li", tag("b", f"Round {each.round}"), tag("span", each.text)) for each in points]
     return [
         [tag("h3", "How close it is"), paragraph(sentence_case(closeness))] if closeness else None,
@@ -117,9 +120,9 @@ def _sample(plan: Plan, claims: Sequence[PlainClaim]) -> Content:
     if claims and not plan.needs_recount:
         limit = percent(plan.settings.risk_limit)
         wrong = "the result is wrong" if plan.status == "full" else "a tested winner did not win"
-        hardest = next((claim for claim in claims if not claim.is_limits), claims[0])
+        hardest = comparisons_first(claims)[0]
         margin = votes(hardest.hardest.margin)
-        tested = f"The narrowest comparison that it tests holds by {margin} votes:"
+        tested = f"The narrowest claim that it tests has a margin of {margin} votes:"
         if plan.method == "mismatch":
             tested = "It tests one claim:"
         parts += [
@@ -130,11 +133,11 @@ def _sample(plan: Plan, claims: Sequence[PlainClaim]) -> Content:
             ),
             tag("blockquote", hardest.sentence),
         ]
-    floor = outlook.floor_text(plan)
+    floor = plan_wording.floor_text(plan)
     remarks = [
         plan.closest_step and f"The obstacle: {plan.closest_step}",
         floor and f"The floor: {floor}",
-        *outlook.advice(plan),
+        *plan_wording.advice(plan),
     ]
     parts += map(paragraph, filter(None, remarks))
     return parts if parts[1:] else None
@@ -145,7 +148,7 @@ def _facts(plan: Plan) -> list[tuple[str, Content]]:
     rule = f"Counted under the “{election.rules}” rule, and the plan holds for that rule alone."
     facts: list[tuple[str, Content]] = [
         ("Election", f"{size_text(election)} {rule}"),
-        ("Settings", f"{sentence_case(outlook.settings_text(plan.settings))}."),
+        ("Settings", f"{sentence_case(plan_wording.settings_text(plan.settings))}."),
     ]
     if election.commitment is None:
         older = "This older plan does not commit to which card holds which ranking."

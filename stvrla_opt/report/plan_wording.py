@@ -2,17 +2,27 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 from stvrla_opt.plan import Plan
-from stvrla_opt.risk import AuditSettings
+from stvrla_opt.risk import AuditSettings, asn
 from stvrla_opt.wording import counted, listed, percent
 
 AUDIT_NAMES = {"comparison": "comparison audit", "oneaudit": "ONEAudit", "polling": "polling audit"}
 AUDIT_NEEDS = {"comparison": "card ids", "oneaudit": "batches", "polling": "totals alone"}
 NOT_AN_AUDIT = "This is only a plan: no paper ballot has been checked."
+MISMATCH = "The proof shows that no change to so few cards alters the winners"
 
-_SEARCHES = ("paths", "mismatch")
-"""The methods for any number of seats. The others can fail where these succeed."""
+_WINNERS_NAMED = 4
+
+
+class AuditChoices(NamedTuple):
+    """What the ballots show of the kinds of audit, and a plan does not hold."""
+
+    costs: Mapping[str, int]
+    row_numbers: bool = False
+    """Whether the card ids only number the file's rows."""
 
 
 def headline(plan: Plan) -> str:
@@ -27,7 +37,10 @@ def headline(plan: Plan) -> str:
     if sample is None:
         return _shortfall(plan) + (" Count all the cards by hand." if plan.too_close else "")
     left = listed((name for name in plan.winners if name not in plan.confirmed), "or")
-    return f"{_shortfall(plan)} Partial plan: {sample} {listed(plan.confirmed)}, but not {left}."
+    tested = listed(plan.confirmed)
+    if len(plan.confirmed) > _WINNERS_NAMED:
+        tested = f"{len(plan.confirmed)} of the winners"
+    return f"{_shortfall(plan)} Partial plan: {sample} {tested}, but not {left}."
 
 
 def _shortfall(plan: Plan) -> str:
@@ -40,8 +53,8 @@ def _shortfall(plan: Plan) -> str:
         return f"Testing every winner would take about {counted(size, 'card')}."
     if plan.settings.is_pooled and plan.needs_recount:
         return f"The plan found is no cheaper than a full count as a {AUDIT_NAMES[plan.audit]}."
-    if plan.method not in _SEARCHES:
-        return f"The {plan.method} method found no plan that a sample can test."
+    if plan.method != "paths" or _cheaper_by_mismatch(plan):
+        return f"The {plan.method} method found no plan that tests every winner by a sample."
     room = ", though the floor leaves room for one" if plan.floor else ""
     return f"The search found no plan that tests every winner by a sample{room}."
 
@@ -53,28 +66,44 @@ def _full_cost(plan: Plan) -> int | None:
     return size if plan.status != "full" and size < plan.election.cards else None
 
 
-def unfit_records(plan: Plan, costs: Mapping[str, int] | None = None) -> str | None:
+def unfit_records(plan: Plan, choices: AuditChoices | None = None) -> str | None:
     """Why the plan's kind of audit cannot be run on its records, and which kinds can."""
     allowed = plan.election.audits
-    if not allowed or plan.audit in allowed or not plan.assertions or plan.needs_recount:
+    if not allowed or not plan.assertions or plan.needs_recount:
         return None
-    text = f"This audit needs {AUDIT_NEEDS[plan.audit]}, which these records lack."
+    costs, row_numbers = choices or AuditChoices({})
+    if plan.audit not in allowed:
+        text = f"This audit needs {AUDIT_NEEDS[plan.audit]}, which these records lack."
+    elif row_numbers and plan.audit == "comparison":
+        text = "This audit needs card ids, and nobody can fetch a card by the file's row number."
+    else:
+        return None
     if plan.method == "mismatch":
-        return text
+        return f"{text} Other methods allow --audit polling."
 
-    def offer(audit: str) -> str:
-        if not costs or audit not in costs:
+    def with_cost(audit: str) -> str:
+        if audit not in costs:
             return f"--audit {audit}"
         full = costs[audit] >= plan.election.cards
         return f"--audit {audit} ({'a full count' if full else counted(costs[audit], 'card')})"
 
-    return f"{text} They allow {listed(map(offer, allowed), 'or')}."
+    others = listed((with_cost(audit) for audit in allowed if audit != plan.audit), "or")
+    if plan.audit in allowed:
+        return f"{text} Unless it is printed on the card, use {others}."
+    return f"{text} They allow {others}{'' if costs else ', which takes more cards'}."
 
 
 def advice(plan: Plan) -> list[str]:
     """What to try next."""
     solved = plan.status == "full" and not plan.needs_recount
     tips = []
+    if size := _cheaper_by_mismatch(plan):
+        tips.append(
+            f"With card ids, --method mismatch would test every winner with about "
+            f"{counted(size, 'card')}, but each misread card costs it more."
+        )
+    elif solved and plan.asn is not None and 2 * plan.asn > plan.election.cards:
+        tips.append(f"With so large a sample, a full count may be simpler.{_if_clean(plan)}")
     if plan.stopped_early and not plan.too_close:
         if solved:
             tips.append("The search did not finish, so a longer run may need fewer cards.")
@@ -84,28 +113,43 @@ def advice(plan: Plan) -> list[str]:
     elif not (solved or plan.too_close or _full_cost(plan)):
         if plan.settings.is_pooled:
             tips.append("With card ids, --audit comparison may need far fewer cards.")
-        elif plan.method not in _SEARCHES:
-            tips.append("Try --method auto, which audits most elections that this method cannot.")
+        elif plan.method != "paths":
+            tips.append("Try --method auto, which may audit what this method cannot.")
         elif not _tried_mismatch(plan):
             tips.append("Try --method mismatch, which proves the result in another way.")
     if (
         plan.needs_recount
+        and plan.method != "mismatch"
         and len(plan.confirmed) > 1
         and (plan.too_close or not plan.stopped_early)
     ):
         tips.append("With --max-sample N, a sample may still test some of the winners.")
-    ours = plan.asn if solved and plan.asn is not None else plan.election.cards
-    for result in plan.methods:
-        if result.method == "mismatch" != plan.method and (result.asn or ours) < ours:
-            tips.append(
-                f"--method mismatch would test every winner with about "
-                f"{counted(result.asn or ours, 'card')}, but counts any misread card in full."
-            )
     return tips
 
 
+def _cheaper_by_mismatch(plan: Plan) -> int | None:
+    """The sample of a mismatch plan that was found and would serve better than this one."""
+    ours = plan.election.cards
+    if plan.status == "full" and plan.asn is not None:
+        ours = min(ours, plan.asn)
+    sizes = (result.asn for result in plan.methods if result.method == "mismatch" != plan.method)
+    return next((size for size in sizes if size and size < (_full_cost(plan) or ours)), None)
+
+
+def _if_clean(plan: Plan) -> str:
+    """A narrow margin may owe most of its cost to the errors that are assumed."""
+    if plan.settings.is_pooled or plan.method == "mismatch":
+        return ""
+    clean = asn(plan.margin, plan.election.cards, replace(plan.settings, error_rate=0.0))
+    if 2 * clean > plan.election.cards:
+        return ""
+    return f" If no card were misread (--error-rate 0), about {clean:,} would do."
+
+
 def _tried_mismatch(plan: Plan) -> bool:
-    return "mismatch" in (plan.method, *(result.method for result in plan.methods))
+    """Whether it has run, or cannot."""
+    methods = (plan.method, *(result.method for result in plan.methods))
+    return plan.settings.is_pooled or "mismatch" in methods
 
 
 def safe_cards(plan: Plan) -> int:
@@ -126,13 +170,13 @@ def closeness(plan: Plan) -> str | None:
         effect = "alter the result"
         if plan.status != "full":
             effect = "unseat a winner whom this plan tests"
-        lead = "No" if sentences else "no"
-        sentences.append(f"{lead} change to fewer than {safe:,} cards can {effect}.")
+        no = "No" if sentences else "no"
+        sentences.append(f"{no} change to fewer than {safe:,} cards can {effect}.")
     return " ".join(sentences) or None
 
 
-def floor_text(plan: Plan) -> str | None:
-    """The floor, with its reason and the settings that it rests on."""
+def floor_text(plan: Plan, brief: bool = False) -> str | None:
+    """The floor and its reason. The brief form follows `closeness`, and has the settings below."""
     if plan.floor is None:
         return None
     cost = "a full count" if plan.too_close else counted(plan.floor.asn, "card")
@@ -141,6 +185,9 @@ def floor_text(plan: Plan) -> str | None:
     changed = plan.floor.changed
     change = f"a change to {counted(changed, 'card')}" if changed else "another draw of lots"
     even = ", even with card ids" if plan.settings.is_pooled else ""
+    if brief:
+        size = cost if plan.too_close else f"about {cost}"
+        return f"to notice that change, any plan needs {size} at these settings{even}."
     return (
         f"an audit has to notice {change}, so no plan for every winner can expect to take less "
         f"than {cost}{errors}{even}."
