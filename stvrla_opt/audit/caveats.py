@@ -9,7 +9,6 @@ from stvrla_opt.audit.population import NO_MANIFEST, Population
 from stvrla_opt.audit.verified import Verified
 from stvrla_opt.check import Verdict
 from stvrla_opt.election.marks import barred_write_ins
-from stvrla_opt.election.marks_rule import is_write_in_line
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import counted, listed
 
@@ -91,7 +90,7 @@ def _about_the_paper(verified: Verified) -> Iterator[str]:
     }
     if barred:
         yield f"Nobody whose votes are recorded as {listed(sorted(barred), 'or')} can be elected."
-    if others := [label for label in election.paper.not_votes if not is_write_in_line(label)]:
+    if others := election.paper.not_votes:
         yield f"A mark for {listed(others, 'or')} is a vote for nobody."
     if election.paper.groups:
         yield (

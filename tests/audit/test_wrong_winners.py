@@ -146,6 +146,7 @@ def test_a_candidate_who_was_struck_out_is_named_beside_the_result(room, fields,
             ["--write-in-pool", "cannot-win"],
             "recorded as UWI can be elected",
         ),
+        ({**CLEAR, ("Write-in-7", "B"): 9}, [], "A mark for Write-in-7 is a vote for nobody."),
         ({**CLEAR, ("D",): 500}, ["--blank", "D"], "with --blank D"),
     ],
 )

@@ -18,6 +18,8 @@ from stvrla_opt.audit.sheets import ENTRY, sheet_rows, whereabouts
 from stvrla_opt.output import one_line, spreadsheet_cell
 from stvrla_opt.wording import counted
 
+_NUMBERING = "A ballot number is the place of the card in its batch, counted from 1."
+
 
 class Heading(NamedTuple):
     election: str
@@ -64,6 +66,7 @@ def retrieval_list(share: Share, heading: Heading) -> str:
     return Template(_source("retrieval.html")).substitute(
         _common(share, heading),
         cards=counted(len(draws), "card"),
+        numbering=_NUMBERING if any(card.position for card in share.cards) else "",
         header=_row("th", [*places, "Draw", "Fetched", "Put back"]),
         rows="\n".join(_row("td", [*row, "\u2610", "\u2610"]) for row in rows),
     )
