@@ -28,7 +28,7 @@ _DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u206
 def refuse_overwrite(path: Path, inputs: Iterable[Path]) -> None:
     """Raise if writing to `path` would replace an input, or a file that an audit has or needs."""
     try:
-        if any(path.exists() and source.exists() and path.samefile(source) for source in inputs):
+        if path.exists() and any(_is_part_of(path, source) for source in inputs):
             raise InputError(f"{path}: this is an input file; choose another name for the output")
         target = path.resolve()
         for folder in target.parents[:2]:
@@ -40,6 +40,12 @@ def refuse_overwrite(path: Path, inputs: Iterable[Path]) -> None:
                 )
     except OSError as error:
         raise cannot_write(path, error) from error
+
+
+def _is_part_of(path: Path, source: Path) -> bool:
+    if source.is_dir():
+        return path.resolve().is_relative_to(source.resolve())
+    return source.exists() and path.samefile(source)
 
 
 def _holds_audit(folder: Path) -> bool:

@@ -8,6 +8,7 @@ from stvrla_opt.audit.ledger import Inputs, Ledger
 from stvrla_opt.audit.population import NO_MANIFEST, Population
 from stvrla_opt.audit.verified import Verified
 from stvrla_opt.check import Verdict
+from stvrla_opt.check.records import UNCOMMITTED
 from stvrla_opt.election.marks import barred_write_ins
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import counted, listed
@@ -69,6 +70,8 @@ def _assumptions(verified: Verified, ledger: Ledger) -> Iterator[str]:
         yield "The records name everyone who stood or was written in. No card tests that."
     elif not ledger.inputs.manifests:
         yield NO_MANIFEST
+    if plan.commitment is None:
+        yield UNCOMMITTED
     if pools := [name for name in plan.winners if name in verified.election.write_ins]:
         yield f"All the votes for {listed(pools)} are for one person. If not, others may have won."
     if aliases := ledger.aliases(len(ledger.rounds)):

@@ -94,13 +94,6 @@ def refuse_look_alikes(records: CardRecords, source: object) -> None:
         )
 
 
-def are_row_numbers(records: CardRecords) -> bool:
-    """Whether the ids only count the file's rows, from 0 or 1."""
-    if records.locations is not None or records.ids[0] not in ("0", "1"):
-        return False
-    return all(name == str(row) for row, name in enumerate(records.ids, int(records.ids[0])))
-
-
 def reconcile(
     election: Election, manifest: Manifest | None, audit: str = "comparison", edition: int = EDITION
 ) -> Population:
@@ -114,11 +107,6 @@ def reconcile(
     if manifest is None:
         places = _recorded_places(records, edition)
         notes = [NO_MANIFEST]
-        if are_row_numbers(records):
-            notes.append(
-                "The card ids are only the file's row numbers. A row number is not an id that "
-                "anyone can fetch a card by, unless it is printed on the card."
-            )
     else:
         matching = _matched(records, manifest, audit, edition)
         short = matching.tallied(matching.short)

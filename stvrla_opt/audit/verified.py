@@ -1,5 +1,6 @@
 """No audit, real or simulated, starts from a plan that has not been checked."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,7 +45,10 @@ def read_published(audited: Verified, path: Path, **flags: str | None) -> Verdic
     """Raise unless this file holds the audit's records. The verdict has what the file states."""
     ours = commit(audited.election)
     published = read_election_for(audited.plan, path, **flags)
-    verdict, theirs = verify(audited.plan, published), commit(published)
+    verdict = verify(audited.plan, published)
+    if audited.plan.commitment is None:
+        ours, published = commit(_unnamed(audited.election)), _unnamed(published)
+    theirs = commit(published)
     problems = list(verdict.problems)
     if ours.cards != theirs.cards and audited.plan.settings.audit != "polling":
         problems.append("some cards have another ranking, id or place")
@@ -56,3 +60,11 @@ def read_published(audited: Verified, path: Path, **flags: str | None) -> Verdic
     if problems:
         raise InputError(f"{path}: these are not the audit's records: {problems[0]}")
     return verdict
+
+
+def _unnamed(election: Election) -> Election:
+    """As the first release kept records: without the names of their places and counties."""
+    if election.records is None or election.records.locations is None:
+        return election
+    places = replace(election.records.locations, place_names=(), counties=())
+    return replace(election, records=replace(election.records, locations=places))

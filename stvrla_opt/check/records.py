@@ -12,6 +12,11 @@ from stvrla_opt.plan.margin import Margin
 from stvrla_opt.risk import audits_allowed
 from stvrla_opt.wording import counted, listed
 
+UNCOMMITTED = (
+    "This older plan commits to the totals of each ranking alone: not to which card holds which, "
+    "nor to how paper is read."
+)
+
 
 def other_ballots(planned: ElectionSummary, election: Election) -> Iterator[str]:
     """Differences that leave nothing else worth checking."""
@@ -111,7 +116,4 @@ def notes(plan: Plan | Margin, election: Election) -> Iterator[str]:
     if unstated := [text for name, text in given.items() if text and name not in planned.assumed]:
         yield f"The plan, and not the file, gives {listed(unstated)}."
     if planned.commitment is None:
-        yield (
-            "This older plan commits to the totals of each ranking alone: not to which card holds "
-            "which, nor to how paper is read."
-        )
+        yield UNCOMMITTED

@@ -15,7 +15,7 @@ from stvrla_opt.report.screen import Listing, Part, fits, fitted
 from stvrla_opt.report.tables import table
 from stvrla_opt.wording import counted, listed, percent
 
-_IDS_SHOWN = 8
+_IDS_SHOWN, _EFFECTS_SHOWN = 8, 2
 _SHOWN = 5
 """Of the risks, the discrepancies and each other list, without --all."""
 
@@ -28,7 +28,7 @@ def audit_text(
     after: list[Part] = [""]
     if state.checked:
         after.extend(_all_risks(state, width) if show_all else _risks(state))
-        after += [*_discrepancies(state), ""]
+        after += [*_discrepancies(state, show_all), ""]
     after += [one_line(f"{label}: {text}") for label, text in qualifications(state)]
     after += _outcome(state, folder)
     notes = [one_line(f"Note: {note}") for note in further_notes(state)]
@@ -87,8 +87,8 @@ def discrepancy_text(discrepancy: Discrepancy) -> str:
     return one_line(f"{card}. Record: {record}. Paper: {paper}.")
 
 
-def effect_text(discrepancy: Discrepancy, state: AuditState) -> str:
-    """What a discrepancy does to each assertion's margin."""
+def effect_text(discrepancy: Discrepancy, state: AuditState, show_all: bool = True) -> str:
+    """What a discrepancy does to each assertion's margin, the worst first."""
     ids_by_votes = defaultdict(list)
     for assertion, votes in zip(state.assertions, discrepancy.overstatements, strict=True):
         if votes:
@@ -100,6 +100,8 @@ def effect_text(discrepancy: Discrepancy, state: AuditState) -> str:
         more = [f"{len(ids) - _IDS_SHOWN:,} more"] if len(ids) > _IDS_SHOWN else []
         effects.append(f"{votes:+g} on no. {listed([*ids[:_IDS_SHOWN], *more])}")
     untouched = ["none on the rest"] if 0 in discrepancy.overstatements else []
+    if not show_all and len(effects) > _EFFECTS_SHOWN:
+        effects, untouched = effects[:_EFFECTS_SHOWN], ["less harm on the rest"]
     return f"Effect on margins, in votes: {'; '.join([*effects, *untouched])}."
 
 
@@ -192,12 +194,14 @@ def _sample(state: AuditState) -> str:
     return f"After {counted(state.checked, 'card')}" + (f" ({twice:,} entered twice)" * bool(twice))
 
 
-def _discrepancies(state: AuditState) -> Iterator[Part]:
+def _discrepancies(state: AuditState, show_all: bool) -> Iterator[Part]:
     pooled = " A card has no record of its own here, so only lost or unlisted votes are shown."
     number = f"{len(state.discrepancies):,}" if state.discrepancies else "none"
     yield f"Discrepancies: {number}.{pooled if state.plan.settings.is_pooled else ''}"
     worst_first = sorted(state.discrepancies, key=lambda each: -max(each.overstatements, default=0))
-    entries = [f"  {discrepancy_text(d)}\n    {effect_text(d, state)}" for d in worst_first]
+    entries = [
+        f"  {discrepancy_text(d)}\n    {effect_text(d, state, show_all)}" for d in worst_first
+    ]
     yield _listing(entries, "discrepancies")
 
 

@@ -195,8 +195,10 @@ def test_records_without_ids_are_told_which_audit_they_allow(room):
 def test_row_numbers_are_said_to_be_no_ids(room):
     header, *rows = read_rows(room.records(CLEAR, columns=("Card ID",)))
     write_rows(room.path / "e.csv", [header, *([n, *row[1:]] for n, row in enumerate(rows, 1))])
-    room.solve()
-    assert "only the file's row numbers" in room.start().stdout
+    note = "only the numbers of the file"
+    assert note in room.cli("solve", "e.csv", "--out", "plan.json").stdout
+    assert room.start().stdout.count(note) == 1
+    assert room.shows(note)
 
 
 def test_the_documented_redraw_gives_our_cards_whatever_the_spaces(room, monkeypatch):

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+from stvrla_opt import InputError
+from stvrla_opt.output import write_atomically
 from stvrla_opt.report import audit_text
 from stvrla_opt.report.screen import SCREEN, height
 from tests.audit.room import CLEAR, SEED, UPSET, Room, read_rows, refusal, write_rows
@@ -58,6 +60,13 @@ def test_no_output_overwrites_a_file_of_an_audit(room):
     ):
         assert "belongs to the audit" in refusal(room.cli(*command))
     assert room.contents() == before
+
+
+def test_no_output_replaces_a_file_of_an_input_folder(tmp_path):
+    (tmp_path / "export").mkdir()
+    (tmp_path / "export" / "cvr.json").write_text("{}")
+    with pytest.raises(InputError, match="this is an input file"):
+        write_atomically(tmp_path / "export" / "cvr.json", "plan", [tmp_path / "export"])
 
 
 @pytest.mark.parametrize(

@@ -127,7 +127,7 @@ const PAPERS = {
 
 const KEY_HELP = {
   grid: "↑ ↓ choose a name, and a digit marks or clears that rank. Or use ← → and the space bar.",
-  boxes: "↑ ↓ choose a box. Type the number that is written in it.",
+  boxes: "↑ ↓ choose a box. Type the number written in it, or the one that the count's rules take its mark for.",
   line: "The arrow keys choose a box. Type the number in it, or x for a tick or a cross. Enter both halves.",
 };
 
