@@ -3,10 +3,12 @@
 import json
 import shutil
 
+import jsonschema
 import pytest
 
 from stvrla_opt import read_election, read_plan, verify
-from tests.conftest import ROOT
+from tests.cli.files import edit_json
+from tests.conftest import MODELS, ROOT
 
 STORED = ROOT / "tests" / "stored"
 
@@ -17,6 +19,8 @@ STORED = ROOT / "tests" / "stored"
         ("plan-1-cover.json", "election-1-two-seats.json"),
         ("plan-1-paths.json", "election-1-three-seats.json"),
         ("audit-1/plan.json", "audit-1/records.json"),
+        ("plan-2-polling.json", "election-1-two-seats.json"),
+        ("audit-2/plan.json", "audit-2/records.json"),
     ],
 )
 def test_stored_plans_verify_against_stored_elections(plan, election):
@@ -31,3 +35,36 @@ def test_a_stored_audit_goes_on_from_its_second_round(cli, tmp_path):
     assert state["checked"] == 175
     assert state["risk"] == pytest.approx(0.0001032556)
     assert cli("report", "audit").returncode == 0
+
+
+def test_a_stored_audit_of_two_counties_goes_on_from_its_second_round(cli, tmp_path):
+    shutil.copytree(STORED / "audit-2", tmp_path / "audit")
+    state = json.loads(cli("audit", "check", "audit", "--json").stdout)
+    assert state["fingerprint"].startswith("7f65271da50220cd")
+    assert state["commitment"].startswith("3afce46819233758")
+    assert (state["outcome"], state["confirmed"]) == ("confirmed", ["Ash", "Birch"])
+    assert [each["entered_twice"] for each in state["rounds"]] == [8, 40]
+    assert (len(state["conflicts"]), state["discrepancies"][0]["unexpressible"]) == (1, True)
+    assert state["risk"] == pytest.approx(0.0004608915)
+
+
+@pytest.mark.parametrize("name", ["audit-1", "audit-2"])
+def test_stored_ledgers_fit_the_schema_before_and_after_a_check(cli, tmp_path, name):
+    schema = json.loads((MODELS / "audit.schema.json").read_text())
+    shutil.copytree(STORED / name, tmp_path / "audit")
+    assert cli("audit", "check", "audit").returncode == 0
+    for folder in (STORED / name, tmp_path / "audit"):
+        jsonschema.validate(json.loads((folder / "audit.json").read_text()), schema)
+
+
+def test_an_older_folder_is_tied_to_a_file_with_names_that_it_did_not_keep(cli, tmp_path):
+    def name_places(stored):
+        stored["cards"]["place_names"] = [f"{each} Hall" for each in stored["cards"]["tabulators"]]
+
+    shutil.copytree(STORED / "audit-1", tmp_path / "audit")
+    published = shutil.copy(STORED / "audit-1" / "records.json", tmp_path / "published.json")
+    edit_json(published, name_places)
+    answer = cli("audit", "check", "audit", "--records", published)
+    assert (answer.returncode, "Assumed: This older plan commits" in answer.stdout) == (0, True)
+    edit_json(published, lambda stored: stored["cards"]["ballots"].reverse())
+    assert "another ranking" in cli("audit", "check", "audit", "--records", published).stderr
