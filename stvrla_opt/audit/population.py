@@ -94,6 +94,13 @@ def refuse_look_alikes(records: CardRecords, source: object) -> None:
         )
 
 
+def are_row_numbers(records: CardRecords) -> bool:
+    """Whether the ids only count the file's rows, from 0 or 1."""
+    if records.locations is not None or records.ids[0] not in ("0", "1"):
+        return False
+    return all(name == str(row) for row, name in enumerate(records.ids, int(records.ids[0])))
+
+
 def reconcile(
     election: Election, manifest: Manifest | None, audit: str = "comparison", edition: int = EDITION
 ) -> Population:
