@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from stvrla_opt.assertions.ballots import Mask
 from stvrla_opt.drift.moves import recounted
 from stvrla_opt.drift.parcels import by_next_holder
-from stvrla_opt.drift.records import Records
+from stvrla_opt.drift.records import Records, Values, Votes
 from stvrla_opt.drift.state import State
 
 Rows = NDArray[np.intp]
@@ -111,8 +111,24 @@ def _by_papers(
         least -= records.total(state.high, pile.possible & state.stranded)
     low = _rate(least - quota, one * int(records.counts @ pile.possible), one, up=False)
     high = _rate(_most(state, winner) - quota, one * int(records.counts @ sure), one, up=True)
+    kept = quota + state.missing.get(winner, 0)
+    high = min(high, _highest_rate(records.counts[rows], state.high[rows], sure[rows], kept, one))
     each = np.ones(len(rows), np.int64)
     return _Transfer(low * each, high * each, sure[rows], changed * high, changed * low)
+
+
+def _highest_rate(counts: Votes, values: Values, sure: Mask, kept: int, one: int) -> int:
+    """The most for each paper, whichever of those in doubt are in the pile.
+
+    A paper raises the rate only if it is worth more than the rate.
+    """
+    rate = 0
+    while True:
+        papers = counts * (sure | (values > rate))
+        higher = _rate(int(papers @ values) - kept, one * int(papers.sum()), one, up=True)
+        if higher <= rate:
+            return rate
+        rate = higher
 
 
 def _rate(surplus: int, shared_by: int, one: int, up: bool) -> int:

@@ -50,4 +50,8 @@ def left_for(
     elsewhere = ~records.reaches(frozenset({candidate}), state.sure - passed)
     # The last S + 1 cover what changing the number of valid ballots does to the budgets.
     votes = (records.valid + records.contest.seats + 1) * records.one - state.transfers * quota
-    return votes - records.total(state.low, elsewhere) + state.down
+    taken = records.total(state.low, elsewhere)
+    if state.piles:
+        in_play = records.total(state.low, elsewhere & state.surely_in_play)
+        taken = max(taken, in_play + len(state.piles) * quota)
+    return votes - taken + state.down
