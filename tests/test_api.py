@@ -3,7 +3,18 @@
 import pytest
 
 import stvrla_opt
-from stvrla_opt import Election, InputError, count, read_election, read_plan, solve, upset, verify
+from stvrla_opt import (
+    Election,
+    InputError,
+    count,
+    margin,
+    read_election,
+    read_plan,
+    solve,
+    upset,
+    verify,
+)
+from tests.conftest import ROOT
 
 RANKINGS = {("A", "C"): 800, ("B",): 300, ("C",): 250, (): 7}
 ELECTION = Election.from_rankings(["A", "B", "C"], RANKINGS)
@@ -32,9 +43,15 @@ def test_an_upset_elects_others_when_it_is_counted():
     assert found.changed == sum(move.cards for move in found.moves) <= 150
 
 
+def test_the_margin_is_bounded_from_both_sides():
+    bounds = margin(ELECTION)
+    assert (bounds.lower, bounds.upper, bounds.winners) == (150, 150, ("A", "C"))
+    assert bounds.to_json()["lower"] == 150
+
+
 def test_announced_winners_must_be_the_counts():
     wrong = Election.from_rankings(["A", "B", "C"], RANKINGS, reported_winners=["A", "B"])
-    for function in (count, upset, solve):
+    for function in (count, upset, margin, solve):
         with pytest.raises(InputError, match="reported winners are A and B"):
             function(wrong)
 
@@ -56,6 +73,7 @@ def test_a_plan_verifies_on_the_same_ballots_with_the_candidates_reordered():
         (lambda: solve("ward.blt"), "election must be an Election"),
         (lambda: count(RANKINGS), "election must be an Election"),
         (lambda: upset(None), "election must be an Election"),
+        (lambda: margin(RANKINGS), "election must be an Election"),
         (lambda: verify(ELECTION, ELECTION), "plan must be a Plan"),
         (lambda: read_plan({}), "path must be"),
         (lambda: read_election(None), "path must be"),
@@ -67,5 +85,7 @@ def test_a_wrong_type_is_named(call, message):
     assert isinstance(raised.value, TypeError)
 
 
-def test_every_public_name_loads():
+def test_every_public_name_loads_and_is_in_the_manual():
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert all(f"`{name}" in manual for name in stvrla_opt.__all__)
     assert all(callable(getattr(stvrla_opt, name)) for name in stvrla_opt.__all__)

@@ -65,7 +65,7 @@ class Scrutineer:
 
     def names(self, group: Group) -> str:
         if len(group) > _NAMED + 1:
-            return f"{len(group)} of the candidates"
+            return f"{len(group)} particular candidates"
         return listed(self.short[candidate] for candidate in sorted(group))
 
     def sentence(self, claims: Sequence[Claim]) -> str:

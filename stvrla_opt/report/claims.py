@@ -126,11 +126,12 @@ def _premises(corners: Sequence[PathStatement], contest: Contest) -> str:
     first = corners[0]
     scrutineer, seats = Scrutineer(first.moments, contest), []
     limited = None if first.claims else first.piles[-1].candidate
+    earlier = {pile.candidate for pile in first.piles[:-1]}
     # A limit's last moment is a seating too: under `nsw`, one that may follow its winner's.
     for time, moment in enumerate(first.moments[:-1] if first.claims else first.moments):
         if moment.seated:
             seats.append(scrutineer.seating(time, moment.seated))
-            winners = [winner for winner in sorted(moment.seated) if winner != limited]
+            winners = sorted(moment.seated if limited is None else moment.seated & earlier)
             if values := _values(corners, winners, scrutineer, named=len(moment.seated) > 1):
                 seats[-1] += f" ({values})"
     if limited is None:

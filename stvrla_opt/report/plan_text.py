@@ -123,7 +123,7 @@ def _closeness(plan: Plan) -> list[Part]:
 
 def _costs(plan: Plan, choices: AuditChoices | None) -> str | None:
     costs = choices.costs if choices and plan.assertions else {}
-    if len(costs) < 2 or plan_wording.unfit_records(plan, choices):
+    if len(costs) < 2 or plan.needs_recount or plan_wording.unfit_records(plan, choices):
         return None
     needs = plan_wording.AUDIT_NEEDS
     each = (f"{audit} {sample_text(n, plan)} (with {needs[audit]})" for audit, n in costs.items())

@@ -102,8 +102,10 @@ def advice(plan: Plan) -> list[str]:
             f"With card ids, --method mismatch would test every winner with about "
             f"{counted(size, 'card')}, but each misread card costs it more."
         )
-    elif solved and plan.asn is not None and 2 * plan.asn > plan.election.cards:
-        tips.append(f"With so large a sample, a full count may be simpler.{_if_clean(plan)}")
+    elif plan.status == "full" and 2 * (plan.asn or 0) > plan.election.cards:
+        simpler = "With so large a sample, a full count may be simpler." if solved else None
+        if text := " ".join(filter(None, [simpler, _if_clean(plan)])):
+            tips.append(text)
     if plan.stopped_early and not plan.too_close:
         if solved:
             tips.append("The search did not finish, so a longer run may need fewer cards.")
@@ -136,14 +138,14 @@ def _cheaper_by_mismatch(plan: Plan) -> int | None:
     return next((size for size in sizes if size and size < (_full_cost(plan) or ours)), None)
 
 
-def _if_clean(plan: Plan) -> str:
+def _if_clean(plan: Plan) -> str | None:
     """A narrow margin may owe most of its cost to the errors that are assumed."""
-    if plan.settings.is_pooled or plan.method == "mismatch":
-        return ""
+    if plan.settings.is_pooled or plan.method == "mismatch" or not plan.settings.error_rate:
+        return None
     clean = asn(plan.margin, plan.election.cards, replace(plan.settings, error_rate=0.0))
     if 2 * clean > plan.election.cards:
-        return ""
-    return f" If no card were misread (--error-rate 0), about {clean:,} would do."
+        return None
+    return f"If no card were misread (--error-rate 0), about {counted(clean, 'card')} would do."
 
 
 def _tried_mismatch(plan: Plan) -> bool:

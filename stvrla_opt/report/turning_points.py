@@ -15,7 +15,7 @@ from stvrla_opt.wording import counted
 
 _SHOWN = 3
 _WIDEST_THIRD = 3
-"""A third point's gap is at most this many times the first's, or the plan's margin."""
+"""A third point's gap is at most this many times the narrowest, or the plan's margin."""
 
 Lead = tuple[int | None, int | None]
 """Who is ahead of whom, where None is the quota."""
@@ -44,7 +44,7 @@ def turning_points(plan: Plan) -> list[TurningPoint]:
         # One quota is enough.
         closest.setdefault(None if point.kind == "quota" else point.candidate, point)
     points = list(closest.values())[:_SHOWN]
-    if points[2:] and points[2].gap > _WIDEST_THIRD * max(points[0].gap, plan.margin):
+    if points[2:] and points[2].gap > _WIDEST_THIRD * max(min(points).gap, plan.margin):
         points.pop()
     return sorted(points, key=lambda point: (point.round, -point.gap))
 
@@ -114,9 +114,11 @@ class _Count:
         gap = float(tallies[winner] - tallies[loser])
         text = (
             f"{self.names[winner]} took the last seat with {_votes(tallies[winner])}. "
-            f"The nearest rival, {self.names[loser]}, had {int(tallies[loser]):,}."
+            f"The nearest rival, {self.names[loser]}, had {int(tallies[loser]):,}"
         )
-        yield TurningPoint(gap, number, loser, "seat", text)
+        for other in sorted(losers & self.newcomers - {loser})[:1]:
+            text += f", and {self.names[other]} had {int(tallies[other]):,}"
+        yield TurningPoint(gap, number, loser, "seat", f"{text}.")
 
 
 def _leads_relied_on(plan: Plan) -> dict[Lead, list[Moment]]:

@@ -109,8 +109,8 @@ def test_a_limit_is_on_its_own_winner_though_another_is_seated_before_the_surplu
     later = Moment(B | C | E | F, seated=B)
     (claim,) = plain_claims([assertion([ASH_SEATED, later], [], [corner("0.1", "1")])])
     assert [case.premises for case in claim.cases()] == [
-        "If Ash is seated on first preferences, and then Birch is seated before any exclusion "
-        "(surplus waiting), Ash's transfer value is at least 0.1."
+        "If Ash is seated on first preferences, and then Birch is seated before any exclusion, "
+        "Ash's transfer value is at least 0.1."
     ]
 
 
@@ -163,6 +163,13 @@ def test_turning_points_have_the_tallies_of_the_count():
     last = turning_points(example("worked"))[-1]
     assert (last.round, last.gap) == (4, pytest.approx(299.6))
     assert last.text == "Cedar was excluded with 2,733 votes, 299 behind Birch, who went on to win."
+
+
+def test_the_loser_who_wins_in_the_upset_has_a_turning_point():
+    plan = example("paths")
+    for name in set(plan.election.candidates) - set(plan.winners):
+        upset = replace(plan.floor, winners=(plan.winners[0], name))
+        assert any(name in point.text for point in turning_points(replace(plan, floor=upset)))
 
 
 def test_an_order_of_exclusion_that_the_proof_does_not_need_is_no_turning_point():

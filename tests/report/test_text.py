@@ -85,6 +85,7 @@ def test_a_sample_of_most_of_the_cards_is_called_that():
     plan = example("worked")
     costly = replace(plan, asn=plan.election.cards - 1, methods=())
     assert "a full count may be simpler" in plan_text(costly)
+    assert "(--error-rate 0), about" in plan_text(unfinished(plan))
     assert "a full count may be simpler" not in plan_text(plan)
 
 

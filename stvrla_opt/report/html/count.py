@@ -43,7 +43,9 @@ def count_section(plan: Plan) -> Section | None:
         key("Last tally of a loser", "faint", cross(KEY_CENTRE)),
         key("Quota", "dashed"),
     ]
-    caption = "Each line follows one candidate's tally until they are elected or go out."
+    caption = "Each line follows one candidate's tally until they are elected or excluded."
+    if (top := _top(plan, everyone)) < max(max(each.tallies) for each in everyone):
+        caption += f" Tallies above {top:,.0f} are drawn at that height."
     unfolded = plan.election.seats + _LISTED_LOSERS
     if len(rows) <= unfolded + _LISTED_LOSERS // 2:
         unfolded = len(rows)
@@ -54,11 +56,21 @@ def count_section(plan: Plan) -> Section | None:
     return Section("count", "The count", body)
 
 
+def _top(plan: Plan, everyone: Sequence[CandidateResult]) -> float:
+    """A ticket's leader can have many quotas, which would flatten the race for the last seats."""
+    quota = plan.election.quota
+    highest = max(quota, *(max(result.tallies) for result in everyone))
+    return 2 * quota if highest > 3 * quota else highest
+
+
 def _chart(plan: Plan, everyone: Sequence[CandidateResult]) -> Markup:
     quota, last = plan.election.quota, len(plan.rounds)
     step = round_step(last / _MOST_TICKS)
     ticks = sorted({1, *range(step, last + 1, step)})
-    top = max(quota, *(max(result.tallies) for result in everyone))
+    top = _top(plan, everyone)
+    everyone = [
+        each._replace(tallies=tuple(min(t, top) for t in each.tallies)) for each in everyone
+    ]
     chart = Chart(Axis("Round", ticks, max(last, 2)), Axis.from_zero("Votes", top), 340, 165)
     marks = [chart.level("dashed", quota)]
     for result in reversed(everyone):
