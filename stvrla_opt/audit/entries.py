@@ -29,7 +29,7 @@ class Marks(NamedTuple):
         return any(self.ranks) or any(self.above)
 
 
-class RankColumns:
+class RankEntries:
     """A column for each rank, holding the names marked at it."""
 
     def __init__(self, election: Election, aliases: Mapping[str, str]) -> None:
@@ -80,7 +80,7 @@ class RankColumns:
         return Marks(ranks, [], any(self.names.stranger in labels for labels in ranks))
 
 
-class BoxColumns:
+class BoxEntries:
     """A column for each box of a paper with a line, holding the number written in it."""
 
     def __init__(self, election: Election) -> None:
@@ -113,11 +113,11 @@ class BoxColumns:
         return Marks(_by_rank(self.below, numbers[line:]), _by_rank(self._groups, numbers[:line]))
 
 
-Entries = RankColumns | BoxColumns
+Entries = RankEntries | BoxEntries
 
 
 def entry_columns(election: Election, aliases: Mapping[str, str]) -> Entries:
-    return BoxColumns(election) if election.paper.groups else RankColumns(election, aliases)
+    return BoxEntries(election) if election.paper.groups else RankEntries(election, aliases)
 
 
 def ranking_of(entries: Entries, marks: Marks) -> tuple[str, ...]:

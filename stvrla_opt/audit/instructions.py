@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stvrla_opt.audit.entries import Entries, RankColumns
+from stvrla_opt.audit.entries import Entries, RankEntries
 from stvrla_opt.audit.names import SheetNames
 from stvrla_opt.audit.sheets import BLANK_CARD, NO_CONTEST, NOT_FOUND, UNLISTED
 from stvrla_opt.election.marks_rule import is_write_in_line
@@ -23,7 +23,7 @@ STATUS_MEANINGS = {
 
 def statuses(entries: Entries) -> dict[str, str]:
     """Under a rank, someone unlisted is entered as a write-in."""
-    spare = UNLISTED if isinstance(entries, RankColumns) else None
+    spare = UNLISTED if isinstance(entries, RankEntries) else None
     return {status: meaning for status, meaning in STATUS_MEANINGS.items() if status != spare}
 
 
@@ -44,7 +44,7 @@ def instructions_text(entries: Entries, double_entry: bool = False) -> str:
         "Leave Status empty unless one of these is so:",
         *(f"  {status}: {meaning}" for status, meaning in statuses(entries).items()),
         "",
-        *(_rank_lines(entries.names) if isinstance(entries, RankColumns) else _box_lines()),
+        *(_rank_lines(entries.names) if isinstance(entries, RankEntries) else _box_lines()),
     ]
     return "".join(one_line(line) + "\n" for line in lines)
 

@@ -3,7 +3,8 @@
 import math
 import shlex
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from pathlib import Path
 
 from stvrla_opt.audit import AuditState, Discrepancy, DryRun, Sizes
@@ -15,7 +16,7 @@ from stvrla_opt.report.screen import Listing, Part, fits, fitted
 from stvrla_opt.report.tables import table
 from stvrla_opt.wording import counted, listed, percent
 
-_IDS_SHOWN, _EFFECTS_SHOWN = 8, 2
+_IDS_SHOWN, _EFFECTS_SHOWN, _RANKS_SHOWN = 8, 2, 6
 _SHOWN = 5
 """Of the risks, the discrepancies and each other list, without --all."""
 
@@ -27,7 +28,8 @@ def audit_text(
     before: list[Part] = [*_heading(state), *_hashes(state), "", *_cards(state)]
     after: list[Part] = [""]
     if state.checked:
-        after.extend(_all_risks(state, width) if show_all else _risks(state))
+        risks: Iterable[Part] = _all_risks(state, width) if show_all else _risks(state)
+        after += risks
         after += [*_discrepancies(state, show_all), ""]
     after += [one_line(f"{label}: {text}") for label, text in qualifications(state)]
     after += _outcome(state, folder)
@@ -74,9 +76,20 @@ def risk_text(risk: float) -> str:
     return f"{math.ceil(risk * 10_000) / 100:.2f}%"
 
 
-def discrepancy_text(discrepancy: Discrepancy) -> str:
+def discrepancy_text(discrepancy: Discrepancy, show_all: bool = True) -> str:
+    """Unless `show_all`, a long ranking is shown only from where the two differ."""
+    pairs = zip(discrepancy.record or (), discrepancy.paper, strict=False)
+    agreed = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+    longest = max(len(discrepancy.record or ()), len(discrepancy.paper))
+
     def ranking(names: tuple[str, ...]) -> str:
-        return " > ".join(names) or "informal"
+        if show_all or longest <= _RANKS_SHOWN:
+            return " > ".join(names) or "informal"
+        start = agreed if agreed > 1 else 0
+        end = start + _RANKS_SHOWN // 2
+        before = [f"(first {start})"] if start else []
+        after = [f"({len(names) - end} more)"] if len(names) > end else []
+        return " > ".join([*before, *names[start:end], *after]) or "informal"
 
     record = "none" if discrepancy.record is None else ranking(discrepancy.record)
     paper = ranking(discrepancy.paper) if discrepancy.status == "marked" else discrepancy.status
@@ -165,7 +178,7 @@ def _risks(state: AuditState) -> Iterator[Part]:
     claims.sort(key=lambda claim: -claim[0])
     met = sum(each.met_at is not None for each in state.assertions)
     yield (
-        f"{_sample(state)}, {met:,} of {counted(len(risk_of), 'assertion')} have met the limit. "
+        f"{_sample(state)}, the limit is met for {met:,} of {counted(len(risk_of), 'assertion')}. "
         "The highest risks:"
     )
     yield _listing([one_line(f"  {risk_text(r):>7}  {text}") for r, text in claims], "risks")
@@ -200,7 +213,7 @@ def _discrepancies(state: AuditState, show_all: bool) -> Iterator[Part]:
     yield f"Discrepancies: {number}.{pooled if state.plan.settings.is_pooled else ''}"
     worst_first = sorted(state.discrepancies, key=lambda each: -max(each.overstatements, default=0))
     entries = [
-        f"  {discrepancy_text(d)}\n    {effect_text(d, state, show_all)}" for d in worst_first
+        f"  {discrepancy_text(d, show_all)}\n    {effect_text(d, state, show_all)}" for d in worst_first
     ]
     yield _listing(entries, "discrepancies")
 

@@ -111,8 +111,8 @@ class Alpha(ComparisonTest):
     def bets(self, null_means: Floats) -> Floats:
         # An alternative below the null mean would be a bet that the assertion is false,
         # which errors would win.
-        lead = np.maximum(min(self.alternative, self.upper) - null_means, 0)
-        return np.asarray(lead / (null_means * np.maximum(self.upper - null_means, _ROUNDING)))
+        excess = np.maximum(min(self.alternative, self.upper) - null_means, 0)
+        return np.asarray(excess / (null_means * np.maximum(self.upper - null_means, _ROUNDING)))
 
     def matching_run(self, left: Floats, needed: Floats) -> tuple[list[Floats], list[Floats]]:
         below = needed / (self.upper / 2)
@@ -165,8 +165,8 @@ class PooledTest(RiskFunction):
         return (self.largest_overstatement - overstatements) * self.scale
 
     def bets(self, null_means: Floats) -> Floats:
-        lead = np.maximum(self.alternative - null_means, 0)
-        stake = lead / np.maximum(self.high - null_means, 1e-300)
+        excess = np.maximum(self.alternative - null_means, 0)
+        stake = excess / np.maximum(self.high - null_means, 1e-300)
         return np.asarray(np.minimum(stake, _MOST_POOLED_STAKE) / null_means)
 
 

@@ -48,17 +48,17 @@ class OpenPooledTest:
         """With so many cards left: how far their mean is above a tie's, and the bet."""
         test = self.test
         mean = (test.cards * test.alternative - self.progress.total) / self.left
-        lead = test.cards * (test.alternative - 0.5) / left
-        return lead, test.bets(np.maximum(mean - lead, 1e-9))
+        excess = test.cards * (test.alternative - 0.5) / left
+        return excess, test.bets(np.maximum(mean - excess, 1e-9))
 
     def median(self, risk_limit: float) -> int:
         """The further cards that this assertion alone needs, taking log wealth as a random walk."""
         if self.left <= 0:
             return 0
-        lead, bet = map(float, self.outlook(np.array(float(self.left))))
+        excess, bet = map(float, self.outlook(np.array(float(self.left))))
         test = self.test
         chance = test.alternative / test.high
-        lose, win = _log_gain(np.array(bet), lead - test.alternative + np.array([0, test.high]))
+        lose, win = _log_gain(np.array(bet), excess - test.alternative + np.array([0, test.high]))
         growth = lose + chance * (win - lose)
         deviation = (win - lose) * math.sqrt(chance * (1 - chance))
         # It is the rises that overshoot the goal.
@@ -128,10 +128,10 @@ class _Walk:
         live, wealth = np.arange(_AUDITS), np.full((_AUDITS, 1), each.progress.log_wealth)
         for block in range(min(_MOST_BLOCKS, math.ceil(each.left / (stride * _BLOCK)))):
             drawn = stride * (block * _BLOCK + np.arange(1, _BLOCK + 1))
-            lead, bet = each.outlook(np.maximum(each.left - drawn + (stride + 1) / 2, 1))
+            excess, bet = each.outlook(np.maximum(each.left - drawn + (stride + 1) / 2, 1))
             groups, weights = self._block(block)
-            gains = _log_gain(bet, lead - scale * overstatements[groups[live]])
-            mean = chances @ _log_gain(bet, lead - scale * typical[:, None])
+            gains = _log_gain(bet, excess - scale * overstatements[groups[live]])
+            mean = chances @ _log_gain(bet, excess - scale * typical[:, None])
             path = wealth + np.cumsum(stride * mean + weights[live] * (gains - mean), axis=1)
             # A real audit looks after every card, so it also sees the peaks within a step.
             peak = _OVERSHOOT * (self.root - 1) * bet * scale * math.sqrt(each.test.variance)

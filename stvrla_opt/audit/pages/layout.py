@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from stvrla_opt.audit.entries import BoxColumns, Entries, RankColumns
+from stvrla_opt.audit.entries import BoxEntries, Entries, RankEntries
 from stvrla_opt.output import one_line, spreadsheet_cell
 
 _NUMBERED_PAPERS = ("scottish", "nsw", "senate")
@@ -40,10 +40,10 @@ class Layout:
 
 
 def paper_layout(entries: Entries) -> Layout:
-    return _with_line(entries) if isinstance(entries, BoxColumns) else _with_ranks(entries)
+    return _with_line(entries) if isinstance(entries, BoxEntries) else _with_ranks(entries)
 
 
-def _with_ranks(entries: RankColumns) -> Layout:
+def _with_ranks(entries: RankEntries) -> Layout:
     names, election, ranks = entries.names, entries.election, len(entries.headings)
     others = (*names.not_votes, *names.pools, *filter(None, [names.stranger]))
     boxes = [
@@ -54,7 +54,7 @@ def _with_ranks(entries: RankColumns) -> Layout:
     return Layout("grid" if is_grid else "boxes", boxes, ranks)
 
 
-def _with_line(entries: BoxColumns) -> Layout:
+def _with_line(entries: BoxEntries) -> Layout:
     groups = entries.election.paper.groups
     number_of = {name: number for number, name in enumerate(entries.below, len(groups))}
     labels = [*(f"{group.label} {group.name}".strip() for group in groups), *entries.below]

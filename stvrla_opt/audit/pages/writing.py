@@ -11,7 +11,7 @@ from string import Template
 from typing import NamedTuple
 
 from stvrla_opt.audit.boards import Share
-from stvrla_opt.audit.entries import Entries, RankColumns
+from stvrla_opt.audit.entries import Entries, RankEntries
 from stvrla_opt.audit.instructions import SAME_PAPER, statuses, write_in_rules
 from stvrla_opt.audit.pages.layout import paper_layout
 from stvrla_opt.audit.sheets import ENTRY, sheet_rows, whereabouts
@@ -29,7 +29,7 @@ class Heading(NamedTuple):
 def entry_page(share: Share, entries: Entries, heading: Heading) -> str:
     header, *rows = sheet_rows(share.cards, entries)
     places = whereabouts(share.cards)
-    rules = write_in_rules(entries.names) if isinstance(entries, RankColumns) else ()
+    rules = write_in_rules(entries.names) if isinstance(entries, RankEntries) else ()
     data = {
         "fingerprint": heading.fingerprint,
         "sheet": share.sheet,

@@ -19,13 +19,13 @@ from stvrla_opt.report.html.parts import (
     row,
     table,
 )
-from stvrla_opt.report.html.summary import Verdict
+from stvrla_opt.report.html.summary import Banner
 from stvrla_opt.wording import counted, listed, percent, votes
 
 _RISKS_SHOWN = 5
 
 
-def audit_verdict(state: AuditState) -> Verdict:
+def audit_verdict(state: AuditState) -> Banner:
     plan = state.plan
     figures = [
         ("Cards checked", f"{state.checked:,}", f"of {state.cards.total:,}"),
@@ -40,13 +40,13 @@ def audit_verdict(state: AuditState) -> Verdict:
         tone: Literal["caution", "good"] = (
             "caution" if others or state.caveats.conflicts else "good"
         )
-        return Verdict(tone, text, "confirmed", figures, facts)
+        return Banner(tone, text, "confirmed", figures, facts)
     if state.outcome == "hand-count":
         text = "Full hand count needed: the audit has not confirmed the result."
-        return Verdict("bad", text, "not confirmed", figures, facts)
+        return Banner("bad", text, "not confirmed", figures, facts)
     last = state.rounds[-1]
     text = f"Not confirmed yet: round {last.number} draws {counted(len(last.cards), 'card')}."
-    return Verdict("caution", text, "not confirmed yet", figures, facts)
+    return Banner("caution", text, "not confirmed yet", figures, facts)
 
 
 def risks_by_assertion(state: AuditState) -> dict[int, str]:
