@@ -10,13 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.audit_rooms import AEC_FILE
 from benchmarks.common import Target, baseline, data_parser, election_of, report_targets
-from stvrla_opt import Election, read_plan, solve
+from stvrla_opt import Election, read_election, read_plan, solve
 from stvrla_opt.audit import simulate
 from stvrla_opt.election import CardLocations, CardRecords
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.tables import table
-from stvrla_opt.risk import AuditSettings, audit_cost
+from stvrla_opt.risk import AUDITS, AuditSettings, audit_cost
 from stvrla_opt.search.upset import find_upset
 
 BATCH_CARDS = 200
@@ -105,6 +106,14 @@ def costs(data: Path, cache: Path | None) -> Iterator[Target]:
     yield Target("Slowest polling ASN", "{:.1f} CPU s, for {:,} assertions".format(*slowest))
 
 
+def real_batches(data: Path, _: Path | None) -> Iterator[Target]:
+    """The AEC's raw file gives each card's true batch."""
+    election = read_election(data / AEC_FILE, 2, "senate")
+    for audit in AUDITS:
+        plan = solve(election, "cover", audit=audit)
+        yield Target(f"NT 2019 in its own batches, {audit}", f"{plan.asn:,} cards")
+
+
 def samples(data: Path, cache: Path | None) -> Iterator[Target]:
     """Whole audits of the right paper, on every second election of the paper and tenth ward."""
     ratios: dict[str, list[float]] = {kind: [] for kind in list(KINDS)[1:]}
@@ -153,7 +162,7 @@ def wrong_results(data: Path, cache: Path | None) -> Iterator[Target]:
 
 
 def main() -> int:
-    parts = {"costs": costs, "samples": samples, "upsets": wrong_results}
+    parts = {"costs": costs, "batches": real_batches, "samples": samples, "upsets": wrong_results}
     parser = data_parser(__doc__)
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--plans", type=Path, help="a folder that keeps the plans between runs")

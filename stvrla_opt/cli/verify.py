@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import typer
 
 from stvrla_opt.cli import options
-from stvrla_opt.cli.console import NO, say, say_json, say_lines
+from stvrla_opt.cli.console import NO, say, say_json, width
 from stvrla_opt.errors import about_file
+from stvrla_opt.output import one_line
 from stvrla_opt.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 FORMAT = "stvrla-verdict/1"
 
-_SHOWN = 8
+_SHOWN = 12
 
 
 def verify(
@@ -53,10 +54,10 @@ def verify(
     if as_json:
         say_json(_verdict_json(plan, verdict))
     elif verdict:
-        say_lines(_sound_lines(plan, verdict, show_all))
+        _show(_sound_lines(plan, verdict), "Note: ", verdict.notes, show_all)
     else:
-        say(f"The {what} fails: {plan_file} does not prove the {of} of {file}.")
-        say_lines(_some("  - ", verdict.problems, show_all))
+        failure = f"The {what} fails: {plan_file} does not prove the {of} of {file}."
+        _show([failure], "  - ", verdict.problems, show_all)
     if not verdict:
         raise typer.Exit(NO)
 
@@ -86,42 +87,40 @@ def _verdict_json(plan: "Plan | Margin", verdict: "Verdict") -> dict[str, object
     }
 
 
-def _sound_lines(plan: "Plan | Margin", verdict: "Verdict", show_all: bool) -> list[str]:
+def _sound_lines(plan: "Plan | Margin", verdict: "Verdict") -> list[str]:
     from stvrla_opt.plan.margin import Margin
     from stvrla_opt.report.margin_text import verified_text
-    from stvrla_opt.report.plan_text import headline, settings_text
+    from stvrla_opt.report.plan_wording import NOT_AN_AUDIT, headline, settings_text
 
+    conflicts = [f"Conflict: {conflict}" for conflict in verdict.conflicts]
     if isinstance(plan, Margin):
-        lines = [verified_text(plan), *(f"Conflict: {each}" for each in verdict.conflicts)]
-        return [*lines, *verdict.assumptions, *_some("Note: ", verdict.notes, show_all)]
-    summary = plan.election
-    sound = "sound, but it contradicts the file" if verdict.conflicts else "sound"
-    lines = [
+        return [*verified_text(plan).split("\n"), *conflicts, *verdict.assumptions]
+    summary, is_one = plan.election, len(plan.assertions) == 1
+    sound = "sound, but it contradicts the file" if conflicts else "sound"
+    proved = f"{listed(plan.confirmed)} won if nobody else stood."
+    if plan.assertions:
+        proved = (
+            f"{listed(plan.confirmed)} won if its {counted(len(plan.assertions), 'assertion')} "
+            f"{'holds' if is_one else 'hold'} on the paper, as {'it does' if is_one else 'they do'}"
+            " on these records."
+        )
+    return [
         f"The plan is {sound}. Under the {summary.rules} rule with "
-        f"{counted(summary.seats, 'seat')}, its {counted(len(plan.assertions), 'assertion')} "
-        + (
-            f"proves that {listed(plan.confirmed)} won."
-            if plan.method == "mismatch"
-            else f"prove that {listed(plan.confirmed)} won, and each holds on these ballots."
-        ),
-        *(f"Conflict: {conflict}" for conflict in verdict.conflicts),
-        *(
-            ["`audit start` refuses this plan without --accept-conflicts."]
-            if verdict.conflicts
-            else []
-        ),
+        f"{counted(summary.seats, 'seat')}, {proved}",
+        *conflicts,
+        *["`audit start` refuses this plan without --accept-conflicts."] * bool(conflicts),
         *verdict.assumptions,
         headline(plan),
         f"Settings: {settings_text(plan.settings)}.",
+        *([f"Commitment to the records: {plan.commitment}"] if plan.commitment else []),
+        NOT_AN_AUDIT,
     ]
-    if plan.commitment is not None:
-        lines.append(f"Commitment to the records: {plan.commitment}")
-    return lines + _some("Note: ", verdict.notes, show_all)
 
 
-def _some(prefix: str, sentences: Sequence[str], show_all: bool) -> list[str]:
-    shown = sentences if show_all or len(sentences) <= _SHOWN + 1 else sentences[:_SHOWN]
-    lines = [prefix + sentence for sentence in shown]
-    if hidden := len(sentences) - len(shown):
-        lines.append(f"  and {hidden:,} more, which --all lists")
-    return lines
+def _show(lines: Sequence[str], prefix: str, sentences: Sequence[str], show_all: bool) -> None:
+    """The lines, and then as many of the sentences as fit."""
+    from stvrla_opt.report.screen import Listing, fitted
+
+    entries = [one_line(prefix + sentence) for sentence in sentences]
+    rest = Listing(entries, _SHOWN, lambda hidden: f"  and {hidden:,} more, which --all lists")
+    say(fitted([*map(one_line, lines), rest], show_all, width(), spare=0))

@@ -5,16 +5,15 @@ from dataclasses import fields, replace
 from fractions import Fraction
 from functools import partial
 from os import PathLike
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.counting import Round
 from stvrla_opt.drift.proof import DriftProof
-from stvrla_opt.election import RULE_NAMES, Election, ReadOptions, Setting
+from stvrla_opt.election import RULE_NAMES, ReadOptions, Setting
 from stvrla_opt.election.commitment import Commitment
 from stvrla_opt.election.model import MAX_BALLOTS, MAX_CANDIDATES
 from stvrla_opt.errors import InputError, about_file, check_path
-from stvrla_opt.formats import read_election
 from stvrla_opt.plan.drift import drift_from_json, mismatch_from_json
 from stvrla_opt.plan.fields import Field, read_json
 from stvrla_opt.plan.model import (
@@ -32,9 +31,6 @@ from stvrla_opt.plan.reading_proofs import ProofReader
 from stvrla_opt.plan.summary import ElectionSummary, Source
 from stvrla_opt.risk import AUDITS, AuditSettings
 
-if TYPE_CHECKING:
-    from stvrla_opt.plan.margin import Margin
-
 _FIRST_FORMAT_STOPS = ("The search was stopped early", "There were too many possible counts")
 """The notes by which a stvrla-plan/1 file says that its search did not finish."""
 
@@ -45,29 +41,6 @@ def read_plan(path: str | PathLike[str]) -> Plan:
     data = read_json(path, "a plan")
     with about_file(path):
         return plan_from_json(data)
-
-
-def read_election_for(
-    plan: "Plan | Margin",
-    path: str | PathLike[str],
-    *,
-    winners: str | None = None,
-    name: str | None = None,
-    contest: str | None = None,
-) -> Election:
-    """Read ballots as they were read for the plan, and number the candidates as it does."""
-    election = read_as_summarised(plan.election, path, contest)
-    if plan.election.winners_from == "user" and set(plan.winners) <= set(election.candidates):
-        election = replace(election, reported_winners=plan.winners)
-    return election.announced(winners, name)
-
-
-def read_as_summarised(
-    summary: ElectionSummary, path: str | PathLike[str], contest: str | None = None
-) -> Election:
-    options = summary.read_options.given | ({"contest": contest} if contest else {})
-    informal = summary.informal if summary.informal_given else None
-    return summary.align(read_election(path, summary.seats, summary.rules, informal, **options))
 
 
 def plan_from_json(data: object) -> Plan:

@@ -4,7 +4,8 @@ import math
 import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import takewhile
+from itertools import groupby, takewhile
+from operator import itemgetter
 from pathlib import Path
 
 from stvrla_opt.audit import AuditState, Discrepancy, DryRun, Sizes
@@ -31,14 +32,21 @@ def audit_text(
         risks: Iterable[Part] = _all_risks(state, width) if show_all else _risks(state)
         after += risks
         after += [*_discrepancies(state, show_all), ""]
-    after += [one_line(f"{label}: {text}") for label, text in qualifications(state)]
-    after += _outcome(state, folder)
+    caveats = [one_line(f"{label}: {text}") for label, text in qualifications(state)]
+    outcome = list(_outcome(state, folder))
     notes = [one_line(f"Note: {note}") for note in further_notes(state)]
-    # Notes give way only when the other lists have nothing left to give.
-    text = fitted([*before, *notes, *after], show_all, width, spare=0)
-    if show_all or fits(text, width, spare=0):
-        return text
-    return fitted([*before, _listing(notes, "notes", len(notes)), *after], False, width, spare=0)
+    # Notes give way only when the other lists have nothing left to give, and caveats never do.
+    unnoted: list[Part] = [*before, _listing(notes, "notes", 0), *after]
+    layouts: list[list[Part]] = [
+        [*before, *notes, *after, *caveats],
+        [*before, _listing(notes, "notes", len(notes)), *after, *caveats],
+        [*(part for part in unnoted if part != ""), *_run_together(state)],
+    ]
+    for parts in layouts:
+        text = fitted([*parts, *outcome], show_all, width, spare=0)
+        if show_all or fits(text, width, spare=0):
+            break
+    return text
 
 
 def dry_run_text(result: DryRun) -> str:
@@ -65,6 +73,11 @@ def qualifications(state: AuditState) -> list[tuple[str, str]]:
         *((label, conflict) for conflict in caveats.conflicts),
         *(("Assumed", assumption) for assumption in caveats.assumptions),
     ]
+
+
+def _run_together(state: AuditState) -> Iterator[str]:
+    for label, pairs in groupby(qualifications(state), itemgetter(0)):
+        yield one_line(f"{label}: {' '.join(text for _, text in pairs)}")
 
 
 def further_notes(state: AuditState) -> list[str]:
@@ -213,7 +226,8 @@ def _discrepancies(state: AuditState, show_all: bool) -> Iterator[Part]:
     yield f"Discrepancies: {number}.{pooled if state.plan.settings.is_pooled else ''}"
     worst_first = sorted(state.discrepancies, key=lambda each: -max(each.overstatements, default=0))
     entries = [
-        f"  {discrepancy_text(d, show_all)}\n    {effect_text(d, state, show_all)}" for d in worst_first
+        f"  {discrepancy_text(d, show_all)}\n    {effect_text(d, state, show_all)}"
+        for d in worst_first
     ]
     yield _listing(entries, "discrepancies")
 

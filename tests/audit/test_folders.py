@@ -131,10 +131,11 @@ def test_every_answer_fits_on_one_screen(room, monkeypatch, width):
     monkeypatch.setattr("stvrla_opt.cli.audit.width", lambda: width)
     minor = {(f"Minor candidate {number}",): 1 for number in range(12)}
     notes = [f"Something about the file, number {number}." for number in range(9)]
-    fields = {"withdrawn": ["D"], "source": {"notes": notes}}
+    paper = {"not_votes": ["Void"]}
+    fields = {"withdrawn": ["D"], "source": {"notes": notes}, "paper": paper, "rules": "nsw"}
     write_election(room.path / "e.json", CLEAR | minor, ids=True, **fields)
-    room.solve("e.json")
-    answers = [room.start("e.json", "--split", 30, "--size", 40)]
+    room.solve("e.json", "--rules", "scottish")
+    answers = [room.start("e.json", "--split", 30, "--size", 40, "--accept-conflicts")]
     for number in range(1, 4):
         room.fill(UPSET | minor, f"round-{number}.csv")
         answers += [room.check("--dry-run"), room.check("--size", 40, "--records", "e.json")]
