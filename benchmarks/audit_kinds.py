@@ -109,9 +109,10 @@ def costs(data: Path, cache: Path | None) -> Iterator[Target]:
 def real_batches(data: Path, _: Path | None) -> Iterator[Target]:
     """The AEC's raw file gives each card's true batch."""
     election = read_election(data / AEC_FILE, 2, "senate")
+    assertions = solve(election).assertions
     for audit in AUDITS:
-        plan = solve(election, "cover", audit=audit)
-        yield Target(f"NT 2019 in its own batches, {audit}", f"{plan.asn:,} cards")
+        size = audit_cost(assertions, election, AuditSettings(audit=audit)).asn
+        yield Target(f"NT 2019 in its own batches, {audit}", f"{size:,} cards")
 
 
 def samples(data: Path, cache: Path | None) -> Iterator[Target]:

@@ -11,7 +11,7 @@ from stvrla_opt.audit.ledger import EDITION
 from stvrla_opt.audit.tables import HeadedTable, Row, read_table
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit
-from stvrla_opt.formats.values import keyword, shown, whole
+from stvrla_opt.formats.values import keyword, whole
 from stvrla_opt.wording import listed
 
 _NAMED = 5
@@ -78,8 +78,8 @@ def read_manifest(*paths: Path, edition: int = EDITION) -> Manifest:
         with about_file(path):
             rows = _listings(path, edition)
             listings = _without_totals(rows, edition)
-            totals = (batch for row, batch in rows if _is_total(row, batch, edition))
-            dropped += [f"{shown(each.name or 'unnamed')} ({each.cards:,})" for each in totals]
+            totals = (each for each in rows if _is_total(*each, edition))
+            dropped += [f"line {row.line} ({batch.cards:,})" for row, batch in totals]
             if not listings:
                 raise InputError("it lists no batches")
             for index in _like_totals([each.batch for each in listings]) if edition > 1 else ():

@@ -33,17 +33,18 @@ def audit_text(
         after += risks
         after += [*_discrepancies(state, show_all), ""]
     caveats = [one_line(f"{label}: {text}") for label, text in qualifications(state)]
-    outcome = list(_outcome(state, folder))
+    outcome: list[Part] = list(_outcome(state, folder))
     notes = [one_line(f"Note: {note}") for note in further_notes(state)]
     # Notes give way only when the other lists have nothing left to give, and caveats never do.
-    unnoted: list[Part] = [*before, _listing(notes, "notes", 0), *after]
+    dense: list[Part] = [*before, _listing(notes, "notes", 0), *after, *_run_together(state)]
+    dense = [part for part in dense if part != ""]
     layouts: list[list[Part]] = [
         [*before, *notes, *after, *caveats],
         [*before, _listing(notes, "notes", len(notes)), *after, *caveats],
-        [*(part for part in unnoted if part != ""), *_run_together(state)],
+        dense,
     ]
     for parts in layouts:
-        text = fitted([*parts, *outcome], show_all, width, spare=0)
+        text = fitted(parts + outcome, show_all, width, spare=0)
         if show_all or fits(text, width, spare=0):
             break
     return text
