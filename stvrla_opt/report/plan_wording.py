@@ -38,8 +38,12 @@ def headline(plan: Plan) -> str:
         return _shortfall(plan) + (" Count all the cards by hand." if plan.too_close else "")
     left = listed((name for name in plan.winners if name not in plan.confirmed), "or")
     tested = listed(plan.confirmed)
-    if len(plan.confirmed) > _WINNERS_NAMED:
+    # Only the shorter of the two lists is needed.
+    untested = len(plan.winners) - len(plan.confirmed)
+    if len(plan.confirmed) > max(untested, _WINNERS_NAMED):
         tested = f"{len(plan.confirmed)} of the winners"
+    elif untested > _WINNERS_NAMED:
+        left = f"the other {untested}"
     return f"{_shortfall(plan)} Partial plan: {sample} {tested}, but not {left}."
 
 
@@ -189,7 +193,8 @@ def floor_text(plan: Plan, brief: bool = False) -> str | None:
     even = ", even with card ids" if plan.settings.is_pooled else ""
     if brief:
         size = cost if plan.too_close else f"about {cost}"
-        return f"to notice that change, any plan needs {size} at these settings{even}."
+        which = "any plan" if plan.status == "full" else "any plan for every winner"
+        return f"to notice that change, {which} needs {size} at these settings{even}."
     return (
         f"an audit has to notice {change}, so no plan for every winner can expect to take less "
         f"than {cost}{errors}{even}."

@@ -103,6 +103,12 @@ def test_a_partial_plan_says_first_why_it_is_partial():
     assert headline(plan).endswith("to test Ash and Birch, but not Elm.")
     assert headline(replace(plan, stopped_early=True)).startswith("The search did not finish")
     assert "too close" not in plan_text(plan).lower()
+    assert "any plan for every winner needs" in plan_text(plan)
+    many = replace(plan, winners=tuple("ABCDEFG"))
+    assert headline(replace(many, confirmed=("A",))).endswith("to test A, but not the other 6.")
+    assert headline(replace(many, confirmed=tuple("ABCDEF"))).endswith(
+        "6 of the winners, but not G."
+    )
 
 
 def test_winners_are_called_announced_only_if_they_were():
