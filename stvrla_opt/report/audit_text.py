@@ -58,7 +58,8 @@ def dry_run_text(result: DryRun) -> str:
     parts: list[Part] = [
         f"Round {result.round}: {sheets} can be read, with {result.entered:,} of its "
         f"{counted(result.cards, 'card')}.{twice if result.entered_twice else ''}",
-        *(["Short forms:", _listing(forms, "short forms", 20, "--json")] if forms else []),
+        "Short forms:" if forms else None,
+        _listing(forms, "short forms", 20, "--json"),
         _listing([f"Still to come: {each}." for each in result.awaited], "sheets", 12, "--json"),
         "Nothing was taken in, and no record was looked at.",
         None if result.awaited else ending,
