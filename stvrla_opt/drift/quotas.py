@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from stvrla_opt.assertions.ballots import Mask
 from stvrla_opt.drift import moves
 from stvrla_opt.drift.records import Records
@@ -79,13 +81,25 @@ class Quotas:
             return state
         piles = {winner: self._pile(winner, group) for winner in sorted(group)}
         after = moves.seated(self.records, state, piles)
-        if self.between_parcels is None:
-            return after
-        least, most = after.least.copy(), after.most.copy()
-        for winner, pile in piles.items():
-            least[winner] = self.records.total(after.low, pile.sure)
-            most[winner] = self._most(winner, group)
-        return after._replace(least=least, most=most, in_any_order=group)
+        if self.between_parcels is not None:
+            least, most = after.least.copy(), after.most.copy()
+            for winner, pile in piles.items():
+                least[winner] = self.records.total(after.low, pile.sure)
+                most[winner] = self._most(winner, group)
+            after = after._replace(least=least, most=most, in_any_order=group)
+        return self._keeping_quotas(after, group)
+
+    def _keeping_quotas(self, state: State, group: frozenset[int]) -> State:
+        """Whichever rankings are in a winner's pile, a quota of their votes stays there."""
+        before, low, passing = self.state, state.low, 0
+        for winner in group:
+            needed, pile = self.quota + state.missing.get(winner, 0), state.piles[winner]
+            passing += max(int(state.most[winner]) - needed, 0)
+            if state.least[winner] < needed:  # the copies make it up from the rankings in doubt
+                low = low * (pile.sure | ~pile.possible)
+        ceiling = (before.ceiling if before.waiting else before.most) + passing
+        ceiling[list(group)] = state.most[list(group)]
+        return state._replace(low=low, most=np.minimum(state.most, ceiling), ceiling=ceiling)
 
     def _able(self) -> frozenset[int]:
         """Those who could have a quota."""

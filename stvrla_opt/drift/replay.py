@@ -106,6 +106,7 @@ def _start(records: Records, up: int, down: int) -> State:
         high=full,
         least=votes,
         most=votes,
+        ceiling=votes,
         transferred=nowhere,
         parcels=split(np.zeros(rows, np.int32), first) if rules.parcels == "by transfer" else None,
         stranded=nowhere if rules.parcels == "by value" else None,

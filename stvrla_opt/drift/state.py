@@ -42,6 +42,8 @@ class State(NamedTuple):
     """The votes that each candidate surely holds, before rounding."""
     most: Votes
     """Those that each holds, or will hold once all of `maybe` are out."""
+    ceiling: Votes
+    """The most that `most` can come to once the waiting surpluses have moved, if there are any."""
     transferred: Mask
     """The rankings that may have moved in a surplus."""
     maybe: frozenset[int] = NOBODY
@@ -108,6 +110,7 @@ def joined(a: State, b: State) -> State:
         high=np.maximum(a.high, b.high),
         least=np.minimum(a.least, b.least),
         most=np.maximum(a.most, b.most),
+        ceiling=np.maximum(a.ceiling, b.ceiling),
         transferred=a.transferred | b.transferred,
         piles=piles,
         missing={c: min(votes, b.missing.get(c, 0)) for c, votes in a.missing.items()},

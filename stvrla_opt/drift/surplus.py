@@ -52,7 +52,7 @@ def transferred(records: Records, state: State, winner: int, quota: int, changed
         low=low,
         high=high,
         least=state.least + least.astype(np.int64),
-        most=state.most + most.astype(np.int64),
+        most=np.minimum(state.most + most.astype(np.int64), state.ceiling),
         transferred=state.transferred | pile.possible,
         waiting=tuple(filter(None, (group - {winner} for group in state.waiting))),
         piles={other: held for other, held in state.piles.items() if other != winner},
