@@ -4,8 +4,9 @@ import json
 import statistics
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -66,18 +67,26 @@ def batched(election: Election, mixed: float) -> Election:
     return replace(election, records=CardRecords(ids, rows, places))
 
 
-def cases(data: Path, group: str, cache: Path | None) -> Iterator[Case]:
+def cases(
+    data: Path,
+    group: str,
+    cache: Path | None,
+    step: int = 1,
+    wanted: Callable[[Election], bool] = lambda _: True,
+) -> Iterator[Case]:
     """The elections of the `paper`, or the wards of `scotland`, that have a full plan."""
-    for row in baseline(data, "paper" if group == "paper" else "real"):
-        if row["file"].startswith(group):
-            name = Path(row["file"]).name
-            election = election_of(data, row, "scottish" if group == "scotland" else "weighted")
-            saved = cache / f"{name}.json" if cache else None
-            plan = read_plan(saved) if saved and saved.exists() else solve(election)
-            if saved and not saved.exists():
-                saved.write_text(json.dumps(plan.to_json()), encoding="utf-8")
-            if plan.status == "full":
-                yield Case(name, election, plan)
+    rows = baseline(data, "paper" if group == "paper" else "real")
+    for row in [row for row in rows if row["file"].startswith(group)][::step]:
+        name = Path(row["file"]).name
+        election = election_of(data, row, "scottish" if group == "scotland" else "weighted")
+        if not wanted(election):
+            continue
+        saved = cache / f"{name}.json" if cache else None
+        plan = read_plan(saved) if saved and saved.exists() else solve(election)
+        if saved and not saved.exists():
+            saved.write_text(json.dumps(plan.to_json()), encoding="utf-8")
+        if plan.status == "full":
+            yield Case(name, election, plan)
 
 
 def costs(data: Path, cache: Path | None) -> Iterator[Target]:
@@ -119,7 +128,7 @@ def samples(data: Path, cache: Path | None) -> Iterator[Target]:
     """Whole audits of the right paper, on every second election of the paper and tenth ward."""
     ratios: dict[str, list[float]] = {kind: [] for kind in list(KINDS)[1:]}
     for group, step in (("paper", 2), ("scotland", 10)):
-        for case in list(cases(data, group, cache))[::step]:
+        for case in cases(data, group, cache, step):
             for kind, found in ratios.items():
                 plan, election = case.audited(kind)
                 found.append(simulate(plan, election, runs=SAMPLE_RUNS).median / (plan.asn or 1))
@@ -136,11 +145,14 @@ def wrong_results(data: Path, cache: Path | None) -> Iterator[Target]:
     """
     taken = Counter[int]()
     shares: dict[str, list[float]] = {kind: [] for kind in (*list(KINDS)[1:], "mismatch")}
-    for case in (*cases(data, "paper", cache), *cases(data, "scotland", cache)):
+
+    def wanted(election: Election) -> bool:
+        is_open = election.seats in (2, 3, 4) and taken[election.seats] < ELECTIONS_PER_SEAT_COUNT
+        return is_open and election.cards < 25_000
+
+    for case in chain(*(cases(data, group, cache, 1, wanted) for group in ("paper", "scotland"))):
         seats = case.election.seats
-        if taken[seats] == ELECTIONS_PER_SEAT_COUNT or case.election.cards >= 25_000:
-            continue
-        if seats not in (2, 3, 4) or (upset := find_upset(case.election)) is None:
+        if (upset := find_upset(case.election)) is None:
             continue
         taken[seats] += 1
         for kind, found in shares.items():
@@ -151,7 +163,10 @@ def wrong_results(data: Path, cache: Path | None) -> Iterator[Target]:
                 plan, election = case.audited(kind)
             for seed, runs in enumerate((RUNS, MANY_RUNS)):
                 share = simulate(plan, election, upset.election, runs=runs, seed=seed).confirmed
-                print(f"{case.name}, {seats} seats, {kind}: {share / runs:.2%} of {runs:,}")
+                print(
+                    f"{case.name}, {seats} seats, {kind}: {share / runs:.2%} of {runs:,}",
+                    flush=True,
+                )
                 if share / runs <= plan.settings.risk_limit:
                     break
             found.append(share / runs)
