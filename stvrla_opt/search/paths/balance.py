@@ -4,8 +4,10 @@ A pile's value less what it passes on is exactly a quota, so any multiple of tha
 be added to a claim. The right multiple leaves the sum almost independent of the transfer value.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import product
 
 import numpy as np
@@ -13,14 +15,26 @@ import numpy as np
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
-from stvrla_opt.search.paths.evaluation import Case, Evaluation, Floats, as_multiplier, trimmed
+from stvrla_opt.search.paths.evaluation import (
+    Case,
+    Evaluation,
+    Floats,
+    Flow,
+    as_multiplier,
+    trimmed,
+)
 from stvrla_opt.search.paths.tallies import Tallies
 from stvrla_opt.search.paths.transfer_values import Surplus
 
 _MOST_CORNERED = 3
 """More piles than this get one case each, and not one for every corner of their ranges."""
-_WIDEST_SPAN = 1.5
-"""Of those piles' ranges together. Trial values much beyond 1 widen the range of scores."""
+_WIDEST_SPAN = 3.0
+"""Keeps the trial values within what a plan may hold."""
+_LARGEST = 9.0
+_MOST_LEVELLINGS = 5
+_SLIGHT = 0.004
+"""A share of the margin that is not worth more work."""
+_AMPLY = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +54,10 @@ class Closure:
 
 
 def close(
-    tallies: Tallies, path: Sequence[Moment], claims: Sequence[Claim], enough: float
+    tallies: Tallies, path: Sequence[Moment], claims: Sequence[Claim], hope: float
 ) -> Closure:
-    """The best form of claims about the moments of a path, or the first that has `enough`."""
+    """The best form of claims about the moments of a path, whose margin may be up to `hope`."""
+    enough = min(tallies.target, (1 - _SLIGHT) * hope)
     sides = [side for claim in claims for side in claim.sides]
     last = max(side.moment for side in sides)
     seatings = tuple(moment for moment in path[:last] if moment.seated)
@@ -63,11 +78,7 @@ def close(
         for time, (moment, favoured) in enumerate(zip(moments, statement.favoured, strict=True))
     )
     statement = replace(statement, parcels=sum(parcels, ()))
-    forms = _Forms(tallies, Closure(0.0, statement, at, surpluses))
-    best = forms.with_cases_for(len(surpluses), enough)
-    if best.margin < enough and len(forms.costliest) > _MOST_CORNERED:
-        best = max(best, forms.with_cases_for(_MOST_CORNERED, enough), key=lambda c: c.margin)
-    return best
+    return _Forms(tallies, Closure(0.0, statement, at, surpluses)).best(hope, enough)
 
 
 def simplest(tallies: Tallies, closure: Closure, least: float) -> Closure:
@@ -76,12 +87,11 @@ def simplest(tallies: Tallies, closure: Closure, least: float) -> Closure:
         return closure
     forms = _Forms(tallies, closure)
     for piles in range(len(forms.costliest)):
-        cases = 2**piles if piles <= _MOST_CORNERED else piles + 1
-        # A loss of one vote takes one from the margin, or two from a gap to the quota.
-        promising = closure.margin - forms.loss_without(piles) / 2 >= least
-        if cases < len(closure.cases) and promising:
-            simpler = forms.with_cases_for(piles, least)
-            if simpler.margin >= least:
+        chosen = forms.costliest[:piles]
+        fewer = piles + 1 < len(closure.cases)
+        if fewer and forms.promise(chosen, closure.margin) >= least:
+            simpler = forms.with_cases_for(chosen, least)
+            if simpler.margin >= least and len(simpler.cases) < len(closure.cases):
                 return simpler
     return closure
 
@@ -90,54 +100,83 @@ class _Forms:
     """The ways to balance one closure's piles."""
 
     def __init__(self, tallies: Tallies, closure: Closure) -> None:
-        self.closure, self.surpluses = closure, closure.surpluses
+        self.closure = closure
+        self.surpluses = {surplus.winner: surplus for surplus in closure.surpluses}
         self.evaluation = Evaluation(closure.statement, tallies.task, tallies.effort)
-        self.barred = tallies.surpluses.never_favoured(self.surpluses)
-        self.rates = {s.winner: float(s.likely) for s in self.surpluses}
-        self.widths = {s.winner: float(s.high - s.low) for s in self.surpluses}
-        uncertain = frozenset(winner for winner, width in self.widths.items() if width)
-        self._flows = {uncertain: self.evaluation.flows(self.rates, uncertain, self.barred)}
-        self.losses = {c: self.widths[c] * self._flows[uncertain][c].scatter / 2 for c in uncertain}
-        """What it costs to take each ballot of a pile at the worse end of the range."""
-        self.costliest = sorted(uncertain, key=lambda winner: (-self.losses[winner], winner))
+        self.barred = tallies.surpluses.never_favoured(closure.surpluses)
+        self.rates = {s.winner: float(s.likely) for s in closure.surpluses}
+        self.losses: dict[int, float] = {}
+        """What it costs the margin to take each ballot of a pile at the worse end of the range."""
+        self.sizes: dict[int, float] = {}
+        # A loss of one vote takes one from the margin, or two from a gap to the quota.
+        claims = closure.statement.claims
+        scale = 2 / sum(claim.weight * len(claim.sides) for claim in claims)
 
-    def loss_without(self, piles: int) -> float:
-        return sum(self.losses[winner] for winner in self.costliest[piles:])
+        def note(winner: int, flow: Flow) -> float:
+            surplus = self.surpluses[winner]
+            if surplus.width:
+                self.losses[winner] = scale * surplus.width * flow.loss(surplus.position)
+                self.sizes[winner] = max(flow.size, 1)
+            return self._allowed(winner, flow.mean())
 
-    def with_cases_for(self, piles: int, enough: float) -> Closure:
-        chosen = self.costliest[:piles]
-        while (
-            len(chosen) > _MOST_CORNERED
-            and sum(map(self.widths.__getitem__, chosen)) > _WIDEST_SPAN
-        ):
-            chosen.remove(min(chosen, key=lambda winner: self.losses[winner] / self.widths[winner]))
-        balanced = frozenset(chosen)
-        if balanced not in self._flows:
-            self._flows[balanced] = self.evaluation.flows(self.rates, balanced, self.barred)
-        flows = self._flows[balanced]
-        first, sums = self._tried(balanced, {c: flow.multiplier for c, flow in flows.items()})
-        if first.margin >= enough or np.ptp(sums) <= 0.004 * abs(sums.max()):
-            return first
-        # Unsure ballots tilt the sum, so level it by the slopes that the cases show.
-        levelled = {
-            winner: flows[winner].multiplier + slope / max(flows[winner].shared_by, 1)
-            for winner, slope in _slopes(first.cases, sums, balanced).items()
-        }
-        levelled = {winner: float(np.clip(value, -3, 3)) for winner, value in levelled.items()}
-        flows = self.evaluation.flows(self.rates, balanced, self.barred, levelled)
-        second, _ = self._tried(balanced, {c: flow.multiplier for c, flow in flows.items()})
-        return max(first, second, key=lambda closure: closure.margin)
+        self.evaluation.flows(self.rates, note)
+        self.costliest = sorted(self.losses, key=lambda winner: (-self.losses[winner], winner))
 
-    def _tried(
-        self, balanced: frozenset[int], multipliers: dict[int, float]
-    ) -> tuple[Closure, Floats]:
-        piles = [
-            s.pile._replace(multiplier=as_multiplier(multipliers[s.winner])) for s in self.surpluses
-        ]
-        cases = (_corners if len(balanced) <= _MOST_CORNERED else _trials)(piles, balanced)
-        sums = self.evaluation.sums(cases)
+    def _allowed(self, winner: int, multiplier: float) -> float:
+        return min(max(multiplier, -_LARGEST), 0.0 if winner in self.barred else _LARGEST)
+
+    def _span(self, chosen: Sequence[int]) -> float:
+        """Above 1, the trial values of these piles pass 1, which widens the range of scores."""
+        return sum(s.width / _headroom(s.pile) for s in map(self.surpluses.__getitem__, chosen))
+
+    def promise(self, chosen: Sequence[int], hope: float) -> float:
+        """Roughly the margin with cases for these piles, if `hope` is that with no loss."""
+        kept = hope - sum(loss for winner, loss in self.losses.items() if winner not in chosen)
+        return kept / max(1.0, self._span(chosen)) if len(chosen) > _MOST_CORNERED else kept
+
+    def best(self, hope: float, enough: float) -> Closure:
+        # Where the loss is slight, a pile needs no case.
+        chosen = [c for c in self.costliest if self.losses[c] > _SLIGHT * abs(hope)]
+        options = [chosen[:_MOST_CORNERED]]
+        chosen.sort(key=lambda winner: -self.losses[winner] / self._span([winner]))
+        sizes = range(_MOST_CORNERED + 1, len(chosen) + 1)
+        options += [chosen[:size] for size in sizes if self._span(chosen[:size]) <= _WIDEST_SPAN]
+        plain_will_do = self.promise([], hope) >= _AMPLY * enough
+        if plain_will_do and (plain := self.with_cases_for([], enough)).margin >= enough:
+            return plain
+        return self.with_cases_for(max(options, key=lambda o: self.promise(o, hope)), enough)
+
+    def with_cases_for(self, chosen: Sequence[int], enough: float) -> Closure:
+        """Unsure ballots and rounding tilt the sum, so it is levelled by the cases' slopes."""
+        balanced, tilts = frozenset(chosen), dict.fromkeys(chosen, 0.0)
+
+        def choose(winner: int, flow: Flow) -> float:
+            if winner in balanced:
+                return self._allowed(winner, flow.mean() + tilts[winner])
+            return self._allowed(winner, flow.quantile(self.surpluses[winner].position))
+
+        tried: list[tuple[float, tuple[Case, ...], Floats]] = []
+        for _ in range(_MOST_LEVELLINGS):
+            multipliers = self.evaluation.flows(self.rates, choose)
+            piles = [
+                s.pile._replace(multiplier=as_multiplier(multipliers[s.winner]))
+                for s in self.closure.surpluses
+            ]
+            cases = (_corners if len(balanced) <= _MOST_CORNERED else _trials)(piles, balanced)
+            sums = self.evaluation.sums(cases)
+            tried.append((float(sums.min()), cases, sums))
+            stalled = len(tried) > 1 and tried[-1][0] <= tried[-2][0] + _SLIGHT * abs(sums.max())
+            if stalled or np.ptp(sums) <= _SLIGHT * abs(sums.max()):
+                break
+            for winner, slope in _slopes(cases, sums, balanced).items():
+                tilts[winner] += slope / self.sizes[winner]
+        _, cases, sums = max(tried, key=lambda attempt: attempt[0])
         margin = float((2 * sums / self.evaluation.widths(cases)).min())
-        return replace(self.closure, margin=margin, cases=cases), sums
+        return replace(self.closure, margin=margin, cases=cases)
+
+
+def _headroom(pile: Pile) -> float:
+    return max(1 - float(pile.low), 0.1)
 
 
 def _corners(piles: Sequence[Pile], balanced: frozenset[int]) -> tuple[Case, ...]:
@@ -151,17 +190,15 @@ def _corners(piles: Sequence[Pile], balanced: frozenset[int]) -> tuple[Case, ...
 
 
 def _trials(piles: Sequence[Pile], balanced: frozenset[int]) -> tuple[Case, ...]:
-    """Every value at its lowest; and then each in turn, raised by all the ranges together."""
-    reach = sum(pile.high - pile.low for pile in piles if pile.candidate in balanced)
-    return tuple(
-        tuple(
-            pile._replace(trial=pile.low + reach * (pile.candidate == raised))
-            if pile.candidate in balanced
-            else pile
-            for pile in piles
-        )
-        for raised in (None, *sorted(balanced))
-    )
+    """Every value at its lowest; and then each in turn, raised so far that the cases span all."""
+    span = sum(float(p.high - p.low) / _headroom(p) for p in piles if p.candidate in balanced)
+    base = [p._replace(trial=p.low) if p.candidate in balanced else p for p in piles]
+    cases = [tuple(base)]
+    for place, pile in enumerate(base):
+        if pile.candidate in balanced:
+            reach = Decimal(math.floor(1000 * span * _headroom(pile)) + 1).scaleb(-3)
+            cases.append((*base[:place], pile._replace(trial=pile.low + reach), *base[place + 1 :]))
+    return tuple(cases)
 
 
 def _slopes(cases: Sequence[Case], sums: Floats, balanced: frozenset[int]) -> dict[int, float]:

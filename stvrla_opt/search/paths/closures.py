@@ -17,7 +17,6 @@ from stvrla_opt.search.paths.tallies import QUOTA, Tallies
 from stvrla_opt.search.paths.transfer_values import Seatings
 
 _MOST_CLAIMS = 5
-_NEARLY = 0.995
 _WEIGHTS = (0, 1, 2, 3)
 _WEAKEST_SHARE = 0.1
 """A claim with less than this share of the margin wanted is not worth combining."""
@@ -83,8 +82,7 @@ class Closures:
         """Steps that differ only in whom they seat share their closures."""
         key = (path[:-1], path[-1]._replace(seated=NOBODY), claims)
         if key not in self._closures:
-            enough = min(self.tallies.target, _NEARLY * hope)
-            self._closures[key] = close(self.tallies, path, claims, enough)
+            self._closures[key] = close(self.tallies, path, claims, hope)
         return self._closures[key]
 
     def objections(self, history: Sequence[Event], event: Event) -> list[Objection]:

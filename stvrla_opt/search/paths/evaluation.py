@@ -1,6 +1,6 @@
 """One path assertion on the records, under many choices of transfer values and multipliers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -18,18 +18,39 @@ from stvrla_opt.search.task import Task
 
 Floats = NDArray[np.float64]
 Case = tuple[Pile, ...]
+_Followed = tuple[list[NDArray[np.bool_]], dict[int, tuple[NDArray[np.intp], Floats]]]
 
 _MULTIPLIER_PLACES = 3
 
 
 class Flow(NamedTuple):
-    """How one pile's ballots go on to score."""
+    """How one pile's ballots go on to score, as if nothing were unsure."""
 
-    multiplier: float
-    shared_by: float
-    """What the surplus is divided among."""
-    scatter: float
-    """The summed distance of their onward scores from the median."""
+    scores: Floats
+    shares: Floats
+    """What each class counts for when the surplus is divided."""
+
+    @property
+    def size(self) -> float:
+        return float(self.shares.sum())
+
+    def mean(self) -> float:
+        """As a multiplier, this makes the sum level in the transfer value."""
+        return float(np.einsum("i,i", self.scores, self.shares)) / (self.size or 1)
+
+    def quantile(self, share: float) -> float:
+        """With the true value this far up its range, it loses least to the worse end."""
+        if (size := self.size) <= 0:
+            return 0.0
+        order = self.scores.argsort()
+        place = self.shares[order].cumsum().searchsorted(size * min(max(share, 0.02), 0.98))
+        return float(self.scores[order[place]])
+
+    def loss(self, share: float) -> float:
+        """What that loses, for each unit of the range's width."""
+        excess = self.scores - self.quantile(share)
+        lost = np.maximum(share * excess, (share - 1) * excess)
+        return float(np.einsum("i,i", lost, self.shares))
 
 
 def as_multiplier(value: float) -> Decimal:
@@ -53,60 +74,52 @@ class Evaluation:
         self._valid = task.election.valid
         self.classes = statement.classes(task.ballots, task.contest)
         self.cards = np.bincount(self.classes.member, task.ballots.valid_weights, self.classes.size)
+        self._followed: dict[object, _Followed] = {}
         effort.count_passes(20 + 2 * len(statement.moments), len(task.ballots))
 
     def sums(self, cases: Sequence[Case]) -> Floats:
         """The sum of the scores under each case. The cases must agree on the multipliers."""
         scores = self.statement.class_scores(self.contest, self.classes, cases)
         per_valid, constant = replace(self.statement, piles=cases[0]).offsets(self.contest)
-        self._per_valid = float(per_valid)
         self.effort.count_passes(25 + 20 * len(cases[0]), scores.size // 4)
         sums: Floats = np.einsum("ij,j", scores, self.cards) / VOTE
-        return sums + self._per_valid * self._valid + float(constant)
+        return sums + float(per_valid * self._valid + constant)
 
     def widths(self, cases: Sequence[Case]) -> Floats:
-        """The width of the range of scores under each of some cases of the last `sums`."""
+        """The width of the range of scores under each case."""
         rules, moments, weights = self.contest.rules, self.statement.moments, self.statement.weights
         ranges = np.array([ScoreRange(rules, moments, weights, case).bounds() for case in cases])
-        lows, highs = ranges.T / VOTE + self._per_valid
+        per_valid, _ = replace(self.statement, piles=cases[0]).offsets(self.contest)
+        lows, highs = ranges.T / VOTE + float(per_valid)
         self.effort.count_passes(len(cases) * (4 + 3 * len(cases[0])))
         return np.asarray(np.maximum(np.maximum(highs, 0) - np.minimum(lows, 0), 1e-9))
 
     def flows(
         self,
         rates: Mapping[int, float],
-        balanced: frozenset[int],
-        never_favoured: frozenset[int],
-        fixed: Mapping[int, float] | None = None,
-    ) -> dict[int, Flow]:
-        """Multipliers for the piles, from the last back to the first, as if nothing were unsure.
-
-        A `balanced` pile gets its mean onward score, which makes the sum level in its transfer
-        value. Another gets the median, which loses least when each ballot takes the worse end.
-        """
+        choose: Callable[[int, Flow], float],
+    ) -> dict[int, float]:
+        """Multipliers for the piles, chosen from the last back to the first."""
         moments, holders = self.statement.moments, self.classes.whereabouts >> HOLDER
         resets = self.contest.rules.surplus_over == "papers"
-        free, piles = self._follow(rates, resets)
-        onward, flows = np.zeros(self.classes.size), {}
+        key = tuple(rates.items())
+        if key not in self._followed:
+            self._followed[key] = self._follow(rates, resets)
+        free, piles = self._followed[key]
+        onward, multipliers = np.zeros(self.classes.size), {}
         for time in reversed(range(len(moments))):
             for winner in moments[time].seated.intersection(rates):
                 held, shares = piles[winner]
                 scores = onward[held]
-                flow = _flow(scores, shares, winner in balanced)
-                multiplier = (fixed or {}).get(winner, flow.multiplier)
-                if winner in never_favoured:
-                    multiplier = min(multiplier, 0.0)
-                flows[winner] = flow._replace(multiplier=multiplier)
+                multiplier = multipliers[winner] = choose(winner, Flow(scores, shares))
                 passed = 0 if resets else rates[winner] * (scores - multiplier) * (shares > 0)
                 onward[held] = multiplier + passed
             for candidate, weight in self.statement.weights[time].items():
                 onward[free[time] & (holders[time] == candidate)] += weight
         self.effort.count_passes(10 + 15 * len(rates), self.classes.size // 2)
-        return flows
+        return multipliers
 
-    def _follow(
-        self, rates: Mapping[int, float], resets: bool
-    ) -> tuple[list[NDArray[np.bool_]], dict[int, tuple[NDArray[np.intp], Floats]]]:
+    def _follow(self, rates: Mapping[int, float], resets: bool) -> _Followed:
         """The classes in no waiting pile at each moment; and each pile's, with their shares."""
         moments, found = self.statement.moments, self.classes.whereabouts
         values, back_at = self.cards.astype(np.float64), np.zeros(self.classes.size, np.intp)
@@ -120,13 +133,3 @@ class Evaluation:
                 if not resets:
                     values[held] *= rates.get(winner, 0.0)
         return free, piles
-
-
-def _flow(scores: Floats, shares: Floats, balanced: bool) -> Flow:
-    total = float(shares.sum())
-    if total <= 0:
-        return Flow(0.0, 0.0, 0.0)
-    order = scores.argsort()
-    median = float(scores[order[shares[order].cumsum().searchsorted(total / 2)]])
-    scatter = float((np.abs(scores - median) * shares).sum())
-    return Flow(float((scores * shares).sum()) / total if balanced else median, total, scatter)

@@ -14,6 +14,7 @@ from stvrla_opt.search.paths.transfer_values import Seatings
 Comparison = tuple[int, int]
 """That the first is greater than the second. Either may be QUOTA."""
 
+_FEW_BALLOTS = 0.1
 _MOST_UNDECIDED = 8
 _MOST_ALIKE = 4
 """How many comparisons of one kind are worth trying against a step."""
@@ -43,6 +44,8 @@ class Branches:
 
 class Steps:
     """`goal` are those to be confirmed. The order in which the `minor` go out is not tracked."""
+
+    patience = 0
 
     def __init__(self, tallies: Tallies, goal: frozenset[int], minor: frozenset[int]) -> None:
         self.tallies, self.goal, self.minor = tallies, goal, minor
@@ -139,11 +142,25 @@ class Steps:
         if len(next_out) < 2:
             return steps
         group = NOBODY.union(*(step.candidates for step in next_out))
+        if len(group) <= self.patience and self._clouds_a_pile(seatings, now, group):
+            return steps
         left = NOBODY.union(*(step.after.maybe for step in next_out))
         if left == now.maybe:
             return [replace(self._blur(seatings, now, group), merged=group)]
         after = Moment(now.sure - group, left | group, now.moved)
         return [replace(s, after=after, merged=group) if s in next_out else s for s in steps]
+
+    def _clouds_a_pile(self, seatings: Seatings, now: Moment, group: frozenset[int]) -> bool:
+        """Whether blurring would leave many ballots in doubt for one who may then be seated."""
+        if self.vacancies(seatings) == 1:
+            return False
+        before = self.tallies.view(seatings, now).worst
+        after = self.tallies.view(seatings, now.blurred(group)).worst
+        return any(
+            after.margin(QUOTA, c) < self.target
+            and after.upper[c] - before.upper[c] > _FEW_BALLOTS * self.target
+            for c in now.sure - group
+        )
 
     def next_to_move(self, seatings: Seatings, now: Moment) -> frozenset[int]:
         """Those whose surplus could move next."""

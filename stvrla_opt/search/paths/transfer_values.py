@@ -35,6 +35,15 @@ class Surplus(NamedTuple):
         return Pile(self.winner, self.low, self.high)
 
     @property
+    def width(self) -> float:
+        return float(self.high - self.low)
+
+    @property
+    def position(self) -> float:
+        """How far up the range the value on the records is."""
+        return float(self.likely - self.low) / (self.width or 1)
+
+    @property
     def likely_pile(self) -> Pile:
         return Pile(self.winner, self.likely, self.likely)
 
@@ -118,12 +127,12 @@ class TransferValues:
             return
         winner = bounds[1][-1].candidate
         rates = {winner: float(likely), **{s.winner: float(s.likely) for s in earlier}}
-        flows = evaluation.flows(rates, frozenset(), frozenset(), {winner: 1.0})
+        medians = evaluation.flows(rates, lambda c, flow: 1 if c == winner else flow.quantile(0.5))
         barred, grid = self.never_favoured(earlier), sorted({*self._grid, likely})
         for sign in bounds:
             piles = tuple(
-                s.pile._replace(multiplier=as_multiplier(sign * flows[s.winner].multiplier))
-                if s.winner not in barred or sign * flows[s.winner].multiplier < 0
+                s.pile._replace(multiplier=as_multiplier(sign * medians[s.winner]))
+                if s.winner not in barred or sign * medians[s.winner] < 0
                 else s.pile
                 for s in earlier
             )
