@@ -6,7 +6,8 @@ from functools import cached_property
 from math import comb
 from typing import Self
 
-from stvrla_opt.counting.rules import RULES, Rules
+from stvrla_opt.counting import RULES, cannot_win
+from stvrla_opt.counting.rules import Rules
 from stvrla_opt.election import Election
 
 
@@ -17,18 +18,18 @@ class Contest:
     cards: int
     rules: Rules
     write_ins: frozenset[int] = frozenset()
-    """Those whom the rule bars from winning, and defeats before anything else."""
+    """Those who cannot win, and go out before anything else moves."""
 
     @classmethod
     def of(cls, election: Election) -> Self:
         rules = RULES[election.rules]
-        write_ins = frozenset(election.numbers(election.write_ins) if rules.batch_defeat else ())
+        write_ins = frozenset(cannot_win(election, rules))
         return cls(election.candidates, election.seats, election.cards, rules, write_ins)
 
     @property
     def allows_pairs(self) -> bool:
-        """Whether the 2-seat arguments hold. They need a winner to stop receiving at a quota."""
-        return self.seats == 2 and not self.rules.batch_defeat
+        """Whether the 2-seat arguments hold. They need a quota to seat anyone, and at once."""
+        return self.seats == 2 and not (self.rules.batch_defeat or self.write_ins)
 
     @cached_property
     def everyone(self) -> frozenset[int]:
@@ -36,10 +37,6 @@ class Contest:
 
     def names(self, candidates: frozenset[int]) -> list[str]:
         return [self.candidates[candidate] for candidate in sorted(candidates)]
-
-    @property
-    def refusal(self) -> str | None:
-        return None
 
     @cached_property
     def quota_share(self) -> Fraction:

@@ -6,6 +6,8 @@ from itertools import combinations
 
 from stvrla_opt.assertions import Contest, Statement
 from stvrla_opt.assertions.moments import NOBODY, Moment
+from stvrla_opt.assertions.terms import Claim, Votes
+from stvrla_opt.check.endgame import check_endgame
 from stvrla_opt.check.flaws import FlawError, require
 from stvrla_opt.check.reasons import Path, ReasonChecker, Supposed
 from stvrla_opt.plan.proofs import Event, Node, PathProof, Reason, State, Step, StepKind
@@ -48,7 +50,7 @@ def check_paths(
 def _parts(node: Node) -> int:
     """Its reasons, steps and links. Reports show them all, so none may go unchecked."""
     links = sum(step.next is not None for step in node.steps)
-    return len(list(node.reasons())) + len(node.steps) + links
+    return len(list(node.reasons())) + len(node.steps) + links + len(node.endgame)
 
 
 def _follows_from(stated: State, known: State, confirmed: frozenset[int]) -> bool:
@@ -102,6 +104,9 @@ class _Replay:
         require(len(self.unseated) <= self.vacancies, "a confirmed winner has no seat left")
         if len(self.now.possible) <= self.vacancies:
             return
+        if self.node.endgame:
+            self._endgame()
+            return
         has = self._with_quota()
         if self.unseated <= has:
             return
@@ -128,6 +133,21 @@ class _Replay:
             # Excluding one of `maybe` leaves the count within this same state.
             for candidate in sorted(self.now.sure):
                 yield from self._exclusion(candidate)
+
+    def _endgame(self) -> None:
+        require(
+            len(self.unseated) == self.vacancies > 1
+            and self.node.state.seated == self.now.moved
+            and not self.now.leaving
+            and sorted(self.node.endgame) == sorted(self.now.possible - self.unseated),
+            "it is not ready for an endgame",
+        )
+        findings = {None: self.node.lacks_quota} | {
+            winner: self._step("eliminate", frozenset({winner})).out for winner in self.unseated
+        }
+        self.checked += len(self.node.endgame) + check_endgame(
+            self.reasons, self.past, self.now.moved, self.node.endgame, findings
+        )
 
     def _steps_with_batches(self, has: frozenset[int]) -> Successors:
         """A quota does not stop a batch, and a winner is seated only as their surplus moves."""
@@ -183,11 +203,16 @@ class _Replay:
 
     def _exclusion(self, candidate: int) -> Successors:
         step = self._step("eliminate", frozenset({candidate}))
-        moment = self.now
+        moment, alone = self.now, False
         for other, reason in step.out:
             require(other in moment.maybe, "one who is tracked is said to be out")
+            if step.at_most_one is not None and step.at_most_one[0] == other:
+                self._at_most_one(step.at_most_one[1], moment, candidate)
+                alone = True
             moment = moment._replace(maybe=moment.maybe - {other})
-            standing = moment._replace(sure=moment.sure | {other})
+            standing = Moment(
+                moment.sure | {other}, NOBODY if alone else moment.maybe, moment.moved
+            )
             self._check(reason, self._supposed(standing, candidate))
         if len(moment.possible) <= self.vacancies:
             return
@@ -198,6 +223,25 @@ class _Replay:
             after = after._replace(leaving=step.candidates)
         state = State((*self.history, Event(moment, candidate)), after)
         yield from self._follow(step, self._supposed(moment, candidate), state)
+
+    def _at_most_one(self, reason: Reason, moment: Moment, candidate: int) -> None:
+        """Two who stand when the lowest goes out would have twice its tally between them."""
+        self.checked += 1
+        path = Path((*self.past, Supposed(Moment(moment.possible, moved=moment.moved))))
+        claims = self.reasons.claims(reason, path)
+        lowest = Votes(len(reason.at) - 1, frozenset({candidate}))
+        groups = [
+            claim.lesser.candidates
+            for claim in claims
+            if claim.lesser and claim == Claim(lowest, claim.lesser._replace(moment=lowest.moment))
+        ]
+        require(
+            self._supposed(moment, candidate).lowest == candidate
+            and reason.at[-1] == len(self.past)
+            and len(groups) == len(claims) == 2
+            and groups[0] | groups[1] == moment.maybe,
+            f"assertion {reason.cases[0]} does not show that two cannot both stand",
+        )
 
     def _step(self, kind: StepKind, group: frozenset[int]) -> Step:
         if (kind, group) not in self.steps:

@@ -44,6 +44,13 @@ class ReasonChecker:
         self._spanning = cache(self._require_spanning)
 
     def check(self, reason: Reason, path: Path) -> None:
+        require(
+            all(self._refutes(claim, reason.at, path) for claim in self.claims(reason, path)),
+            f"assertion {reason.cases[0]} does not rule this out",
+        )
+
+    def claims(self, reason: Reason, path: Path) -> tuple[Claim, ...]:
+        """The claims whose weighted sum the reason shows to be positive on this path."""
         moments = [supposed.moment for supposed in path.supposed]
         moved = moments[-1].moved
         seatings = tuple(moment for moment in moments[:-1] if moment.seated)
@@ -54,10 +61,7 @@ class ReasonChecker:
             _describes(first, reason.at, moments), f"{name} is about another state of the count"
         )
         self._spanning(reason.cases, reason.bounds, seatings, moved)
-        require(
-            all(self._refutes(claim, reason.at, path) for claim in first.claims),
-            f"{name} does not rule this out",
-        )
+        return first.claims
 
     def _statement(self, number: int) -> PathStatement:
         statement = look_up(self._statements, number)

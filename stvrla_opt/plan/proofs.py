@@ -88,6 +88,8 @@ class Step(NamedTuple):
     """Untracked candidates who must already be out if this elimination happens."""
     closed_by: Reason | None = None
     next: int | None = None
+    at_most_one: Finding | None = None
+    """Of those in `out` from this candidate on, and the other untracked, no two can stand."""
 
 
 class Node(NamedTuple):
@@ -95,6 +97,11 @@ class Node(NamedTuple):
     has_quota: tuple[Finding, ...] = ()
     lacks_quota: tuple[Finding, ...] = ()
     steps: tuple[Step, ...] = ()
+    endgame: tuple[int, ...] = ()
+    """If no later seating is followed: the losers who may stand, in the order they are shown out.
+
+    Each of them then has several findings, one for each set of winners who may have been seated.
+    """
 
     def reasons(self) -> Iterator[Reason]:
         yield from (reason for _, reason in self.has_quota + self.lacks_quota)
@@ -102,6 +109,8 @@ class Node(NamedTuple):
             yield from (reason for _, reason in step.out)
             if step.closed_by is not None:
                 yield step.closed_by
+            if step.at_most_one is not None:
+                yield step.at_most_one[1]
 
 
 @dataclass(frozen=True)

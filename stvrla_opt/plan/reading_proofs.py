@@ -142,15 +142,20 @@ class ProofReader:
             self._findings(field["has_quota"]),
             self._findings(field["lacks_quota"]),
             tuple(map(self._step, field["steps"])),
+            field.get("endgame", []).wholes(len(self.contest.candidates)),
         )
 
     def _step(self, field: Field) -> Step:
+        at_most_one = self._findings(field.get("at_most_one", []))
+        if len(at_most_one) > 1:
+            field["at_most_one"].fail("expected one candidate")
         return Step(
             field["kind"].choice(get_args(StepKind)),
             self._group(field["candidates"]),
             self._findings(field["out"]),
             field["closed_by"].optional(_reason),
             field["next"].optional(Field.whole),
+            next(iter(at_most_one), None),
         )
 
     def _findings(self, field: Field) -> tuple[Finding, ...]:

@@ -106,6 +106,7 @@ def _node(node: Node) -> Json:
         "has_quota": _findings(node.has_quota),
         "lacks_quota": _findings(node.lacks_quota),
         "steps": [_step(step) for step in node.steps],
+        **({"endgame": list(node.endgame)} if node.endgame else {}),
     }
 
 
@@ -116,6 +117,7 @@ def _step(step: Step) -> Json:
         "out": _findings(step.out),
         "closed_by": step.closed_by and _reason(step.closed_by),
         "next": step.next,
+        **({"at_most_one": _findings([step.at_most_one])} if step.at_most_one else {}),
     }
 
 

@@ -165,7 +165,7 @@ class Solver:
         if not self.by_pairs:
             raise InputError(
                 "there is a model to export only where the cover method applies: 2 seats, 3 or "
-                "more candidates, and a rule other than Minneapolis's"
+                "more candidates who can all win, and a rule other than Minneapolis's"
             )
         return self._cover.model().text()
 
@@ -177,8 +177,10 @@ class Solver:
             return self._finished(self.attempt("paths"))
         if method not in ("auto", "paths") and not self.by_pairs:
             limit = f"is for 2 seats, and this election has {election.seats}"
-            if election.seats == 2:
+            if election.seats == 2 and self.task.contest.rules.batch_defeat:
                 limit = f"does not hold under the {election.rules} rule"
+            elif election.seats == 2:
+                limit = "does not hold where write-ins cannot win"
             raise InputError(f"the {method} method {limit}; use --method paths or auto")
         if method == "auto":
             best = self._best_of_all()

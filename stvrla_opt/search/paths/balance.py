@@ -46,7 +46,7 @@ class Closure:
     """With every transfer value at its whole range, and no multipliers."""
     at: tuple[int, ...]
     surpluses: tuple[Surplus, ...]
-    cases: tuple[Case, ...] = ()
+    cases: tuple[Case, ...]
 
     def statements(self) -> tuple[PathStatement, ...]:
         parcels = trimmed(replace(self.statement, piles=self.cases[0])).parcels
@@ -58,6 +58,13 @@ def close(
 ) -> Closure:
     """The best form of claims about the moments of a path, whose margin may be up to `hope`."""
     enough = min(tallies.target, (1 - _SLIGHT) * hope)
+    return _Forms(tallies, unbalanced(tallies, path, claims, 0.0)).best(hope, enough)
+
+
+def unbalanced(
+    tallies: Tallies, path: Sequence[Moment], claims: Sequence[Claim], margin: float
+) -> Closure:
+    """The claims as one assertion, with each transfer value at its worst."""
     sides = [side for claim in claims for side in claim.sides]
     last = max(side.moment for side in sides)
     seatings = tuple(moment for moment in path[:last] if moment.seated)
@@ -78,7 +85,7 @@ def close(
         for time, (moment, favoured) in enumerate(zip(moments, statement.favoured, strict=True))
     )
     statement = replace(statement, parcels=sum(parcels, ()))
-    return _Forms(tallies, Closure(0.0, statement, at, surpluses)).best(hope, enough)
+    return Closure(margin, statement, at, surpluses, (statement.piles,))
 
 
 def simplest(tallies: Tallies, closure: Closure, least: float) -> Closure:

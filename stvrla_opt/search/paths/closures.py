@@ -1,6 +1,7 @@
 """The best that can be said against a step, using all that its path must have got past."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -31,6 +32,24 @@ class Objection(NamedTuple):
     claim: Claim
 
 
+class Survivor(NamedTuple):
+    """The exclusion, supposing that this untracked candidate stands, or else that none does."""
+
+    candidate: int | None
+    event: Event
+    closure: Closure | None
+    """None if a plain comparison does as well."""
+
+
+@dataclass(frozen=True, eq=False)
+class Survivors:
+    """Closes an exclusion case by case, according to which untracked candidate still stands."""
+
+    margin: float
+    at_most_one: Closure | None
+    cases: tuple[Survivor, ...]
+
+
 def seatings_of(history: Sequence[Event]) -> Seatings:
     return tuple(event.moment for event in history if event.moment.seated)
 
@@ -46,16 +65,71 @@ class Closures:
         self._objections = cache(self._event_objections)
         self._closures: dict[object, Closure] = {}
 
-    def best(self, history: tuple[Event, ...], step: NextStep, to_beat: float) -> Closure | None:
+    def best(
+        self, history: tuple[Event, ...], step: NextStep, to_beat: float
+    ) -> Closure | Survivors | None:
         """Something better than both the step's plain margin and `to_beat`, if there is."""
-        events = (*history, step.event)
-        path = tuple(event.moment for event in events)
         to_beat = max(to_beat, step.margin)
-        self.tallies.effort.count_passes(5 + 3 * len(events))
-        tries = list(self._larger_surpluses(history, step))
-        own = self.objections(history, step.event)
-        if step.event.moment.moved:
-            tries += own[:1]
+        best = self._against(history, step.event, to_beat, self._larger_surpluses(history, step))
+        to_beat = best.margin if best else to_beat
+        doubtful = step.kind == "eliminate" and step.wrong and step.event.moment.maybe
+        if doubtful and to_beat < self.tallies.target:
+            return self._survivors(history, step.event, to_beat) or best
+        return best
+
+    def _survivors(
+        self, history: tuple[Event, ...], event: Event, to_beat: float
+    ) -> Survivors | None:
+        seatings, (moment, lowest) = seatings_of(history), event
+        upper = self.tallies.view(seatings, moment).worst.upper
+        order = sorted(moment.maybe, key=lambda c: (upper[c], c))
+        lone = self._at_most_one(history, event, order, to_beat)
+        margin, cases = lone.margin if lone else self.tallies.target, []
+        # The hardest cases come last in the proof, but first here, so as to fail early.
+        for place, candidate in reversed(list(enumerate([*order, None]))):
+            sure = moment.sure if candidate is None else moment.sure | {candidate}
+            case = Event(
+                Moment(sure, frozenset(() if lone else order[place + 1 :]), moment.moved), lowest
+            )
+            if candidate is None and len(sure) <= self.steps.vacancies(seatings):
+                continue
+            plain = self.steps.plain_margin(seatings, case)
+            closure = self._against(history, case, max(plain, to_beat)) if plain < margin else None
+            cases.append(Survivor(candidate, case, closure))
+            if (margin := min(margin, closure.margin if closure else plain)) <= to_beat:
+                return None
+        return Survivors(margin, lone, tuple(reversed(cases)))
+
+    def _at_most_one(
+        self, history: tuple[Event, ...], event: Event, untracked: Sequence[int], to_beat: float
+    ) -> Closure | None:
+        """That the untracked together have less than twice the tally of the one excluded."""
+        (moment, lowest), time = event, len(history)
+        if lowest is None or len(untracked) < 2:
+            return None
+        everyone = Moment(moment.possible, moved=moment.moved)
+        bounds = self.tallies.view(seatings_of(history), everyone).likely
+        hope = (2 * bounds.lower[lowest] - sum(bounds.upper[c] for c in untracked)) / 1.5
+        if hope <= to_beat:
+            return None
+        claims = tuple(
+            Claim(Votes(time, frozenset({lowest})), Votes(time, frozenset(group)))
+            for group in (untracked[:-1], untracked[-1:])
+        )
+        closure = self._close((*(past.moment for past in history), everyone), claims, hope)
+        return closure if closure.margin > to_beat else None
+
+    def _against(
+        self,
+        history: tuple[Event, ...],
+        event: Event,
+        to_beat: float,
+        others: Iterable[Objection] = (),
+    ) -> Closure | None:
+        path = tuple(each.moment for each in (*history, event))
+        self.tallies.effort.count_passes(5 + 3 * len(path))
+        own = self.objections(history, event)
+        tries = [*others, *(own[:1] if event.moment.moved else ())]
         best = None
         for hope, claim in sorted(tries, key=lambda objection: -objection.margin):
             if hope > to_beat and (closure := self._close(path, (claim,), hope)).margin > to_beat:
@@ -64,8 +138,8 @@ class Closures:
             return best
         past = (
             objection
-            for t, event in enumerate(history)
-            for objection in self.objections(history[:t], event)
+            for time, earlier in enumerate(history)
+            for objection in self.objections(history[:time], earlier)
         )
         objections = sorted((*own, *past), key=lambda objection: -objection.margin)[:_MOST_CLAIMS]
         objections = [

@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.search.effort import Effort
@@ -18,17 +19,27 @@ from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
 
 _FIRST_SHARE = 0.125
 """The first target, as a share of the ceiling."""
+_FIRST_TRACKED = 3
 _SMALL_TARGET = 0.25
 """In votes. What blocks this is a tie, or is lost in rounding."""
 _CLOSE_ENOUGH = 1.015
 """A margin within this factor of another saves almost no cards."""
 _FEW_STATES = 50
 """Beyond these, a proof must gain that factor for each doubling of its states."""
+_LARGEST_PROOF = 1500
+"""In states. Such a proof has some thousands of assertions, and takes seconds to verify."""
 _MEMORABLE = 0.2
 """An exclusion is remembered if this share of the target speaks against it."""
 _REPORT_EVERY = 300_000
 _GRACE_SECONDS = 1.0
 """How far a search with no proof at all may pass the time limit."""
+
+
+class _Detail(NamedTuple):
+    tracked: int
+    """How many of the strongest losers go out in an order that is followed."""
+    remember: bool
+    """Whether states keep the unlikely exclusions on their way."""
 
 
 class Controller:
@@ -51,6 +62,8 @@ class Controller:
         """An exploration that went wrong even at the least margin."""
         self._started, self._ceiling = effort.work, math.inf
         self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
+        self._detail = _Detail(min(_FIRST_TRACKED, len(losers)), remember=False)
+        self._finest, self._cost = _Detail(len(losers), remember=True), 1.0
         self._tallies = lru_cache(1)(lambda target: Tallies(task, effort, target))
         self._built: tuple[Exploration, Attempt] | None = None
         self._built_at, self._reserve = time.monotonic(), 0.0
@@ -60,61 +73,71 @@ class Controller:
         return 0.0 if self.best is None else self.best.margin
 
     def settle(self) -> bool:
-        """Look for any proof at all, in full detail."""
-        run = self._explore(self._lowest_target, len(self.losers), remember=True)
-        if self.best is None and run.blocked_by is not None:
-            self.blocked = run
-        elif self.best is None:
-            self._explore(self._lowest_target, 0, remember=False)
+        """Look for any proof at all, in as much detail as it takes."""
+        self._attack(self._lowest_target)
         return self.best is not None
 
     def maximise(self, ceiling: float) -> None:
         """No margin is above `ceiling`."""
         self._ceiling = top = max(ceiling, self._lowest_target)
-        detail, affordable = (min(2, len(self.losers)), False), (len(self.losers), True)
         target = min(top, max(_FIRST_SHARE * ceiling, 2 * self.margin, self._lowest_target))
-        earlier = detail
-        while True:
-            run = self._explore(target, *detail)
-            if self.best is None and not self.settle():
+        while self.best is None:
+            run = self._attack(target)
+            if self.best is None and target <= self._lowest_target:
                 return
+            if self.best is None:
+                hurry = self._work_left() <= 0 or self._must_stop()
+                top, target = target, max(0 if hurry else target / 8, self._lowest_target)
+        run, was_blocked, earlier = self.best, False, 0.0
+        while self._work_left() > 1.3 * self._cost and not self._must_stop():
             if run.margin >= target:
-                earlier = detail
-                # Having reached the ceiling with few states, there is nothing to bisect.
-                target = min(2 * target, top if top == self._ceiling else math.sqrt(target * top))
-            elif run.finished and (closer := self._closer(run, detail, affordable)):
-                earlier, detail = detail, closer
-            else:
-                if not run.finished:
-                    detail = affordable = earlier
-                top = target
-                low = max(self.margin, target / 8)
-                target = low * (target / low) ** (
-                    1 / 3 if run.finished and run.succeeded else 1 / 2
+                # A proof's cost grows as about the cube of its margin.
+                jump = min(2.0, math.cbrt(self._work_left() / self._cost))
+                target = min(
+                    jump * target, top if top == self._ceiling else math.sqrt(target * top)
                 )
-            if target < _CLOSE_ENOUGH * self.margin or target <= self._lowest_target:
+            elif run.finished and was_blocked and self.margin < _CLOSE_ENOUGH * earlier:
+                # Narrower ranges of transfer values did not help, so what blocks it is real.
                 return
-            if self._work_left() <= 0 or self._must_stop():
+            else:
+                top, low = target, max(self.margin, target / 8)
+                was_blocked = run.finished and run.succeeded
+                target = low * (target / low) ** (1 / 3 if was_blocked else 1 / 2)
+            if target < _CLOSE_ENOUGH * self.margin:
                 return
+            earlier, run = self.margin, self._attack(target)
 
-    def _closer(
-        self, run: Exploration, detail: tuple[int, bool], affordable: tuple[int, bool]
-    ) -> tuple[int, bool] | None:
+    def _attack(self, target: float) -> Exploration:
+        """Explore from the detail of the best proof, and look closer while that might help."""
+        run = self._explore(target, detail := self._detail)
+        while run.finished and run.margin < target and (closer := self._closer(run, detail)):
+            if self.best is not None and (self._work_left() <= 0 or self._must_stop()):
+                break
+            run = self._explore(target, closer)
+            if not run.finished and self.best is not None:
+                self._finest = (
+                    detail if closer.remember else closer._replace(tracked=closer.tracked - 1)
+                )
+            detail = closer
+        self.blocked = run if self.best is None and run.blocked_by else None
+        return run
+
+    def _closer(self, run: Exploration, detail: _Detail) -> _Detail | None:
         """More losers to track, or else a memory for exclusions, if that bears on the failure."""
-        (tracked, remember), path = detail, run.blocking_path()
+        path, finest = run.blocking_path(), self._finest
         merged = NOBODY.union(*(step.merged for _, step in path))
-        strongest = min((self.losers.index(c) for c in merged), default=math.inf)
-        if strongest < affordable[0]:
-            return min(int(strongest) + 1 + tracked // 2, affordable[0]), remember
-        if affordable[1] and not remember:
-            surprises = (
-                objection.margin
-                for state, step in path[:-1]
-                if step.kind == "eliminate"
-                for objection in run.closer.objections(state.history, step.event)
-            )
-            if max(surprises, default=0.0) >= _MEMORABLE * run.tallies.target:
-                return tracked, True
+        strongest = min((self.losers.index(c) for c in merged), default=finest.tracked)
+        if strongest < finest.tracked:
+            return detail._replace(tracked=min(strongest + 1 + detail.tracked // 2, finest.tracked))
+        surprises = (
+            objection.margin
+            for state, step in path[:-1]
+            if step.kind == "eliminate"
+            for objection in run.closer.objections(state.history, step.event)
+        )
+        if finest.remember and not detail.remember:
+            memorable = max(surprises, default=0.0) >= _MEMORABLE * run.tallies.target
+            return detail._replace(remember=True) if memorable else None
         return None
 
     def _work_left(self) -> float:
@@ -134,9 +157,15 @@ class Controller:
         self.effort.cut_short |= late
         return self.effort.should_stop() or late
 
-    def _explore(self, target: float, tracked: int, remember: bool) -> Exploration:
-        """One exploration, on half the work that is left. It is kept if it is the best."""
-        effort = self.effort
+    def _allowance(self, target: float) -> float:
+        if self.best is None:
+            return self.budget / (2 if target <= self._lowest_target else 8)
+        left = self._work_left()
+        return max(left if left < 8 * self._cost else left / 2, self.budget / 50)
+
+    def _explore(self, target: float, detail: _Detail) -> Exploration:
+        """One exploration, on part of the work that is left. It is kept if it is the best."""
+        effort, (tracked, remember), began = self.effort, detail, self.effort.work
         run = Exploration(
             self._tallies(target),
             self.goal,
@@ -144,14 +173,14 @@ class Controller:
             _MEMORABLE * target if remember else math.inf,
             max(self.margin * (1 + (_CLOSE_ENOUGH - 1) / 3), self.least * (1 - 1e-12)),
         )
-        end = effort.work + max(self._work_left() / 2, self.budget / 50)
+        end = began + self._allowance(target)
         # Building its proof, and then verifying that, each take about as long again.
         deadline = time.monotonic() + self._seconds_left() / 3
 
         def should_stop() -> bool:
             stop = time.monotonic() > deadline or (effort.interrupted and self.best is not None)
             effort.cut_short |= stop
-            return stop
+            return stop or run.size > _LARGEST_PROOF
 
         while not run.finished and effort.work < end and not should_stop():
             effort.report(
@@ -161,7 +190,7 @@ class Controller:
             run.run(min(end, effort.work + _REPORT_EVERY), should_stop)
         run.tallies.release()
         if run.succeeded and self._earns_its_size(run):
-            self.best = run
+            self.best, self._detail, self._cost = run, detail, effort.work - began + 1
             # Against the clock, keep a finished proof to fall back on.
             waited = time.monotonic() - self._built_at
             if waited > (effort.time_limit or math.inf) / 10 and self._ceiling < math.inf:
@@ -169,8 +198,8 @@ class Controller:
         return run
 
     def _earns_its_size(self, run: Exploration) -> bool:
-        states = 0 if self.best is None else len(self.best.reached)
-        doublings = max(0.0, math.log2(len(run.reached) / max(states, _FEW_STATES)))
+        states = 0 if self.best is None else self.best.size
+        doublings = max(0.0, math.log2(run.size / max(states, _FEW_STATES)))
         return run.margin > self.margin * math.pow(_CLOSE_ENOUGH, doublings)
 
     def attempt(self) -> Attempt:

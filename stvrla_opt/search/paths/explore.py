@@ -11,14 +11,20 @@ from itertools import count
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan.proofs import Event, State
 from stvrla_opt.search.paths.balance import Closure
-from stvrla_opt.search.paths.closures import Closures, seatings_of
+from stvrla_opt.search.paths.closures import Closures, Survivors, seatings_of
+from stvrla_opt.search.paths.endgame import Endgame, endgame
 from stvrla_opt.search.paths.steps import NextStep, Steps
 from stvrla_opt.search.paths.tallies import Tallies
 
 Move = tuple[State, NextStep]
+_Pending = NextStep | Endgame | None
+"""What fails at some margin: a step's closure, an endgame, or the list of steps itself."""
 
 _REMEMBERED = 2
 """How many unlikely exclusions a state keeps, so that later claims can be added to theirs."""
+_SUMS_PER_STATE = 6
+_PLAIN_STATES = 60
+"""Up to so many states, following every seating gives the proof that is easier to read."""
 
 
 @dataclass
@@ -34,8 +40,11 @@ class Exploration:
     finished: bool = False
     blocked_by: Move | None = None
     """The wrong step that a larger margin would leave open."""
-    closures: dict[Move, Closure | None] = field(default_factory=dict)
+    size: float = 0.0
+    """The states of its proof, with a few sums of an endgame counting as one more."""
+    closures: dict[Move, Closure | Survivors | None] = field(default_factory=dict)
     followed: dict[Move, State] = field(default_factory=dict)
+    endgames: dict[State, Endgame] = field(default_factory=dict)
     reached: dict[State, Move | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -43,7 +52,7 @@ class Exploration:
         self.closer = Closures(self.tallies, self.steps)
         contest = self.tallies.contest
         self.start = State((), Moment(contest.everyone - contest.write_ins))
-        self._queue: list[tuple[float, int, int, State, NextStep | None]] = []
+        self._queue: list[tuple[float, int, int, State, _Pending]] = []
         self._order = count()
         self._surprise: dict[Event, float] = {}
         self.floor = self.margin
@@ -64,7 +73,7 @@ class Exploration:
         while not self.finished and effort.work < until_work and not should_stop():
             self._take_next()
 
-    def _push(self, margin: float, depth: int, state: State, step: NextStep | None) -> None:
+    def _push(self, margin: float, depth: int, state: State, step: _Pending) -> None:
         if margin < self.tallies.target:
             # Among steps already given up, the deepest comes first, so as to fail early.
             entry = (max(margin, self.margin), -depth, next(self._order), state, step)
@@ -72,6 +81,26 @@ class Exploration:
 
     def _enter(self, state: State, by: Move | None, depth: int) -> None:
         self.reached[state] = by
+        self.size += 1
+        if found := self._endgame(state):
+            self.endgames[state] = found
+            self.size += len(found.bars) / _SUMS_PER_STATE
+            self._push(found.margin, depth, state, found)
+        else:
+            self._branch(state, depth)
+
+    def _endgame(self, state: State) -> Endgame | None:
+        seatings, now = seatings_of(state.history), state.now
+        winners, waiting = self.steps.unseated(seatings), state.seated - now.moved
+        if len(self.reached) <= _PLAIN_STATES or waiting or now.leaving:
+            return None
+        steps = self.steps.branches(seatings, now).steps
+        kinds = [step.kind for step in steps if step.margin < self.tallies.target]
+        if len(winners) < self.steps.vacancies(seatings) or "seat" not in kinds:
+            return None
+        return endgame(self.tallies, seatings, now, winners, self.margin)
+
+    def _branch(self, state: State, depth: int) -> None:
         branches = self.steps.branches(seatings_of(state.history), state.now)
         self.tallies.effort.count_passes(10 + len(branches.steps))
         self._push(branches.limit, depth, state, None)
@@ -86,6 +115,10 @@ class Exploration:
         self.margin = max(self.margin, key)
         if step is None:
             self.finished = True
+            return
+        if isinstance(step, Endgame):
+            self.size -= len(step.bars) / _SUMS_PER_STATE
+            self._branch(state, -rank)
             return
         move = (state, step)
         if move not in self.closures:

@@ -19,7 +19,7 @@ _MOST_BUDGETS = 12
 class PathSearch:
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
         self.task, self.effort = task, effort
-        self.losers = [c for c in _strongest_first(count) if c not in task.contest.write_ins]
+        self.losers = [c for c in count.strongest_losers if c not in task.contest.write_ins]
         size = len(task.election.counts) / _RANKINGS_PER_BUDGET
         self.budget = _BUDGET * min(max(1.0, size), _MOST_BUDGETS)
 
@@ -61,16 +61,6 @@ class PathSearch:
         """Roughly the most that a margin can be: twice what leaves one of the goal with nothing."""
         ballots = self.task.ballots
         return 2.0 * max(1, min(ballots.total(ballots.prefers(c, NOBODY)) for c in goal))
-
-
-def _strongest_first(count: Count) -> list[int]:
-    """The losers, from the last to go out to the first."""
-    final = count.rounds[-1].tallies
-    lasted = {c: (len(count.rounds), final[c]) for c in range(len(final)) if c not in count.winners}
-    for number, round_ in reversed(list(enumerate(count.rounds))):
-        if round_.action == "exclusion":
-            lasted |= {c: (number, final[c]) for c in round_.sources}
-    return sorted(lasted, key=lasted.__getitem__, reverse=True)
 
 
 def _closest_step(exploration: Exploration) -> str | None:

@@ -3,18 +3,19 @@
 import math
 import time
 from bisect import bisect
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.plan import SolverReport
-from stvrla_opt.plan.proofs import Event, Finding, Node, PathProof, Reason, State, Step
+from stvrla_opt.plan.proofs import Event, Finding, Node, PathProof, Reason, State, Step, StepKind
 from stvrla_opt.search.cover import CoverModel, CoverProblem
-from stvrla_opt.search.paths.balance import Closure, simplest
-from stvrla_opt.search.paths.closures import seatings_of
+from stvrla_opt.search.paths.balance import Closure, simplest, unbalanced
+from stvrla_opt.search.paths.closures import Survivors, claim_at, seatings_of
+from stvrla_opt.search.paths.endgame import Bar, Endgame
 from stvrla_opt.search.paths.explore import Exploration
 from stvrla_opt.search.paths.pool import Need, PathArgument, Pool
 from stvrla_opt.search.paths.steps import NextStep
@@ -30,17 +31,20 @@ _FLOAT_SLIP = 1e-9
 
 
 class _Step(NamedTuple):
-    taken: NextStep
-    out: list[tuple[int, Need]]
+    kind: StepKind
+    candidates: frozenset[int]
+    out: Sequence[tuple[int, Gap]]
     closed_by: Gap | None = None
     next: State | None = None
+    at_most_one: tuple[int, Gap] | None = None
 
 
 @dataclass
 class _Node:
-    has: list[tuple[int, Need]] = field(default_factory=list)
-    lacks: list[tuple[int, Need]] = field(default_factory=list)
+    has: list[tuple[int, Gap]] = field(default_factory=list)
+    lacks: list[tuple[int, Gap]] = field(default_factory=list)
     steps: list[_Step] = field(default_factory=list)
+    endgame: tuple[int, ...] = ()
 
     def gaps(self) -> Iterable[Gap]:
         yield from (need for _, need in self.has + self.lacks)
@@ -48,6 +52,8 @@ class _Node:
             yield from (need for _, need in step.out)
             if step.closed_by is not None:
                 yield step.closed_by
+            if step.at_most_one is not None:
+                yield step.at_most_one[1]
 
 
 class OutOfTimeError(Exception):
@@ -111,6 +117,9 @@ class _Outline:
         vacancies, unseated = self.steps.vacancies(seatings), self.steps.unseated(seatings)
         if len(now.possible) <= vacancies:
             return _Node()
+        endgame = self.exploration.endgames.get(state)
+        if endgame and endgame.margin >= self.margin:
+            return self._endgame(state, endgame)
         bounds = self.tallies.view(seatings, now).worst
         has = frozenset(c for c in now.sure if bounds.margin(c, QUOTA) >= self.margin)
         done = unseated <= has
@@ -139,23 +148,59 @@ class _Outline:
                 node.steps.append(self._step(state, step))
         return node
 
+    def _endgame(self, state: State, endgame: Endgame) -> _Node:
+        seatings = seatings_of(state.history)
+
+        def gap(bar: Bar) -> Gap:
+            if bar.plain_margin >= self.margin and len(bar.comparisons) == 1:
+                return Need(seatings, bar.moment, bar.comparisons[0])
+            closure = bar.closure
+            if closure is None or bar.plain_margin >= self.margin:
+                claims = [claim_at(len(seatings), *pair) for pair in bar.comparisons]
+                closure = unbalanced(
+                    self.tallies, (*seatings, bar.moment), claims, bar.plain_margin
+                )
+            return replace(closure, at=_seatings_and_now(state))
+
+        def findings(winner: int) -> list[tuple[int, Gap]]:
+            bars = [bar for bar in endgame.bars if bar.winner == winner]
+            return [(c, gap(bar)) for c in endgame.losers for bar in bars if bar.loser == c]
+
+        winners = sorted(self.steps.unseated(seatings))
+        steps = [_Step("eliminate", frozenset({c}), findings(c)) for c in winners]
+        return _Node(lacks=findings(QUOTA), steps=steps, endgame=endgame.losers)
+
     def _step(self, state: State, step: NextStep) -> _Step:
         seatings, lowest = seatings_of(state.history), step.event.eliminated
-        out: list[tuple[int, Need]] = []
+        out: list[tuple[int, Gap]] = []
+        taken = _Step(step.kind, step.candidates, out)
         if lowest is not None:
             for before, after in pairwise(step.stages):
                 if need := self._plain_need(state, Event(before, lowest)):
-                    return _Step(step, out, need)
+                    return taken._replace(closed_by=need)
                 gone = sorted(before.maybe - after.maybe)
                 out += [(c, Need(seatings, before, (lowest, c))) for c in gone]
         if len(step.event.moment.possible) <= self.steps.vacancies(seatings):
-            return _Step(step, out)
+            return taken
         if need := self._plain_need(state, step.event):
-            return _Step(step, out, need)
+            return taken._replace(closed_by=need)
         closure = self.exploration.closures[state, step]
-        if closure is not None and closure.margin >= self.margin:
-            return _Step(step, out, closure)
-        return _Step(step, out, next=self.exploration.followed[state, step])
+        if closure is None or closure.margin < self.margin:
+            return taken._replace(next=self.exploration.followed[state, step])
+        if isinstance(closure, Survivors):
+            return self._by_survivors(state, taken, closure)
+        return taken._replace(closed_by=closure)
+
+    def _by_survivors(self, state: State, step: _Step, survivors: Survivors) -> _Step:
+        for candidate, event, closure in survivors.cases:
+            gap = self._plain_need(state, event) or closure
+            assert gap is not None
+            if candidate is None:
+                return step._replace(closed_by=gap)
+            if survivors.at_most_one and not step.at_most_one:
+                step = step._replace(at_most_one=(candidate, survivors.at_most_one))
+            step = step._replace(out=[*step.out, (candidate, gap)])
+        return step
 
     def _plain_need(self, state: State, event: Event) -> Need | None:
         seatings, moment = seatings_of(state.history), event.moment._replace(seated=NOBODY)
@@ -226,24 +271,30 @@ def _reason(
     if isinstance(gap, Closure):
         at = gap.at
     elif len(argument.cases[0].moments) > 1:
-        at = (*(place for place, event in enumerate(state.history) if event.moment.seated), *at)
+        at = _seatings_and_now(state)
     return Reason(cases, at, bounds)
+
+
+def _seatings_and_now(state: State) -> tuple[int, ...]:
+    seatings = (place for place, event in enumerate(state.history) if event.moment.seated)
+    return *seatings, len(state.history)
 
 
 def _written(
     state: State, node: _Node, reason: Callable[[Gap, State], Reason], numbers: dict[State, int]
 ) -> Node:
-    def findings(needs: list[tuple[int, Need]]) -> tuple[Finding, ...]:
+    def findings(needs: Sequence[tuple[int, Gap]]) -> tuple[Finding, ...]:
         return tuple((candidate, reason(need, state)) for candidate, need in needs)
 
     steps = tuple(
         Step(
-            step.taken.kind,
-            step.taken.candidates,
+            step.kind,
+            step.candidates,
             findings(step.out),
             None if step.closed_by is None else reason(step.closed_by, state),
             None if step.next is None else numbers[step.next],
+            step.at_most_one and findings([step.at_most_one])[0],
         )
         for step in node.steps
     )
-    return Node(state, findings(node.has), findings(node.lacks), steps)
+    return Node(state, findings(node.has), findings(node.lacks), steps, node.endgame)

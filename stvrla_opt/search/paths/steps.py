@@ -14,7 +14,10 @@ from stvrla_opt.search.paths.transfer_values import Seatings
 Comparison = tuple[int, int]
 """That the first is greater than the second. Either may be QUOTA."""
 
+_MOST_ORDERED = 3
+"""So many minor candidates are followed one by one, if blurring them would cloud a pile."""
 _FEW_BALLOTS = 0.1
+"""As a share of the target."""
 _MOST_UNDECIDED = 8
 _MOST_ALIKE = 4
 """How many comparisons of one kind are worth trying against a step."""
@@ -44,8 +47,6 @@ class Branches:
 
 class Steps:
     """`goal` are those to be confirmed. The order in which the `minor` go out is not tracked."""
-
-    patience = 0
 
     def __init__(self, tallies: Tallies, goal: frozenset[int], minor: frozenset[int]) -> None:
         self.tallies, self.goal, self.minor = tallies, goal, minor
@@ -142,7 +143,7 @@ class Steps:
         if len(next_out) < 2:
             return steps
         group = NOBODY.union(*(step.candidates for step in next_out))
-        if len(group) <= self.patience and self._clouds_a_pile(seatings, now, group):
+        if len(group) <= _MOST_ORDERED and self._clouds_a_pile(seatings, now, group):
             return steps
         left = NOBODY.union(*(step.after.maybe for step in next_out))
         if left == now.maybe:
