@@ -4,20 +4,27 @@ import argparse
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.adversary_attack import Attack, all_papers, attack
 from benchmarks.adversary_plans import FEATURES, Case, features, random_case
 from stvrla_opt import Plan, verify
+from stvrla_opt.assertions import Contest
+from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.counting import RULES
 from stvrla_opt.formats import election_json
 from stvrla_opt.plan import plan_from_json
 from stvrla_opt.report.tables import table
 
 _DROPPED = 0.3
-_WEAKEN_EVERY = 4
+_CONTROL_EVERY = 5
+"""One plan in so many is also attacked with something taken away."""
 
 
 class Trial(NamedTuple):
@@ -53,18 +60,47 @@ def weakened(plan: Plan, seed: int) -> Plan:
     return replace(plan, assertions=tuple(plan.assertions[i] for i in sorted(kept)))
 
 
-def _report(trials: Sequence[Trial], broken: Sequence[bool]) -> str:
+@contextmanager
+def without_slack() -> Iterator[None]:
+    """Score assertions as if the rule did not round."""
+    with (
+        patch.object(Contest, "floored_parcels", lambda *_: 0),
+        patch.object(PathStatement, "floored_parcels", lambda *_: 0),
+        patch.object(Contest, "value_cut", property(lambda _: Fraction())),
+    ):
+        yield
+
+
+def _controls(case: Case, plan: Plan, seed: int) -> Iterator[tuple[str, bool]]:
+    """Ways to spoil the plan, and whether the adversary then breaks it."""
+    election, rules = case.election, RULES[case.election.rules]
+    broken = attack(weakened(plan, seed), election, seed).paper is not None
+    yield f"{_DROPPED:.0%} of the assertions dropped", broken
+    if rules.parcels != "none" or (rules.value_places and election.valid > 10**rules.value_places):
+        with without_slack():
+            broken = attack(plan, election, seed).paper is not None
+        yield f"no slack for rounding, {rules.name}", broken
+
+
+def _report(trials: Sequence[Trial], controls: Counter[tuple[str, bool]]) -> str:
     faced = Counter(feature for trial in trials for feature in trial.features)
     faulty = Counter(feature for trial in trials if trial.faults for feature in trial.features)
-    rows = [(feature, f"{faced[feature]:,}", f"{faulty[feature]:,}") for feature in FEATURES]
+    rows = [
+        (feature, f"{faced[feature]:,}", f"{faulty[feature]:,}")
+        for feature in FEATURES
+        if faced[feature]
+    ]
     rows.append(("all", f"{len(trials):,}", f"{sum(bool(trial.faults) for trial in trials):,}"))
     programmes = sum(trial.attack.programmes for trial in trials)
     recounts = sum(trial.attack.recounts for trial in trials)
+    spoilt = [
+        (name, f"{controls[name, True] + controls[name, False]:,}", f"{controls[name, True]:,}")
+        for name in sorted({name for name, _ in controls})
+    ]
     return (
         f"{table(('Feature', 'Plans', 'With a fault'), rows, '<>>')}\n\n"
-        f"{programmes:,} linear programmes and {recounts:,} recounts.\n"
-        f"With {_DROPPED:.0%} of their assertions dropped, {sum(broken):,} of {len(broken):,} "
-        "plans were broken."
+        f"{table(('Control', 'Plans', 'Broken'), spoilt, '<>>')}\n\n"
+        f"{programmes:,} linear programmes and {recounts:,} recounts."
     )
 
 
@@ -72,15 +108,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plans", type=int, default=2000, help="how many (default 2000)")
     parser.add_argument("--seed", type=int, default=0, help="the first election's (default 0)")
+    parser.add_argument(
+        "--rules", nargs="+", choices=list(RULES), default=list(RULES), help="(default: all)"
+    )
     arguments = parser.parse_args()
     if arguments.plans < 1 or arguments.seed < 0:
         parser.error("--plans must be at least 1, and --seed at least 0")
     trials: list[Trial] = []
-    broken: list[bool] = []
+    controls: Counter[tuple[str, bool]] = Counter()
     seed, crashes = arguments.seed - 1, 0
     while len(trials) + crashes < arguments.plans:
         seed += 1
-        case = random_case(seed)
+        case = random_case(seed, arguments.rules)
         try:
             plan = case.plan()
         except Exception as error:  # whatever solve raises on these elections is a fault
@@ -92,9 +131,9 @@ def main() -> None:
         trials.append(try_plan(case, plan, seed))
         for fault in trials[-1].faults:
             print(f"seed {seed}: {fault}", flush=True)
-        if len(trials) % _WEAKEN_EVERY == 0:
-            broken.append(attack(weakened(plan, seed), case.election, seed).paper is not None)
-    print(_report(trials, broken))
+        if seed // len(arguments.rules) % _CONTROL_EVERY == 0:
+            controls.update(_controls(case, plan, seed))
+    print(_report(trials, controls))
     print(
         f"{seed + 1 - arguments.seed:,} elections, on {crashes:,} of which solve failed; "
         f"{time.process_time():,.0f} s of CPU."

@@ -83,7 +83,7 @@ class _Attacker:
         self.fingerprint = rng.random(len(self.rankings))
         self.refuted: list[set[float]] = []
         """Conditions that cannot hold together, by fingerprint. Many turns share them."""
-        self.reach = 0.3 if RULES[election.rules].parcels == "none" else 2.3
+        self.reach = 0.3 if RULES[election.rules].parcels == "none" else 0.3 + election.seats
         """How far short of a turn the unrounded count may fall and still be worth a recount."""
 
     def dive(self, path: Path, start: _Point, points: dict[Path, _Point | None]) -> None:

@@ -35,7 +35,8 @@ def check_endgame(
         near = [c for c in winners if frozenset({(None, c)}) not in proved]
         for above in findings:
             others = [(None, c) for c in near if c != above]
-            sets = (s for size in range(len(others) + 1) for s in combinations(others, size))
+            # Once all the winners are seated, the count is over.
+            sets = (s for size in range(len(winners)) for s in combinations(others, size))
             require(
                 all(frozenset({(above, loser), *seated}) in proved for seated in sets),
                 "its endgame leaves a loser in reach of a seat",

@@ -70,12 +70,25 @@ class Closures:
     ) -> Closure | Survivors | None:
         """Something better than both the step's plain margin and `to_beat`, if there is."""
         to_beat = max(to_beat, step.margin)
+        if step.with_anyone:
+            return self._lacks_quota(history, step, to_beat)
         best = self._against(history, step.event, to_beat, self._larger_surpluses(history, step))
         to_beat = best.margin if best else to_beat
         doubtful = step.kind == "eliminate" and step.wrong and step.event.moment.maybe
         if doubtful and to_beat < self.tallies.target:
             return self._survivors(history, step.event, to_beat) or best
         return best
+
+    def _lacks_quota(
+        self, history: tuple[Event, ...], step: NextStep, to_beat: float
+    ) -> Closure | None:
+        (candidate,), moment = step.candidates, step.event.moment._replace(seated=NOBODY)
+        hope = self.tallies.view(seatings_of(history), moment).likely.margin(QUOTA, candidate)
+        if hope <= to_beat:
+            return None
+        path = (*(event.moment for event in history), moment)
+        closure = self._close(path, (claim_at(len(history), QUOTA, candidate),), hope)
+        return closure if closure.margin > to_beat else None
 
     def _survivors(
         self, history: tuple[Event, ...], event: Event, to_beat: float

@@ -19,7 +19,6 @@ from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
 
 _FIRST_SHARE = 0.125
 """The first target, as a share of the ceiling."""
-_FIRST_TRACKED = 3
 _SMALL_TARGET = 0.25
 """In votes. What blocks this is a tie, or is lost in rounding."""
 _CLOSE_ENOUGH = 1.015
@@ -35,11 +34,14 @@ _GRACE_SECONDS = 1.0
 """How far a search with no proof at all may pass the time limit."""
 
 
-class _Detail(NamedTuple):
+class Detail(NamedTuple):
     tracked: int
     """How many of the strongest losers go out in an order that is followed."""
     remember: bool
     """Whether states keep the unlikely exclusions on their way."""
+
+
+_FIRST_DETAIL = Detail(tracked=3, remember=False)
 
 
 class Controller:
@@ -62,8 +64,8 @@ class Controller:
         """An exploration that went wrong even at the least margin."""
         self._started, self._ceiling = effort.work, math.inf
         self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
-        self._detail = _Detail(min(_FIRST_TRACKED, len(losers)), remember=False)
-        self._finest, self._cost = _Detail(len(losers), remember=True), 1.0
+        self._detail = _FIRST_DETAIL
+        self._finest, self._cost = Detail(len(losers), remember=True), 1.0
         self._tallies = lru_cache(1)(lambda target: Tallies(task, effort, target))
         self._built: tuple[Exploration, Attempt] | None = None
         self._built_at, self._reserve = time.monotonic(), 0.0
@@ -122,7 +124,7 @@ class Controller:
         self.blocked = run if self.best is None and run.blocked_by else None
         return run
 
-    def _closer(self, run: Exploration, detail: _Detail) -> _Detail | None:
+    def _closer(self, run: Exploration, detail: Detail) -> Detail | None:
         """More losers to track, or else a memory for exclusions, if that bears on the failure."""
         path, finest = run.blocking_path(), self._finest
         merged = NOBODY.union(*(step.merged for _, step in path))
@@ -163,7 +165,7 @@ class Controller:
         left = self._work_left()
         return max(left if left < 8 * self._cost else left / 2, self.budget / 50)
 
-    def _explore(self, target: float, detail: _Detail) -> Exploration:
+    def _explore(self, target: float, detail: Detail) -> Exploration:
         """One exploration, on part of the work that is left. It is kept if it is the best."""
         effort, (tracked, remember), began = self.effort, detail, self.effort.work
         run = Exploration(

@@ -84,7 +84,7 @@ def _bars(view: View, moment: Moment, loser: int, near: list[int]) -> Iterator[B
     yield from (bar(QUOTA, (QUOTA, c)) for c in winners if c not in near)
     for winner in (QUOTA, *winners):
         others = [c for c in near if c != winner]
-        for size in range(len(others) + 1):
+        for size in range(len(winners)):
             for seated in combinations(others, size):
                 yield bar(winner, (winner, loser), *((QUOTA, c) for c in seated))
 

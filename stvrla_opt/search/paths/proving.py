@@ -138,13 +138,18 @@ class _Outline:
                 if bounds.margin(QUOTA, c) >= self.margin
                 and not unseated <= (NOBODY if in_batches else has) | {c}
             ]
+        for step in steps:
+            if step.with_anyone and step.margin < self.margin:
+                closure = self.exploration.closures[state, step]
+                assert isinstance(closure, Closure)
+                node.lacks.append((min(step.candidates), closure))
         lacks = {c for c, _ in node.lacks}
         for step in steps:
             seated = step.event.moment.seated
             forestalled = (
                 bool(has and step.wrong and not seated) if in_batches else not has <= seated
             )
-            if not (forestalled or lacks & seated):
+            if not (forestalled or lacks & seated or step.with_anyone):
                 node.steps.append(self._step(state, step))
         return node
 

@@ -36,6 +36,8 @@ class NextStep:
     """For an exclusion: what is known as, wave by wave, those whom the candidate beats go out."""
     merged: frozenset[int] = NOBODY
     """The minor candidates whose order it gives up at some cost to the bounds."""
+    with_anyone: bool = False
+    """For a seating: it stands for every seating that includes this candidate."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,10 @@ class Steps:
             return Branches((replace(self._blur(seatings, now, minor), merged=minor),))
         if vacancies == 1:
             return Branches(tuple(self._without_seating(seatings, now)))
-        lacks = sorted((bounds.margin(QUOTA, c), c) for c in now.possible - has)
+        unseated = self.unseated(seatings)
+        # Where the goal needs every seat, each untracked candidate must simply lack a quota.
+        barred = now.maybe if len(unseated) == vacancies else NOBODY
+        lacks = sorted((bounds.margin(QUOTA, c), c) for c in now.possible - has - barred)
         undecided = sorted(c for margin, c in lacks[:_MOST_UNDECIDED] if margin < self.target)
         limit = lacks[_MOST_UNDECIDED][0] if len(lacks) > _MOST_UNDECIDED else math.inf
         if self.rules.batch_defeat:
@@ -109,8 +114,12 @@ class Steps:
         else:
             sizes = range(not has, vacancies - len(has) + 1)
             groups = [has.union(more) for size in sizes for more in combinations(undecided, size)]
-        unseated = self.unseated(seatings)
         steps = [self._seating(seatings, now, group) for group in groups if not unseated <= group]
+        for candidate in sorted(barred):
+            if (margin := bounds.margin(QUOTA, candidate)) < self.target:
+                group = frozenset({candidate})
+                event = Event(now.seating(group))
+                steps.append(NextStep("seat", group, event, now, margin, True, with_anyone=True))
         if self.rules.batch_defeat or not has:
             steps += self._without_seating(seatings, now.settled)
         return Branches(tuple(steps), limit)
