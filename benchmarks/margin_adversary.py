@@ -37,6 +37,8 @@ def trial(rules: str, seed: int, inflate: int = 0, limit: int = 3000) -> Counter
             return found + Counter(upset=1)
         found["exact"] += bool(upset and upset.changed == cards + 1)
     forecast = attack.Forecast(election, winners, cards - inflate, tactics)
+    if not forecast.is_ordered:
+        return found + Counter(unforeseen=1)
     for paper in papers:
         found["papers"] += 1
         if attack.elects_others(paper, winners):

@@ -1,4 +1,4 @@
-"""Attacks on a proved margin: changed paper that elects others, or that the proof did not foresee."""
+"""Attacks on a proved margin: paper that elects others, or that the proof did not foresee."""
 
 import random
 from collections import Counter as Tally
@@ -120,6 +120,14 @@ class Forecast:
     ) -> None:
         self.records, self.states = Records(election), list[State]()
         replay(self.records, winners, cards, tactics, self.states.append)
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether the lower copy stays under the upper, as the proof needs."""
+        return all(
+            (state.low <= state.high).all() and (state.least <= state.most)[list(state.sure)].all()
+            for state in self.states
+        )
 
     def misses(self, paper: Election, generator: random.Random) -> bool:
         """Whether some round of the paper's count lies in no state."""

@@ -93,9 +93,9 @@ class Quotas:
         """Whichever rankings are in a winner's pile, a quota of their votes stays there."""
         before, low, passing = self.state, state.low, 0
         for winner in group:
-            needed, pile = self.quota + state.missing.get(winner, 0), state.piles[winner]
-            passing += max(int(state.most[winner]) - needed, 0)
-            if state.least[winner] < needed:  # the copies make it up from the rankings in doubt
+            pile = state.piles[winner]
+            passing += max(int(state.most[winner]) - self.quota, 0)
+            if state.least[winner] < self.quota:  # the copies make it up from rankings in doubt
                 low = low * (pile.sure | ~pile.possible)
         ceiling = (before.ceiling if before.waiting else before.most) + passing
         ceiling[list(group)] = state.most[list(group)]

@@ -85,7 +85,8 @@ def _by_value(
         may_end = ~records.reaches(state.sure, frozenset())[rows]
         ends_low = int(records.counts[rows] @ (low * (sure & ends)))
         ends_high = int(records.counts[rows] @ (high * may_end))
-        low *= ~may_end
+        # Rounding may have taken all the value of a fractional paper that is in doubt.
+        low *= ~may_end & (sure | ~state.transferred[rows])
     low_rate = _rate(least - pile.rounding - quota, least - ends_low, one, up=False)
     high_rate = _rate(most - quota, most - ends_high, one, up=True)
     cut = ceil(records.contest.value_cut * one)
@@ -104,17 +105,17 @@ def _by_papers(
     records: Records, state: State, winner: int, rows: Rows, quota: int, changed: int
 ) -> _Transfer:
     """Every paper takes the same new value, so a changed card can add to the drift once more."""
-    pile, one = state.piles[winner], records.one
-    sure, least = pile.sure, int(state.least[winner]) - pile.rounding
+    pile, one, missing = state.piles[winner], records.one, state.missing.get(winner, 0)
+    sure, least = pile.sure, int(state.least[winner]) - pile.rounding - missing
     if state.stranded is not None:
         sure = sure & ~state.stranded
         least -= records.total(state.high, pile.possible & state.stranded)
     low = _rate(least - quota, one * int(records.counts @ pile.possible), one, up=False)
     high = _rate(_most(state, winner) - quota, one * int(records.counts @ sure), one, up=True)
-    kept = quota + state.missing.get(winner, 0)
+    kept = quota + missing
     high = min(high, _highest_rate(records.counts[rows], state.high[rows], sure[rows], kept, one))
     each = np.ones(len(rows), np.int64)
-    return _Transfer(low * each, high * each, sure[rows], changed * high, changed * low)
+    return _Transfer(low * each, high * each, sure[rows], changed * high, changed * low - missing)
 
 
 def _highest_rate(counts: Votes, values: Values, sure: Mask, kept: int, one: int) -> int:
