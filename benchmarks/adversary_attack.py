@@ -46,7 +46,7 @@ class Attack:
 
 class _Point(NamedTuple):
     ballots: Floats
-    lead: float
+    gap: float
     """In votes, by how much the count keeps to the path at its closest."""
     quota_excess: float
 
@@ -93,10 +93,10 @@ class _Attacker:
             longer = (*path, turn)
             if longer not in points:
                 point = self._push(longer, start)
-                marginal = -self.reach < point.lead < 0.01
-                if point.lead > -self.reach and (turn.wrong or marginal):
+                marginal = -self.reach < point.gap < 0.01
+                if point.gap > -self.reach and (turn.wrong or marginal):
                     self._recount_near(longer, point)
-                is_open = point.lead >= 0.01 or (marginal and self.rng.random() < 0.2)
+                is_open = point.gap >= 0.01 or (marginal and self.rng.random() < 0.2)
                 points[longer] = point if is_open and not turn.wrong else None
             if self.result.paper is not None:
                 return
@@ -121,9 +121,9 @@ class _Attacker:
                 self.refuted.append({names[row] for row in binding if row < len(rows)})
                 break
             rows = conditions(self.election, path, near, excess)
-            lead = min(float((rows @ near).min()), hoped)
-            best = max(best, _Point(near, lead, excess), key=lambda point: point.lead)
-            if lead > min(hoped - 0.05, 2):
+            gap = min(float((rows @ near).min()), hoped)
+            best = max(best, _Point(near, gap, excess), key=lambda point: point.gap)
+            if gap > min(hoped - 0.05, 2):
                 break
         return best
 
@@ -149,14 +149,14 @@ class _Attacker:
         used = np.flatnonzero(point.ballots[1:]) + 1
         for _ in range(_NUDGES):
             held = np.flatnonzero(cards)
-            leads, sums = rows[:, held] @ cards[held], self.scores[:, held] @ cards[held]
-            if (sums > 1e-9).all() and leads.min() > -self.reach:
+            gaps, sums = rows[:, held] @ cards[held], self.scores[:, held] @ cards[held]
+            if (sums > 1e-9).all() and gaps.min() > -self.reach:
                 yield cards
             sources = held[held != BLANK]
             targets = np.append(used, self.rng.integers(1, len(cards), 25))
-            leads = _after_moves(rows, leads, sources, targets)
+            gaps = _after_moves(rows, gaps, sources, targets)
             sums = _after_moves(self.scores, sums, sources, targets)
-            cost = (np.minimum(leads - 0.5, 0) ** 2).sum(axis=0)
+            cost = (np.minimum(gaps - 0.5, 0) ** 2).sum(axis=0)
             cost += _FIRMNESS * np.where(sums > 1e-9, 0, 0.2 - sums).sum(axis=0)
             cost += 0.2 * self.rng.random(cost.shape)
             cost[sources[:, None] == targets] = np.inf

@@ -78,7 +78,7 @@ def next_turns(election: Election, confirmed: frozenset[int], path: Path) -> Ite
     if rules.batch_defeat and waiting:
         yield Turn("transfer", waiting)
         return
-    # A quota for the last seat is a majority, so that seat can be left to the eliminations.
+    # A quota for the last seat is a majority, so that seat can be left to the exclusions.
     if vacancies > 1 and (rules.batch_defeat or not path or path[-1].action != "seat"):
         for size in range(1, 2 if rules.batch_defeat else vacancies + 1):
             for group in map(frozenset, combinations(standing, size)):

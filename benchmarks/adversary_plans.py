@@ -37,7 +37,7 @@ FEATURES = (
     *("IQ", "UT", "LT", "AG", "AG*", "NL", "NL with G or O"),
     *("beats", "has-quota", "lacks-quota", "either", "value-above", "value-below"),
     *("balanced", "two balanced piles", "trial values", "group", "listed parcels"),
-    *("surplus order", "seats ignored", "remembered elimination", "blur", "out", "at most one"),
+    *("surplus order", "seats ignored", "remembered exclusion", "blur", "out", "at most one"),
     *("endgame", "seated together", "seated between parcels", "a value that rises"),
     *("batch defeat", "write-ins"),
 )
@@ -212,6 +212,6 @@ def _node_features(node: Node, statements: Mapping[int, Statement]) -> Iterator[
                     yield "surplus order"
     for reason in node.reasons():
         if any(t < len(history) and history[t].eliminated is not None for t in reason.at):
-            yield "remembered elimination"
+            yield "remembered exclusion"
         if node.state.seated and reason.at == (len(history),):
             yield "seats ignored"

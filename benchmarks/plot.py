@@ -1,4 +1,4 @@
-"""The README's picture: each method's sample size on the paper's elections."""
+"""The README's picture: each method's sample size on the elections of Blom et al."""
 
 import math
 from collections.abc import Mapping

@@ -86,7 +86,7 @@ def _targets(elections: Path, scratch: Path) -> Iterator[Target]:
     yield _within("--help", _typical("--help"), 0.3)
     yield _within("ACT 2019, cover", _typical("solve", act, "--method", "cover"), 2.5)
     yield _within("ACT 2019, auto", _typical("solve", act), 4)
-    yield _within("the paper's 43", run_command("bench", elections / "paper"), 60)
+    yield _within("the 43 of Blom et al.", run_command("bench", elections / "paper"), 60)
     wards = run_command("bench", elections / "scotland", "--jobs", 2)
     yield _within("222 Scottish wards, 2 jobs, each", wards, 120)
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.contest import Contest
 from stvrla_opt.election import Election, Rankings, pad_rankings
-from stvrla_opt.election.model import number_names
+from stvrla_opt.election.model import check_election, number_names
+from stvrla_opt.errors import InputError, check_type
 
 
 class Scores(NamedTuple):
@@ -113,6 +114,9 @@ class Assertion:
 
     def score(self, ranking: Sequence[str]) -> Fraction:
         """The score of one card; `()` is an informal card."""
+        if isinstance(ranking, str):
+            raise InputError(f"ranking must be a list of names, such as [{ranking!r}]")
+        check_type("ranking", ranking, Sequence, "a list of names")
         number_of = {name: number for number, name in enumerate(self.contest.candidates)}
         values, index = self.scores(pad_rankings([number_names(number_of, ranking, "ranking")]))
         return values[int(index[0])]
@@ -134,4 +138,7 @@ class Assertion:
         return (self.hi - self.lo) / (-2 * self.lo)
 
     def margin_on(self, election: Election) -> Fraction:
+        check_election(election)
+        if election.candidates != self.contest.candidates:
+            raise InputError("the election's candidates, or their order, are not the plan's")
         return exact_margin(self.statement, ballots_of(election), self.contest)

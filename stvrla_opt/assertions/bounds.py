@@ -1,4 +1,4 @@
-"""The paper's bounds on tallies, for 2 seats.
+"""The bounds on tallies of Blom et al., for 2 seats.
 
 A bound sorts the rankings into those that it leaves out, counts at the first winner's transfer
 value, and counts in full. The assertions' scores and the search's sums both come from that sort.

@@ -20,11 +20,11 @@ class AlwaysGreater:
         return self.graph.has_edge(winner, loser)
 
     def greater_than(self, candidate: int) -> frozenset[int]:
-        """The paper's G."""
+        """The set G of Blom et al."""
         return frozenset(self.graph.predecessors(candidate))
 
     def less_than(self, candidate: int) -> frozenset[int]:
-        """The paper's O."""
+        """The set O of Blom et al."""
         return frozenset(self.graph.successors(candidate))
 
     def clearest_over(self, loser: int) -> list[int]:

@@ -1,4 +1,4 @@
-"""The assertions about 2-seat elections: the paper's IQ, UT, AG and NL, with AG* and LT."""
+"""The assertions about 2-seat elections: IQ, UT, AG and NL of Blom et al., with AG* and LT."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -71,8 +71,8 @@ class NeverLoses:
     """AG, AG* or NL: a lower bound on one tally exceeds an upper bound on another.
 
     Ballots that start with `seated` count at most `high` for the loser. With `low`, `seated` has a
-    first-round quota, and they count at least `low` for the winner. `greater` and `less` are the
-    paper's G and O: those always above the loser, and those always below the winner.
+    first-round quota, and they count at least `low` for the winner. `greater` and `less` are
+    the sets G and O: those always above the loser, and those always below the winner.
     """
 
     kind: Literal["AG", "AG*", "NL"]

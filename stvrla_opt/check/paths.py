@@ -217,7 +217,7 @@ class _Replay:
         if len(moment.possible) <= self.vacancies:
             return
         name = self.contest.candidates[candidate]
-        require(step.closed_by or candidate not in self.confirmed, f"{name} can be eliminated")
+        require(step.closed_by or candidate not in self.confirmed, f"{name} can be excluded")
         after = moment._replace(sure=moment.sure - {candidate})
         if self.rules.parcels == "by value" and moment.moved and self.vacancies > 1:
             after = after._replace(leaving=step.candidates)

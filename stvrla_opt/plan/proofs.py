@@ -48,7 +48,7 @@ class Event(NamedTuple):
 
 
 class State(NamedTuple):
-    """What is known of a count: every seating, some of the eliminations, and who stands now."""
+    """What is known of a count: every seating, some of the exclusions, and who stands now."""
 
     history: tuple[Event, ...]
     now: Moment
@@ -78,14 +78,14 @@ StepKind = Literal["seat", "transfer", "blur", "eliminate"]
 class Step(NamedTuple):
     """Something that could happen next. `blur` stops tracking when its candidates go out.
 
-    It is impossible (`closed_by`) or leads on (`next`). An elimination with neither would come
+    It is impossible (`closed_by`) or leads on (`next`). An exclusion with neither would come
     too late, when all who are left have a seat. Seating all whom the plan confirms needs no step.
     """
 
     kind: StepKind
     candidates: frozenset[int]
     out: tuple[Finding, ...] = ()
-    """Untracked candidates who must already be out if this elimination happens."""
+    """Untracked candidates who must already be out if this exclusion happens."""
     closed_by: Reason | None = None
     next: int | None = None
     at_most_one: Finding | None = None

@@ -1,4 +1,4 @@
-"""The paper's bounds and assertions on its own examples, and what every score must satisfy."""
+"""The assertions of Blom et al. on their own examples, and what every score must satisfy."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -121,6 +121,9 @@ def test_scoring_an_unknown_or_repeated_name_is_refused():
     election = Election.from_rankings("ABC", {("A",): 5, ("B",): 3, ("C",): 1})
     item = assertion(InitialQuota(0), election)
     assert (item.score(("A", "C")), item.score(())) == (Fraction(2, 3), 0)
-    for ranking in (("Z",), ("A", "A")):
+    for ranking in (("Z",), ("A", "A"), "AC", 3, None):
         with pytest.raises(InputError, match="ranking"):
             item.score(ranking)
+    for other in ("x", Election.from_rankings("AB", {("A",): 5}, seats=1)):
+        with pytest.raises(InputError, match="election"):
+            item.margin_on(other)

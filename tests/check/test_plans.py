@@ -149,7 +149,7 @@ def test_a_step_cannot_be_left_open():
     for data, election, step in edits("paths", "closed_by"):
         step["closed_by"] = None
         flaw = problems(data, election)
-        assert "neither closed nor followed" in flaw or "can be eliminated" in flaw
+        assert "neither closed nor followed" in flaw or "can be excluded" in flaw
 
 
 def test_a_corner_cannot_be_removed():

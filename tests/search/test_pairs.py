@@ -1,4 +1,4 @@
-"""The paper's greedy methods and the cover."""
+"""The greedy methods of Blom et al., and the cover."""
 
 import random
 from itertools import combinations

@@ -93,7 +93,7 @@ def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -
         supports = [always(second, o) for o in less] + [always(g, loser) for g in greater]
         supports.sort(key=lambda support: (engine.margin(support), support.winner, support.loser))
         options: list[Case] = [(always(second, loser), *given)]
-        # The paper leaves G and O open here: give up the weakest support while it is the dearest.
+        # Blom et al. leave G and O open here: drop the weakest support while it is the dearest.
         for dropped in range(len(supports) + 1):
             kept = supports[dropped:]
             less = frozenset(s.loser for s in kept if s.winner == second)

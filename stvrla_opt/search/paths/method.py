@@ -77,6 +77,6 @@ def _closest_step(exploration: Exploration) -> str | None:
     (_, claim), moments = max(reversed(objections), key=lambda item: item[0].margin)
     last = moves[-1][1]
     names = listed(contest.names(last.candidates - exploration.goal or last.candidates))
-    result = f"{names} could be {'eliminated' if last.kind == 'eliminate' else 'seated'}"
+    result = f"{names} could be {'excluded' if last.kind == 'eliminate' else 'seated'}"
     phrase = claim_phrase(moments, claim, contest)
     return f'"{phrase}" is a tie, or too near one to prove. If it fails, {result}.'

@@ -109,11 +109,11 @@ class Tallies:
         )
         codes, parcel = np.unique(routes.codes(earlier, rows, leader[rows]), return_inverse=True)
         shares = np.where(sure[rows], 1, 0.5) if moment.seated else 1
-        worth = [np.bincount(parcel, least[rows] * shares, len(codes)) for least in values.least]
+        sums = [np.bincount(parcel, least[rows] * shares, len(codes)) for least in values.least]
         holders = np.zeros(len(codes), np.intp)
         holders[parcel] = ballots.candidate(leader[rows])
-        listed = (worth[1] > 1) & (codes <= routes.longest)
-        lost = [np.bincount(holders, np.where(listed, 1, w), ballots.nobody + 1) for w in worth]
+        listed = (sums[1] > 1) & (codes <= routes.longest)
+        lost = [np.bincount(holders, np.where(listed, 1, w), ballots.nobody + 1) for w in sums]
         self.effort.count_passes(35, len(rows))
         return _Credit(codes[listed], holders[listed], np.array(lost))
 
@@ -135,7 +135,7 @@ class Tallies:
         moments = (*seatings, Moment(NOBODY, moved=moved))
         found = np.vstack([classes.whereabouts, np.zeros(classes.size, np.int32)])
 
-        def worth(sign: int) -> Floats:
+        def extreme(sign: int) -> Floats:
             weights = [*({} for _ in seatings), {0: sign}]
             scores = Scorer(self.contest.rules, moments, weights, cases, found).scores()
             return np.asarray(
@@ -145,7 +145,7 @@ class Tallies:
         self.effort.count_passes(30 * len(moments), classes.size // 2)
         self.effort.count_passes(20, len(self.ballots))
         transferred = (classes.whereabouts.max(axis=0, initial=-1) >= 0).take(classes.member)
-        return _Values(worth(1), worth(-1), transferred)
+        return _Values(extreme(1), extreme(-1), transferred)
 
     def _unsure(self, moment: Moment, values: _Values) -> Mask:
         """The rankings that may not be with their first choice of those who are sure."""
