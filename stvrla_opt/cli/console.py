@@ -4,9 +4,8 @@ import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
 
-from stvrla_opt.output import one_line, terminal_text
+from stvrla_opt.output import terminal_text
 
 YES, NO, BAD_INPUT = 0, 1, 2
 """Exit statuses."""
@@ -27,11 +26,6 @@ def say(text: str = "") -> None:
             indent = " " * min(len(line) - len(line.lstrip()) + 2, columns // 2)
             line = textwrap.fill(line, columns, subsequent_indent=indent, break_on_hyphens=False)
         print(line)
-
-
-def say_lines(lines: Iterable[str]) -> None:
-    """Print each as one line, so that text from a file cannot pass for a line of ours."""
-    say("\n".join(map(one_line, lines)))
 
 
 def warn(text: str) -> None:

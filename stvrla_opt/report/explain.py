@@ -25,6 +25,8 @@ _PURPOSES: dict[Role, tuple[str, str]] = {
     "blur": ("Rules out an exclusion while {} stand", "or"),
     "has": ("Gives {} a seat", "or"),
     "out": ("Shows that {} would already be out", "and"),
+    "at most one": ("Leaves at most one untracked candidate if {} is excluded", "or"),
+    "endgame": ("Keeps {} from a seat, in whatever order the winners are seated", "and"),
 }
 
 

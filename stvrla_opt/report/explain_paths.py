@@ -8,11 +8,11 @@ from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan import Plan
 from stvrla_opt.plan.proofs import Finding, Node, Reason, Step, StepKind
 
-Role = StepKind | Literal["has", "out"]
+Role = StepKind | Literal["has", "out", "at most one", "endgame"]
 
 
 class Use(NamedTuple):
-    """A reason at work: it closes a step of this kind, or shows who has a quota or is out."""
+    """A reason at work: it closes a step of this kind, or settles something about the candidates."""
 
     role: Role
     candidates: frozenset[int]
@@ -20,12 +20,22 @@ class Use(NamedTuple):
 
 
 def uses_at(node: Node) -> Iterator[Use]:
+    if node.endgame:
+        yield from as_uses("endgame", endgame_findings(node))
+        return
     yield from as_uses("has", node.has_quota)
     yield from as_uses("seat", node.lacks_quota)
     for step in node.steps:
         yield from as_uses("out", step.out)
+        if step.at_most_one is not None:
+            yield Use("at most one", step.candidates, step.at_most_one[1])
         if step.closed_by is not None:
             yield Use(step.kind, step.candidates, step.closed_by)
+
+
+def endgame_findings(node: Node) -> tuple[Finding, ...]:
+    """What keeps each loser below the quota and below every winner."""
+    return (*node.lacks_quota, *(finding for step in node.steps for finding in step.out))
 
 
 def as_uses(role: Role, findings: tuple[Finding, ...]) -> list[Use]:
@@ -71,12 +81,19 @@ def stops(nodes: Mapping[int, Node], outcome: frozenset[int]) -> tuple[list[Use]
     reached, waiting = {0}, [0]
     while waiting:
         node = nodes[waiting.pop()]
+        if node.endgame:
+            findings = endgame_findings(node)
+            on_the_way += findings
+            closing += as_uses("endgame", tuple(f for f in findings if f[0] in outcome))
+            continue
         if rivals := tuple(f for f in node.has_quota if f[0] not in outcome):
             closing += as_uses("has", rivals[:1])
             continue
         on_the_way += node.has_quota
         closing += as_uses("seat", tuple(f for f in node.lacks_quota if f[0] in outcome))
         for step in filter(lambda step: _suits(step, outcome), node.steps):
+            if step.at_most_one is not None:
+                on_the_way.append(step.at_most_one)
             # Each finding leans on those before it, up to the first that loses one of the outcome.
             for candidate, reason in step.out:
                 on_the_way.append((candidate, reason))

@@ -9,9 +9,9 @@ import pytest
 
 from stvrla_opt import Election, InputError, solve
 from stvrla_opt.counting import count
-from stvrla_opt.plan.proofs import PathProof, Reason, Step
+from stvrla_opt.plan.proofs import Node, PathProof, Reason, Step
 from stvrla_opt.report.explain import Explainer
-from stvrla_opt.report.explain_paths import real_route
+from stvrla_opt.report.explain_paths import real_route, stops, uses_at
 from stvrla_opt.report.explain_text import explanation_json, explanation_text
 from stvrla_opt.report.screen import SCREEN, height
 from tests.report.plans import example
@@ -56,6 +56,21 @@ def test_a_cited_assertion_fails_whenever_the_outcome_really_wins(seats, method)
                 assert any(a.margin_on(other) <= 0 for claim in cited for a in claim.assertions)
                 tried += 1
     assert tried > 50
+
+
+def test_an_explanation_cites_an_endgame_and_what_leaves_one_candidate_standing(ward):
+    def reason(number):
+        return Reason((number,), (0,))
+
+    start, winner = ward.proof.nodes[0].state, frozenset({0})
+    step = Step("eliminate", winner, ((4, reason(1)), (5, reason(2))))
+    endgame = Node(start, lacks_quota=((4, reason(3)),), steps=(step,), endgame=(5, 4))
+    closing, needed = stops({0: endgame}, frozenset({1, 2, 4}))
+    assert ({use.reason for use in closing}, needed) == ({reason(1), reason(3)}, {1, 2, 3})
+    assert {use.role for use in uses_at(endgame)} == {"endgame"}
+    alone = Node(start, steps=(step._replace(at_most_one=(4, reason(7))),))
+    assert stops({0: alone}, frozenset({1, 2, 4}))[1] == {1, 7}
+    assert {use.reason for use in uses_at(alone)} == set(alone.reasons())
 
 
 def test_every_other_outcome_has_decisive_assertions_hardest_first(ward):

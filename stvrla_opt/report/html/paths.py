@@ -6,7 +6,7 @@ from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan.proofs import Finding, Node, Step
 from stvrla_opt.report.claim_wording import abridged, short_names
 from stvrla_opt.report.explain import Explainer
-from stvrla_opt.report.explain_paths import real_route
+from stvrla_opt.report.explain_paths import endgame_findings, real_route
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, cited, links, paragraph
 from stvrla_opt.report.html.path_map import path_map
@@ -105,6 +105,11 @@ class _StateWriter:
     def _lines(self, number: int) -> Iterator[Markup]:
         node, taken = self.nodes[number], self.route.get(number)
         now, confirmed = node.state.now, listed(self.plan.confirmed)
+        if node.endgame:
+            losers = self._found(endgame_findings(node), now)
+            yield tag("li.closed", "Out of reach of a seat, in any order of election: ", losers)
+            yield tag("li.done", f"This path elects {confirmed}.")
+            return
         if node.has_quota:
             yield tag("li.fact", "Sure of a quota: ", self._found(node.has_quota, now))
         if node.lacks_quota:
@@ -125,7 +130,8 @@ class _StateWriter:
     def _turn(self, step: Step, now: Moment, taken: bool) -> Markup:
         event, note = self._event(step), None
         if step.out:
-            note = tag("small", "Out before that: ", self._found(step.out, now))
+            alone = [step.at_most_one] if step.at_most_one else []
+            note = tag("small", "Out before that: ", self._found((*step.out, *alone), now))
         elif step.kind == "blur":
             note = tag(
                 "small", f"Any of these may go at any point: {self._briefly(step.candidates, now)}."

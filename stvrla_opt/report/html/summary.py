@@ -37,9 +37,6 @@ class Banner(NamedTuple):
     """What must be read with the answer, each as a label and a sentence."""
 
 
-Verdict = Banner
-
-
 def plan_banner(plan: Plan) -> Banner:
     figures = []
     if plan.asn is not None:
