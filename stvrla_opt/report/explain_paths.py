@@ -12,7 +12,7 @@ Role = StepKind | Literal["has", "out", "at most one", "endgame"]
 
 
 class Use(NamedTuple):
-    """A reason at work: it closes a step of this kind, or settles something about the candidates."""
+    """A reason at work: it closes a step of this kind, or settles something about them."""
 
     role: Role
     candidates: frozenset[int]
