@@ -132,6 +132,8 @@ class Election:
 
     def announced(self, winners: str | None = None, name: str | None = None) -> Self:
         """This election with the announced winners, written as `A,B`, and with a title."""
+        if name is not None:
+            check_type("name", name, str, "text")
         election = self if name is None else replace(self, name=name)
         if winners is None:
             return election

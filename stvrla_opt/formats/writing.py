@@ -4,9 +4,12 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 
+import numpy as np
+from numpy.typing import NDArray
+
 from stvrla_opt.election import END, CardRecords, Election
 from stvrla_opt.election.marks_rule import MARKS_RULES, TEXTBOOK_RULES
-from stvrla_opt.formats.ballots.rows import chunks
+from stvrla_opt.formats.ballots.rows import CHUNK_ROWS, chunks
 from stvrla_opt.formats.readers.native import FORMAT
 
 
@@ -98,8 +101,13 @@ def _ballot_lines(election: Election) -> Iterable[str]:
 
 
 def _card_lines(records: CardRecords) -> Iterable[str]:
-    columns: dict[str, Iterable[object]] = {"ids": records.ids} if records.identified else {}
-    columns["ballots"] = (None if row < 0 else row for row in map(int, records.rows))
+    """Each column is made a chunk at a time, as there may be millions of cards."""
+    columns: dict[str, Iterable[str]] = {}
+    if records.identified:
+        columns["ids"] = (_dump(chunk)[1:-1] for chunk in chunks(records.ids))
+    columns["ballots"] = (
+        _dump([None if row < 0 else row for row in rows])[1:-1] for rows in _lists(records.rows)
+    )
     if (places := records.locations) is not None:
         by_batch: dict[str, Sequence[str]] = {
             "tabulators": [tabulator for tabulator, _ in places.batches],
@@ -107,10 +115,19 @@ def _card_lines(records: CardRecords) -> Iterable[str]:
             "place_names": places.place_names,
             "counties": places.counties,
         }
-        for key, texts in by_batch.items():
-            if texts:
-                columns[key] = map(texts.__getitem__, places.batch_of)
+        columns |= {
+            key: _picked(texts, places.batch_of) for key, texts in by_batch.items() if texts
+        }
         if places.numbered:
-            columns["positions"] = map(int, places.positions)
-    for key, values in columns.items():
-        yield f'  "{key}": [{", ".join(_dump(chunk)[1:-1] for chunk in chunks(values))}]'
+            columns["positions"] = (_dump(chunk)[1:-1] for chunk in _lists(places.positions))
+    for key, parts in columns.items():
+        yield f'  "{key}": [{", ".join(parts)}]'
+
+
+def _lists(numbers: NDArray[np.int64]) -> Iterable[list[int]]:
+    return (numbers[at : at + CHUNK_ROWS].tolist() for at in range(0, len(numbers), CHUNK_ROWS))
+
+
+def _picked(texts: Sequence[str], indexes: NDArray[np.int64]) -> Iterable[str]:
+    dumped = list(map(_dump, texts))
+    return (", ".join(map(dumped.__getitem__, chunk)) for chunk in _lists(indexes))

@@ -56,3 +56,8 @@ def test_as_many_seats_as_candidates_is_an_election():
 def test_bad_elections(changes, cause):
     with pytest.raises(InputError, match=cause):
         Election.from_rankings(**{"candidates": NAMES, "rankings": {("A",): 1}} | changes)
+
+
+def test_a_title_must_be_text():
+    with pytest.raises(InputError, match="name must be text"):
+        Election.from_rankings("AB", {"AB": 1}).announced(name=3)

@@ -113,6 +113,12 @@ def test_an_archive_of_several_files_is_refused(tmp_path):
     assert "'a.csv' and 'b.csv'" in refusal(tmp_path, zipped({"a.csv": "x", "b.csv": "y"}))
 
 
+def test_a_damaged_archive_does_not_flood_its_message(tmp_path):
+    data = bytearray(zipped({"a": SAMPLES["native"], "README": SAMPLES["cdf json"]}))
+    data[27] = 2  # The first member's name now seems 500 bytes longer.
+    assert len(refusal(tmp_path, bytes(data)).partition("cannot unpack")[2]) in range(1, 300)
+
+
 def test_missing_files_and_folders(tmp_path):
     with pytest.raises(InputError, match="absent: cannot read"):
         read_election(tmp_path / "absent")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import repeat
+from itertools import groupby, repeat
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ NOT_IN_CONTEST = -2
 
 NO_POSITION = -1
 
-_ROW_NUMBERS = (
+ROW_NUMBERS = (
     "The card ids are only the numbers of the file's rows. Unless they are printed on the cards, "
     "an audit needs --audit polling (or oneaudit, with batches)."
 )
@@ -74,7 +74,9 @@ class CardCollector:
             self._ids.append(np.array(ids, _TEXT))
         if batches is not None:
             keys = zip(counties or repeat(""), tabulators or repeat(""), batches, strict=False)
-            numbers = [self._batches.setdefault(key, len(self._batches)) for key in keys]
+            numbers: list[int] = []
+            for key, run in groupby(keys):
+                numbers += [self._batches.setdefault(key, len(self._batches))] * len(list(run))
             self._batch_of.append(np.array(numbers, np.int64))
             self._place_names.update(zip(numbers, place_names or (), strict=False))
             if positions is not None:
@@ -137,7 +139,7 @@ def checked_cards(records: CardRecords | None) -> tuple[CardRecords | None, list
         note = f"The cards' positions were not kept, as {fault}."
         return replace(records, locations=_unnumbered(places)), [note]
     if (places is None or not places.numbered) and _are_row_numbers(records.ids):
-        return records, [_ROW_NUMBERS]
+        return records, [ROW_NUMBERS]
     return records, []
 
 

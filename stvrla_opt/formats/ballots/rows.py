@@ -104,19 +104,19 @@ def counted_rows(
     allow_repeats: bool = False,
 ) -> tuple[Rankings, NDArray[np.int64]]:
     """The rankings and counts of ballots given as (line number, labels, count)."""
-    pile = Pile()
+    stack = RowStack()
     for chunk in chunks(ballots):
         lines, rows, counts = zip(*chunk, strict=True)
         matrix = coded_rows(rows, code_of, _by_line(lines), kind, allow_repeats=allow_repeats)
-        pile.add(matrix, counts)
-    return pile.stacked()
+        stack.add(matrix, counts)
+    return stack.stacked()
 
 
 def _by_line(lines: Sequence[int]) -> Callable[[int], str]:
     return lambda row: f"line {lines[row]}"
 
 
-class Pile:
+class RowStack:
     """Matrices of different widths, with their counts, to be stacked into one."""
 
     def __init__(self) -> None:
@@ -133,7 +133,7 @@ class Pile:
         self._counts.append(np.asarray(counts, np.int64))
 
     def stacked(self) -> tuple[Rankings, NDArray[np.int64]]:
-        """Empty the pile, freeing each part as it is copied."""
+        """Empty the stack, freeing each part as it is copied."""
         rankings = np.empty((self.rows, self._width), np.int16)
         end = self.rows
         while self._matrices:

@@ -136,7 +136,7 @@ def unpacking() -> Iterator[None]:
     except InputError:
         raise
     except _ARCHIVE_ERRORS as error:
-        raise InputError(f"cannot unpack the archive: {error}") from error
+        raise InputError(f"cannot unpack the archive: {str(error)[:200]}") from error
 
 
 def zip_of_several(data: bytes) -> zipfile.ZipFile | None:

@@ -150,7 +150,7 @@ def full_rows(rows: Iterator[Row], width: int) -> Iterator[Row]:
 
 def row_chunks(rows: Iterator[Row], width: int) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
     """The line numbers and cells of as many rows as are cheap to hold at once."""
-    for chunk in chunks(rows, 1 + _CHUNK_CELLS // max(width, 20)):
+    for chunk in chunks(rows, 1 + _CHUNK_CELLS // max(width, 200)):
         yield [line for line, _ in chunk], [cells for _, cells in chunk]
 
 
@@ -179,5 +179,9 @@ def wholes_of(
 ) -> list[int] | None:
     if column is None:
         return None
+    cells = [row[column] for row in rows]
+    digits = "".join(cells)
+    if digits.isascii() and digits.isdigit() and all(cells) and max(map(len, cells)) < 10:
+        return list(map(int, cells))
     what = shown(headings[column])
-    return [whole(row[column], what, line) for row, line in zip(rows, lines, strict=True)]
+    return [whole(cell, what, line) for cell, line in zip(cells, lines, strict=True)]

@@ -20,7 +20,7 @@ from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.filed import FiledContest
-from stvrla_opt.formats.ballots.rows import Pile, check_candidates
+from stvrla_opt.formats.ballots.rows import RowStack, check_candidates
 from stvrla_opt.formats.ballots.senate import UNGROUPED, group_boxes, group_members, senate_paper
 from stvrla_opt.formats.files.table import Row, Table, full_rows, row_chunks
 from stvrla_opt.formats.limits import MAX_RANKS
@@ -133,7 +133,7 @@ def _spread(rows: Iterator[Row], boxes: int) -> Iterator[Row]:
 def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> FiledContest:
     paper = senate_paper(layout.groups, len(layout.names))
     members = group_members(layout.groups, layout.names)
-    pile, cards, number_of = Pile(), CardCollector(), _Numbers()
+    stack, cards, number_of = RowStack(), CardCollector(), _Numbers()
     card_rows = []
     seen: Counter[str] = Counter()
     for lines, cells in row_chunks(rows, len(members) + len(layout.names)):
@@ -141,8 +141,8 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> FiledConte
         rankings = _formal_votes(numbers, members, paper, seen)
         # Merging as it goes keeps a state's millions of long rankings out of memory.
         merged, counts, row_of = merge_rankings(rankings, np.ones(len(lines), np.int64))
-        card_rows.append(np.where(row_of < 0, row_of, row_of + pile.rows))
-        pile.add(merged, counts)
+        card_rows.append(np.where(row_of < 0, row_of, row_of + stack.rows))
+        stack.add(merged, counts)
         places = zip(*(row[start - 1 : start + 3] for row in cells), strict=True)
         halls, points, batches, papers = places
         positions = [whole(text, "Paper No", n) for text, n in zip(papers, lines, strict=True)]
@@ -154,7 +154,7 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> FiledConte
     ]
     return FiledContest(
         layout.names,
-        *pile.stacked(),
+        *stack.stacked(),
         informal=seen["informal"],
         jurisdiction="senate",
         name=f"Senate {layout.state}",

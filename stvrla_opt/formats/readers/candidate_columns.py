@@ -17,7 +17,7 @@ from stvrla_opt.formats.ballots.contests import choose_contest
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rank_cells import NOT_A_RANK, RankCells, heads_ranks
 from stvrla_opt.formats.ballots.roles import Roles, find_roles
-from stvrla_opt.formats.ballots.rows import Pile, check_candidates
+from stvrla_opt.formats.ballots.rows import RowStack, check_candidates
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, row_chunks
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import clean, distinct_names, keyword, plain_cell, shown, some
@@ -43,7 +43,7 @@ def read_candidate_columns(table: Table, options: ReadOptions) -> FiledContest:
     roles = find_roles(line, headings)
     after = max([line, *(at for at, cells in table.head if cells[0].startswith(_QUALTRICS))])
     title, columns = _question(table, after, roles, options)
-    cells, pile, cards = RankCells(options.blank), Pile(), CardCollector()
+    cells, stack, cards = RankCells(options.blank), RowStack(), CardCollector()
     first_text: dict[int, Row] = {}
     for lines, rows in row_chunks(ballot_rows(table, after, len(headings)), len(headings)):
         texts = chain.from_iterable([row[column] for column in columns] for row in rows)
@@ -51,9 +51,9 @@ def read_candidate_columns(table: Table, options: ReadOptions) -> FiledContest:
         for place, column in enumerate(columns):
             for row in np.flatnonzero(numbers[:, place] == NOT_A_RANK)[:1]:
                 first_text.setdefault(place, (lines[row], [rows[row][column]]))
-        pile.add(numbers, roles.counts(lines, rows))
+        stack.add(numbers, roles.counts(lines, rows))
         roles.add_cards(cards, lines, rows)
-    numbers, counts = pile.stacked()
+    numbers, counts = stack.stacked()
     names = list(columns.values())
     kept = _ranked_places(numbers, names, first_text, all_named=title is not None)
     numbers, candidates = numbers[:, kept], [names[place] for place in kept]

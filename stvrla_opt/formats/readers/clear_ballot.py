@@ -13,7 +13,7 @@ from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.contests import choose_contest
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.ovals import Grid, candidate_names
-from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.ballots.rows import RowStack
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks, wholes_of
 from stvrla_opt.formats.values import keyword, plain_cell, shown, some
 from stvrla_opt.wording import counted
@@ -42,12 +42,12 @@ def read_clear_ballot(table: Table, options: ReadOptions) -> FiledContest:
     line, headings = _header(table) or (0, [])
     name, seats, grid = _contest(line, headings, options.contest)
     at = {keyword(heading): column for column, heading in enumerate(headings)}
-    pile, cards = Pile(), CardCollector()
+    stack, cards = RowStack(), CardCollector()
     styles: dict[str, int] = {}
     style_chunks, filled_chunks = [np.zeros(0, np.int64)], [np.zeros(0, np.bool_)]
     for lines, rows in row_chunks(ballot_rows(table, line, len(headings)), len(headings)):
         marks, filled = grid.marks(lines, rows)
-        pile.add(marks, np.ones(len(rows), np.int64))
+        stack.add(marks, np.ones(len(rows), np.int64))
         filled_chunks.append(filled)
         found = column_of(rows, at.get("ballotstyleid")) or [""] * len(rows)
         style_chunks.append(np.array([styles.setdefault(style, len(styles)) for style in found]))
@@ -57,7 +57,7 @@ def read_clear_ballot(table: Table, options: ReadOptions) -> FiledContest:
             positions=wholes_of(lines, rows, at.get("boxposition"), headings),
             counties=column_of(rows, at.get("county")),
         )
-    marks, counts = pile.stacked()
+    marks, counts = stack.stacked()
     style_of = np.concatenate(style_chunks)
     marked = np.bincount(style_of[(marks != BLANK).any(axis=1)], minlength=len(styles))
     chosen = _chosen_styles(list(styles), marked, options.ballot_style)

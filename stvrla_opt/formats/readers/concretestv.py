@@ -12,7 +12,7 @@ from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest
-from stvrla_opt.formats.ballots.rows import Pile, check_candidates, coded_rows
+from stvrla_opt.formats.ballots.rows import RowStack, check_candidates, coded_rows
 from stvrla_opt.formats.ballots.senate import UNGROUPED, group_members, senate_paper
 from stvrla_opt.formats.files.json_values import (
     as_list,
@@ -51,12 +51,12 @@ def read_concretestv(document: dict[str, Any]) -> FiledContest:
     metadata = as_object(document["metadata"], "metadata")
     names = _candidates(metadata)
     parties = _parties(metadata, names)
-    pile = Pile()
+    stack = RowStack()
     btl = as_list(document.get("btl", []), "btl")
     below = _indexes(column(btl, "candidates", "btl"), len(names), "btl[{}].candidates")
-    pile.add(below, as_wholes(column(btl, "n", "btl"), "btl[{}].n"))
+    stack.add(below, as_wholes(column(btl, "n", "btl"), "btl[{}].n"))
     atl = as_list(document.get("atl", []), "atl")
-    pile.add(_above(atl, parties, names), as_wholes(column(atl, "n", "atl"), "atl[{}].n"))
+    stack.add(_above(atl, parties, names), as_wholes(column(atl, "n", "atl"), "atl[{}].n"))
 
     title = as_object(metadata.get("name") or {}, "metadata.name")
     year, authority, event, electorate = (
@@ -73,7 +73,7 @@ def read_concretestv(document: dict[str, Any]) -> FiledContest:
         notes.append("The file's secondary vacancies are not counted.")
     return FiledContest(
         names,
-        *pile.stacked(),
+        *stack.stacked(),
         seats=None if seats is None else as_whole(seats, "metadata.vacancies", least=1),
         informal=as_whole(document.get("informal", 0), "informal"),
         jurisdiction=jurisdiction,

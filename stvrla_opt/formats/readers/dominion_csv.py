@@ -12,7 +12,7 @@ from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.contests import choose_contest
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.ovals import Grid
-from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.ballots.rows import RowStack
 from stvrla_opt.formats.files.table import Row, Table, column_of, full_rows, row_chunks, trimmed
 from stvrla_opt.formats.values import keyword, shown, whole
 from stvrla_opt.wording import counted
@@ -50,13 +50,13 @@ def read_dominion_csv(table: Table, options: ReadOptions) -> FiledContest:
     grid = _grid(choice_line, choices + [""] * (width - len(choices)), columns, int(title[3]))
     at = {keyword(cell): index for index, cell in enumerate(headings[: contests.count("")])}
 
-    pile, cards = Pile(), _Cards(at)
+    stack, cards = RowStack(), _Cards(at)
     present = [np.zeros(0, np.bool_)]
     every_row = full_rows(table.rows(after=line), width)
     for lines, rows in row_chunks(_without_sums(every_row, columns), width):
         marks, filled = grid.marks(lines, rows)
         present.append(filled)
-        pile.add(marks, np.ones(len(rows), np.int64))
+        stack.add(marks, np.ones(len(rows), np.int64))
         cards.add(lines, rows)
     note = (
         f"The ids of {counted(cards.redacted, 'card')} are redacted: they are counted, but an "
@@ -64,7 +64,7 @@ def read_dominion_csv(table: Table, options: ReadOptions) -> FiledContest:
     )
     return FiledContest(
         grid.names,
-        *pile.stacked(),
+        *stack.stacked(),
         raw=True,
         seats=int(title[2]) or None,
         name=title[1],

@@ -11,7 +11,7 @@ from stvrla_opt.formats.ballots.cell_labels import CellCodes
 from stvrla_opt.formats.ballots.contests import choose_contest
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.roles import find_column
-from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.ballots.rows import RowStack
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import distinct_names, keyword, shown
@@ -48,7 +48,7 @@ def read_microsoft_forms(table: Table, options: ReadOptions) -> FiledContest:
     titles = distinct_names(headings)
     questions = {titles[column]: column for column in _questions(table)}
     name = choose_contest(list(questions), options.contest)
-    pile, cards, codes = Pile(), CardCollector(), CellCodes(options)
+    stack, cards, codes = RowStack(), CardCollector(), CellCodes(options)
     for lines, rows in row_chunks(ballot_rows(table, line, len(headings)), len(headings)):
         answers = [_options(row[questions[name]]) for row in rows]
         check_shape(len(rows), max(map(len, answers)))
@@ -56,9 +56,9 @@ def read_microsoft_forms(table: Table, options: ReadOptions) -> FiledContest:
             [codes[label] if label in codes else codes.learn(label, at) for label in answer]
             for at, answer in zip(lines, answers, strict=True)
         ]
-        pile.add(pad_rankings(coded), np.ones(len(rows), np.int64))
+        stack.add(pad_rankings(coded), np.ones(len(rows), np.int64))
         cards.add(column_of(rows, find_column(headings, ["id"])))
-    marks, counts = pile.stacked()
+    marks, counts = stack.stacked()
     lengths = np.unique((marks >= 0).sum(axis=1))
     if options.contest is None and len(lengths[lengths > 0]) > 1:
         raise InputError(

@@ -11,7 +11,7 @@ from stvrla_opt.formats.ballots.contests import choose_contest
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN
 from stvrla_opt.formats.ballots.rank_columns import RankColumns, find_columns, rank_header
-from stvrla_opt.formats.ballots.rows import Pile
+from stvrla_opt.formats.ballots.rows import CHUNK_ROWS, RowStack
 from stvrla_opt.formats.files.table import Row, Table, full_rows, is_total, row_chunks, trimmed
 from stvrla_opt.formats.values import clean, keyword, shown, some
 from stvrla_opt.wording import counted
@@ -42,16 +42,16 @@ def read_rank_columns(
         name = choose_contest(list(contests) or [""], options.contest)
         rows = (row for row in rows if clean(row[1][at]) == name)
 
-    pile, cards = Pile(), CardCollector()
+    stack, cards = RowStack(), CardCollector()
     for lines, chunk in row_chunks(rows, width):
         marks = codes.marks(lines, [[row[column] for row in chunk] for column in columns.ranks])
-        if not pile.rows:
+        if stack.rows < CHUNK_ROWS:
             _check_next_column(columns, chunk, codes)
-        pile.add(marks, roles.counts(lines, chunk))
+        stack.add(marks, roles.counts(lines, chunk))
         roles.add_cards(cards, lines, chunk)
-    if not pile.rows:
+    if not stack.rows:
         raise InputError(f"there are no ballots below the header on line {columns.line}")
-    found = codes.contest(*pile.stacked())
+    found = codes.contest(*stack.stacked())
     _check_not_transposed(columns, found.candidates)
     notes += _column_notes(columns)
     if table.empty_rows and len(columns.ranks) == width:

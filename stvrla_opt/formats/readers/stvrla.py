@@ -1,4 +1,4 @@
-"""The formats of stv-rla, the code behind the paper: ballot lists, and its Senate cache."""
+"""The formats of stv-rla, the code of Blom et al.: ballot lists, and its Senate cache."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ from stvrla_opt.election.marks import expand_groups
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest
-from stvrla_opt.formats.ballots.rows import Pile, coded_rows, counted_rows, declared, numbered
+from stvrla_opt.formats.ballots.rows import RowStack, coded_rows, counted_rows, declared, numbered
 from stvrla_opt.formats.ballots.senate import group_boxes, group_members, senate_paper
 from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.limits import MAX_ROWS, check_limit, check_shape
@@ -92,20 +92,20 @@ def read_cache(source: Source) -> FiledContest:
     groups = group_boxes(names, [column for _, column in people], parties)
     number_of = numbered(len(names), first=0)
 
-    pile = Pile()
-    pile.add(*counted_rows(_votes(sections["btls"], ","), number_of))
+    stack = RowStack()
+    stack.add(*counted_rows(_votes(sections["btls"], ","), number_of))
     # Even the ungrouped column, which has no box, is listed with 0 votes.
     votes = _votes(chain(sections["satls"], sections["ratls"]), None)
     boxes = declared((group.label for group in groups), "Groups")
     above, counts = counted_rows((vote for vote in votes if vote[2]), boxes, "group")
     check_shape(len(above), len(names))
-    pile.add(expand_groups(above, group_members(groups, names)), counts)
+    stack.add(expand_groups(above, group_members(groups, names)), counts)
 
     elected = [id_ for _, text in sections["officialresults"] for id_ in text.split(",")]
     winners = coded_rows([elected], number_of, lambda _: "Official Results")[0, : len(elected)]
     return FiledContest(
         names,
-        *pile.stacked(),
+        *stack.stacked(),
         informal=informal,
         jurisdiction="senate",
         name=" ".join(title[2:4] + title[:1]),
