@@ -105,7 +105,7 @@ def main() -> int:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth row")
     arguments = parser.parse_args()
     part = slice(None, None, arguments.every)
-    return report_targets([t for name in arguments.only for t in GROUPS[name](arguments.data, part)])
+    return report_targets(t for name in arguments.only for t in GROUPS[name](arguments.data, part))
 
 
 if __name__ == "__main__":

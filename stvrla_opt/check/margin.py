@@ -15,7 +15,7 @@ from stvrla_opt.wording import counted, listed
 
 
 def lower_of(plan: Plan) -> int:
-    """Changing k cards takes at most 2k from a margin, and every assertion holds while any is left."""
+    """Changing k cards takes at most 2k from a margin, and an assertion holds while any is left."""
     if plan.status != "full":
         return 0
     # Stored margins are floats, which may be a shade above the exact ones.

@@ -44,7 +44,7 @@ def after_leaving(
     for candidate in sorted(leaving) if maybe else ():
         rows = np.flatnonzero((keys[candidate] <= leader) & in_play)
         ahead = np.zeros(len(parcels), np.int16)
-        ahead[rows] = (keys[np.ix_(sorted(maybe), rows)] < keys[candidate, rows]).sum(axis=0)
+        ahead[rows] = (keys[sorted(maybe)].take(rows, axis=1) < keys[candidate, rows]).sum(axis=0)
         parcels = split(parcels, ahead)
     return parcels
 

@@ -20,8 +20,7 @@ def tallies_of(records: Records, state: State) -> Tallies:
     holder, direct = records.holders(state.sure, state.maybe)
     low, high = state.least, state.most
     if records.rules.parcels == "by value":
-        # An exclusion has at most one fractional parcel for each surplus that has moved.
-        low = low - (state.cuts + state.transfers * len(state.maybe)) * records.one
+        low = low - _senate_losses(records, state)
     elif state.parcels is not None and state.transfers:
         rows = direct & state.possibly_in_play & state.transferred
         low = low - losses(records, state.parcels, state.high, rows, holder)
@@ -38,6 +37,11 @@ def tallies_of(records: Records, state: State) -> Tallies:
         for candidate in state.maybe:
             high[candidate] = votes @ (records.ballots.keys[candidate].take(rows_at) < leader)
     return Tallies(low.tolist(), high.tolist())
+
+
+def _senate_losses(records: Records, state: State) -> int:
+    """An exclusion has at most one fractional parcel for each surplus that has moved."""
+    return (state.cuts + state.transfers * len(state.maybe)) * records.one
 
 
 def left_for(

@@ -26,7 +26,7 @@ def margin_text(margin: Margin) -> str:
     lines = [bounds_text(margin)]
     if margin.binding_step:
         hardest = isinstance(margin.proof, Plan)
-        label = "The closest comparison of the proof" if hardest else "What binds, with a few more"
+        label = "The closest comparison of the proof" if hardest else "What binds"
         lines.append(f"{label}: {margin.binding_step}")
     if margin.stopped_early:
         lines.append("The search was stopped early, so a longer run may narrow the range.")
@@ -38,6 +38,7 @@ def margin_text(margin: Margin) -> str:
 def verified_text(margin: Margin) -> str:
     summary = margin.election
     return (
-        f"The proof is sound. Under the {summary.rules} rule with {counted(summary.seats, 'seat')}, "
-        f"these ballots elect {listed(margin.winners)}.\n{bounds_text(margin)}"
+        f"The proof is sound. Under the {summary.rules} rule with "
+        f"{counted(summary.seats, 'seat')}, these ballots elect {listed(margin.winners)}.\n"
+        + bounds_text(margin)
     )

@@ -1,4 +1,4 @@
-"""The mismatch method: one assertion, that fewer cards differ from their records than the margin."""
+"""The mismatch method: one assertion, that fewer cards are misrecorded than the margin."""
 
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.counting import Count

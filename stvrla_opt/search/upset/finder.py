@@ -10,7 +10,7 @@ from stvrla_opt.search.upset.budget import Budget
 from stvrla_opt.search.upset.conditions import Conditions
 from stvrla_opt.search.upset.hints import Hint, steps_of
 from stvrla_opt.search.upset.moves import Change, Upset, apply, describe, pair_up, size, tidy
-from stvrla_opt.search.upset.paths import Path, PathSearch
+from stvrla_opt.search.upset.paths import CheapestPaths, Path
 from stvrla_opt.search.upset.programme import Programme, Solution, relax, round_up
 from stvrla_opt.search.upset.tree import Floats, Tree
 
@@ -79,7 +79,7 @@ class _Finder:
 
     def search(self, hints: Sequence[Hint], only_hints: bool, routes: int) -> None:
         tree = self._tree
-        paths = PathSearch(tree, self._cap, routes, self._budget)
+        paths = CheapestPaths(tree, self._cap, routes, self._budget)
         for hint in hints:
             versions = (steps_of(tree, hint, self._at_least, literal) for literal in (False, True))
             for steps in dict.fromkeys(map(tuple, versions)):
@@ -136,7 +136,7 @@ class _Finder:
         pairs = zip(rows[taken > 0].tolist(), taken[taken > 0].tolist(), strict=True)
         return pair_up(pairs, [((loser,), wanted)])
 
-    def _price(self, path: Path, paths: PathSearch) -> None:
+    def _price(self, path: Path, paths: CheapestPaths) -> None:
         """Look for an upset along this path that is smaller than the best."""
         conditions = Conditions(self._tree, path, self._cap)
         self._budget.spend(conditions.work)

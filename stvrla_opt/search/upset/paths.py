@@ -50,7 +50,7 @@ class Path:
         return chain[::-1]
 
 
-class PathSearch:
+class CheapestPaths:
     """Best first. `cap` is the size of the best upset so far, which a path has to beat."""
 
     def __init__(self, tree: Tree, cap: int, routes: int, budget: Budget) -> None:

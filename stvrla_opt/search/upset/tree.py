@@ -176,7 +176,9 @@ class Tree:
         elif self.rules.parcels == "by transfer":
             keys = parcel[rows].astype(np.intp) * (self.size + 1) + recipients
             _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-            gains = self._by_candidate(recipients[first], _cut(np.bincount(group, votes), 0))
+            gains = self._by_candidate(
+                recipients[first], _cut(np.bincount(group, votes).astype(np.float64), 0)
+            )
             parcel = parcel.copy()
             parcel[rows] = rows[first][group]  # parcels only split, so a member names each one
             self._budget.spend(50 + len(rows) / 10)

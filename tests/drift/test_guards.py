@@ -1,0 +1,95 @@
+"""The drift proof survives its adversary, and the adversary has teeth."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import margin_attack as attack
+from benchmarks.margin_adversary import FAULTS, trial
+from stvrla_opt import Election
+from stvrla_opt.counting import RULES, count
+from stvrla_opt.drift import surplus, tallies
+from stvrla_opt.drift.proof import DriftProof, proved_mismatch
+from stvrla_opt.drift.replay import Tactics
+from stvrla_opt.election import END
+
+
+def trials(rules, seeds, **options):
+    return sum((trial(rules, seed, limit=600, **options) for seed in seeds), Counter())
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_no_change_within_the_bound_elects_others_or_escapes_the_states(rules):
+    found = trials(rules, range(20, 40))
+    assert not any(found[fault] for fault in FAULTS)
+    assert found["proved"] >= 10
+    assert found["exhausted"] >= 1
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_a_bound_one_card_too_high_is_caught(rules):
+    assert any(trial(rules, seed, inflate=1, limit=600)["upset"] for seed in range(30))
+
+
+def without_parcel_losses(monkeypatch):
+    monkeypatch.setattr(tallies, "losses", lambda records, *_: np.zeros(records.size + 1, int))
+
+
+def without_senate_cuts(monkeypatch):
+    monkeypatch.setattr(tallies, "_senate_losses", lambda records, state: 0)
+
+
+def without_extra_drift(monkeypatch):
+    by_papers = surplus._by_papers
+    monkeypatch.setattr(surplus, "_by_papers", lambda *rest: by_papers(*rest[:-1], 0))
+
+
+@pytest.mark.parametrize(
+    ("rules", "weaken", "seed"),
+    [
+        ("nsw", without_parcel_losses, 3),
+        ("senate", without_senate_cuts, 3),
+        ("unweighted", without_extra_drift, 487),
+    ],
+)
+def test_a_missing_allowance_is_caught(monkeypatch, rules, weaken, seed):
+    assert not any(trial(rules, seed)[fault] for fault in FAULTS)
+    weaken(monkeypatch)
+    assert any(trial(rules, seed)[fault] for fault in FAULTS)
+
+
+@pytest.mark.parametrize("apart", [False, True])
+def test_one_blank_card_can_move_three_votes_by_way_of_the_quota(apart):
+    cards = {("A", "L"): 35, ("B", "L"): 35, ("W",): 21, ("X",): 9}
+    election, winners = Election.from_rankings("ABWLX", cards, 3), frozenset({0, 1, 2})
+    assert count(election).rounds[2].tallies[2:4] == (21, 18)
+    assert attack.elects_others(attack.changed(election, [("W",)], [()]), winners)
+    assert attack.most_changed(election, winners, Tactics(quotas_apart=apart)) == 0
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_differences_that_a_mismatch_ignores_leave_the_whole_count_as_it_was(rules):
+    ignored = 0
+    for seed in range(8):
+        generator = random.Random(seed)
+        election = attack.random_election(generator, rules, tiny=False)
+        result, tactics = count(election), attack.random_tactics(generator, election)
+        mismatch = proved_mismatch(DriftProof(tactics), election, frozenset(result.winners), 1)
+        if mismatch is None:
+            continue
+        papers = election.rankings.copy()
+        for row in papers:
+            tail = row[generator.randrange(1, 4) : (row != END).sum()]
+            tail[:] = generator.sample(list(tail), len(tail))
+        differs = mismatch.differs(election.rankings, papers)
+        papers[differs] = election.rankings[differs]
+        ignored += (papers != election.rankings).any(axis=1).sum()
+        cards = Counter()
+        for row, number in zip(papers.tolist(), election.counts.tolist(), strict=True):
+            cards[election.names(row)] += number
+        paper = Election.from_rankings(election.candidates, cards, election.seats, rules=rules)
+        assert count(replace(paper, write_ins=election.write_ins)).rounds == result.rounds
+    assert ignored > 20
