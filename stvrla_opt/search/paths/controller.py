@@ -113,7 +113,10 @@ class Controller:
         """Explore from the detail of the best proof, and look closer while that might help."""
         run = self._explore(target, detail := self._detail)
         while run.finished and run.margin < target and (closer := self._closer(run, detail)):
-            if self.best is not None and (self._work_left() <= 0 or self._must_stop()):
+            last_chance = self.best is None and target <= self._lowest_target
+            if self._work_left() <= -last_chance * self.budget / 2:
+                break
+            if not last_chance and self._must_stop():
                 break
             run = self._explore(target, closer)
             if not run.finished and self.best is not None:
