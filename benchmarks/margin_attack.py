@@ -153,8 +153,8 @@ class Forecast:
         for state in self.states:
             if state.seated == seated and state.sure <= standing <= state.sure | state.maybe:
                 low, high = tallies_of(self.records, state)
-                below = sum(max(low[c] - votes[c], 0) for c in state.sure)
-                above = sum(max(votes[c] - high[c], 0) for c in standing)
+                below = sum(low[c] - votes[c] for c in state.sure if votes[c] < low[c])
+                above = sum(votes[c] - high[c] for c in standing if votes[c] > high[c])
                 if below <= state.down and above <= state.up:
                     return True
         return False

@@ -22,6 +22,12 @@ def lower_of(plan: Plan) -> int:
     return math.ceil(plan.margin * (1 - 1e-8) / 2)
 
 
+def is_what_if(election: Election) -> bool:
+    """Whether the user chose the rule and only the file names winners, which may then differ."""
+    from_file = set(election.reported_winners or ()) == set(election.stated.winners or ())
+    return from_file and "rules" not in election.assumed and election.rules != election.stated.rules
+
+
 def verify_margin(margin: Margin, election: Election) -> Verdict:
     election = margin.election.align(election)
     if problems := tuple(records.other_ballots(margin.election, election)):
@@ -35,7 +41,12 @@ def verify_margin(margin: Margin, election: Election) -> Verdict:
 
 
 def _wrong_bounds(margin: Margin, election: Election) -> Iterator[str]:
-    result = count(replace(election, reported_winners=tuple(set(margin.winners)), tie_decisions=()))
+    reported = election.reported_winners
+    if reported and set(reported) != set(margin.winners) and not is_what_if(election):
+        yield f"the reported winners are {listed(reported)}, not {listed(margin.winners)}"
+        return
+    election = replace(election, reported_winners=tuple(dict.fromkeys(margin.winners)))
+    result = count(replace(election, tie_decisions=()))
     elected = election.names(result.winners)
     if sorted(elected) != sorted(margin.winners):
         yield f"the count elects {listed(elected)}, not {listed(margin.winners)}"

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from stvrla_opt.cli import options
-from stvrla_opt.cli.console import NO, say, width
+from stvrla_opt.cli.console import NO, say, warn, width
 from stvrla_opt.cli.watching import watched_effort
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.output import check_outputs, write_atomically
@@ -36,6 +36,7 @@ def margin(
       stvrla-opt margin election.json --out proof.json
     """
     started = time.monotonic()
+    from stvrla_opt.check.records import conflicts
     from stvrla_opt.counting import count
     from stvrla_opt.plan.writing import plan_json_text
     from stvrla_opt.report.count_text import winners_text
@@ -54,11 +55,14 @@ def margin(
         found = find_margin(election, effort, work)
     if out is not None:
         write_atomically(out, plan_json_text(found), [file])
+    warnings = [f"Conflict: {conflict}" for conflict in conflicts(found, election)]
     if as_json:
+        for warning in warnings:
+            warn(warning)
         print(plan_json_text(found), end="")
     else:
-        parts: list[Part] = [*heading(election), winners_text(election, count(election)), ""]
-        parts += [margin_text(found), f"Wrote {out}." if out else None]
+        parts: list[Part] = [*heading(election), winners_text(election, count(election))]
+        parts += [*warnings, "", margin_text(found), f"Wrote {out}." if out else None]
         say(fitted(parts, show_all, width(), spare=0))
     if found.lower == 0:
         raise typer.Exit(NO)

@@ -49,7 +49,7 @@ def replay(
 ) -> Outcome:
     """Whether `winners` win on all paper that differs from the records by up to `changed` cards.
 
-    `watch` sees each state as it is visited.
+    `watch` sees each state as it is reached.
     """
     standings = {Standing(records.contest.everyone)}
     branches = batches.branches if records.rules.batch_defeat else steps.branches
@@ -59,7 +59,6 @@ def replay(
         frontier = _Frontier(tactics, changed * one)
         frontier.add(_start(records, up * one, down * one), Path())
         for state, path in frontier:
-            watch(state)
             standings.add(Standing(state.sure, state.maybe))
             if state.sure | state.maybe <= winners:
                 continue
@@ -67,6 +66,7 @@ def replay(
                 onward = Path(path.steps + taken, min(path.spare, *(step.spare for step in taken)))
                 if after is None:
                     return Outcome(onward, frozenset())
+                watch(after)
                 frontier.add(after, onward)
     return Outcome(None, frozenset(standings))
 

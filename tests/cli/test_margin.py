@@ -59,6 +59,19 @@ def test_a_seat_decided_by_lot_has_no_margin(cli, tmp_path):
     assert (answer.returncode, "No margin is proved" in answer.stdout) == (1, True)
 
 
+def test_winners_that_the_count_denies_are_refused_unless_the_user_chose_the_rule(cli, tmp_path):
+    ballots = {("A",): 19, ("B",): 9, ("C",): 4}
+    write_election(tmp_path / "e.json", ballots, reported_winners=["A", "C"])
+    assert "the reported winners are A and C" in cli("margin", "e.json").stderr
+    assert cli("margin", "e.json", "--rules", "scottish", "--winners", "B,C").returncode == 2
+    answer = cli("margin", "e.json", "--rules", "scottish", "--out", "proof.json")
+    for each in (answer, cli("verify", "proof.json", "e.json")):
+        assert (each.returncode, "Conflict: The file's result is A and C" in each.stdout) == (
+            0,
+            True,
+        )
+
+
 def test_nothing_upsets_an_election_that_everyone_wins():
     found = margin(Election.from_rankings("AB", {("A",): 3, ("B",): 1}, 2))
     assert (found.lower, found.upper) == (4, None)

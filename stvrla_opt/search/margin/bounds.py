@@ -1,6 +1,8 @@
 """`margin`: close in on the margin of victory from both sides."""
 
-from stvrla_opt.check.margin import lower_of
+from dataclasses import replace
+
+from stvrla_opt.check.margin import is_what_if, lower_of
 from stvrla_opt.counting import check_reported, count
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.election import Election
@@ -29,7 +31,10 @@ def margin(election: Election, *, time_limit: float | None = None) -> Margin:
 def find_margin(election: Election, effort: Effort, work: float = 1.0) -> Margin:
     """`work` multiplies the usual budget of both proofs."""
     result = count(election)
-    check_reported(election, result)
+    if not is_what_if(election):
+        check_reported(election, result)
+    elif set(election.names(result.winners)) != set(election.reported_winners or ()):
+        election = replace(election, reported_winners=None)
     effort.report("looking for an upset")
     upset = find_upset(election, lambda: effort.should_stop(_UPSET_TIME))
     search = LowerSearch(election, result, effort)

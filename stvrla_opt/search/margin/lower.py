@@ -116,7 +116,7 @@ class LowerSearch:
 
     def _replay(self, changed: int, tactics: Tactics, end: float) -> Outcome | None:
         def spend(state: State) -> None:
-            self._spent += (11 + len(state.maybe) // 8) * self._pass
+            self._spent += (6 + len(state.maybe) // 4) * self._pass
             if self._spent > end or self.effort.should_stop(self._time_share):
                 raise _OutOfWorkError
 

@@ -93,7 +93,8 @@ class Conditions:
                 above, below = self._above[rows], self._below[rows]
                 slots = holder % (size + 1)
                 sums = np.array(
-                    [np.bincount(slots, weights * v, size + 1) for v in values[: moved + 1]]
+                    [np.bincount(slots, weights * v, size + 1) for v in values[: moved + 1]],
+                    np.float64,
                 )
                 sums[0, :QUOTA] -= prefix.node.lost
                 sums[:, QUOTA] = 0.0
