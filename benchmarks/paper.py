@@ -1,4 +1,7 @@
-"""Rebuilds the table of Blom, Stuckey, Teague and Vukcevic (2022), beside our own methods."""
+"""Rebuilds the table of Blom, Stuckey, Teague and Vukcevic (2022), beside our own methods.
+
+DATA is any folder with their 43 files in or below it, such as a clone of michelleblom/stv-rla.
+"""
 
 import math
 import sys
@@ -14,29 +17,38 @@ from benchmarks.common import (
     Target,
     baseline,
     data_parser,
-    election_of,
     report_targets,
 )
 from benchmarks.plot import cost_plot
+from benchmarks.published import PUBLISHED
+from stvrla_opt import read_election
 from stvrla_opt.output import write_atomically
 from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report.tables import table
 from stvrla_opt.search.request import GREEDY, Request
 from stvrla_opt.search.solving import Solver
 
-_PUBLISHED = {method: f"published_{method.replace('-', '_')}" for method in GREEDY}
 _STEADY_BELOW = 350
 """Above this, an ASN depends on where the simulated errors fall."""
 
 
 class Result(NamedTuple):
-    row: Row
+    file: str
     plan: Plan
     seconds: float
 
     @property
     def name(self) -> str:
-        return Path(self.row["file"]).stem.removeprefix("test_").removesuffix("_ballots")
+        return Path(self.file).stem.removeprefix("test_").removesuffix("_ballots")
+
+    @property
+    def floor(self) -> int:
+        assert self.plan.floor is not None
+        return self.plan.floor.asn
+
+    def published(self, method: str) -> str:
+        size = getattr(PUBLISHED[self.file], method.replace("-", "_"))
+        return "-" if size is None else f"{size:g}"
 
     def of(self, method: str) -> MethodResult:
         return next(result for result in self.plan.methods if result.method == method)
@@ -53,19 +65,22 @@ class Result(NamedTuple):
         return f"{self.asn(method):g}" if self.of(method).applies else "-"
 
 
-def measure(data: Path, row: Row) -> Result:
+def measure(data: Path, file: str) -> Result:
+    path = min(data.rglob(file), key=lambda each: (each.parent.name != "paper", each), default=None)
+    if path is None:
+        sys.exit(f"there is no {file} in or below {data}")
     start = time.perf_counter()
-    plan = Solver(election_of(data, row), Request(settings=PAPER_SETTINGS)).plan()
-    return Result(row, plan, time.perf_counter() - start)
+    election = read_election(path, 2, "weighted", PUBLISHED[file].informal)
+    plan = Solver(election, Request(settings=PAPER_SETTINGS)).plan()
+    return Result(file, plan, time.perf_counter() - start)
 
 
 def _line(result: Result) -> list[str]:
-    plan = result.plan
     return [
         result.name,
-        *(f"{result.row[_PUBLISHED[method]]} / {result.shown(method)}" for method in GREEDY),
+        *(f"{result.published(method)} / {result.shown(method)}" for method in GREEDY),
         *(f"{result.shown(m)} ({result.of(m).assertions or 0})" for m in ("cover", "paths")),
-        str(plan.floor.asn if plan.floor else ""),
+        str(result.floor),
         f"{result.seconds:.1f}",
     ]
 
@@ -75,58 +90,66 @@ def _differs(ours: float, theirs: str) -> bool:
     return ours != expected and not abs(ours - expected) <= max(1, 0.06 * min(ours, expected))
 
 
-def _targets(results: list[Result]) -> Iterator[Target]:
-    def share(what: str, passes: list[bool]) -> Target:
-        return Target(what, f"{sum(passes)} of {len(passes)}", all(passes))
+def _share(what: str, passes: list[bool]) -> Target:
+    return Target(what, f"{sum(passes)} of {len(passes)}", all(passes))
 
-    steady = [r for r in results if float(r.row["general_asn"]) < _STEADY_BELOW]
-    matches = [not _differs(r.asn("general"), r.row["general_asn"]) for r in steady]
-    yield share("general within 6% of the figures to the letter", matches)
-    for method in ("one-quota", "two-quota"):
-        off = [r.name for r in results if _differs(r.asn(method), r.row[_PUBLISHED[method]])]
+
+def _targets(results: list[Result]) -> Iterator[Target]:
+    for method in GREEDY:
+        off = [r.name for r in results if _differs(r.asn(method), r.published(method))]
         yield Target(f"{method} over 6% from the published", ", ".join(off) or "none")
-    yield share(
+    yield _share(
         "cover margin at least every greedy one",
         [r.margin("cover") >= max(map(r.margin, GREEDY)) for r in results],
     )
-    yield share(
-        "cover margin at least 98% of the baseline",
-        [r.margin("cover") >= 0.98 * int(r.row["cover_margin"]) for r in results],
-    )
-    yield share("full plans", [r.plan.status == "full" for r in results])
+    yield _share("full plans", [r.plan.status == "full" for r in results])
     common = [r for r in results if r.asn(*GREEDY) < math.inf]
     for name, methods in (("greedy", GREEDY), ("cover", ["cover"]), ("paths", ["paths"])):
         audited = sum(r.asn(*methods) < math.inf for r in results)
-        ratio = geometric_mean(r.asn(*methods) / int(r.row["floor_asn"]) for r in common)
+        ratio = geometric_mean(r.asn(*methods) / r.floor for r in common)
         sizes = [min(r.of(m).assertions or math.inf for m in methods) for r in common]
         yield Target(
             f"{name}: audited; ASN / floor and median assertions on the {len(common)}",
             f"{audited}; {ratio:.3f}; {median(sizes):g}",
         )
-    ratio = geometric_mean(r.asn("cover", "paths") / int(r.row["floor_asn"]) for r in results)
+    ratio = geometric_mean(r.asn("cover", "paths") / r.floor for r in results)
     yield Target("auto: ASN / floor on all, geometric mean (1.20)", f"{ratio:.3f}", ratio <= 1.2)
-    yield share(
-        "margin at most twice the baseline's upset",
-        [r.plan.margin <= 2 * int(r.row["upset_ballots"]) for r in results],
+
+
+def _against_baseline(pairs: list[tuple[Result, Row]]) -> Iterator[Target]:
+    steady = [(r, row) for r, row in pairs if float(row["general_asn"]) < _STEADY_BELOW]
+    yield _share(
+        "general within 6% of the figures to the letter",
+        [not _differs(r.asn("general"), row["general_asn"]) for r, row in steady],
     )
+    yield _share(
+        "cover margin at least 98% of the baseline",
+        [r.margin("cover") >= 0.98 * int(row["cover_margin"]) for r, row in pairs],
+    )
+    yield _share(
+        "margin at most twice the baseline's upset",
+        [r.plan.margin <= 2 * int(row["upset_ballots"]) for r, row in pairs],
+    )
+    ratio = geometric_mean(r.asn("cover", "paths") / int(row["floor_asn"]) for r, row in pairs)
+    yield Target("auto: ASN / the baseline's floor on all", f"{ratio:.3f}")
 
 
 def main() -> int:
     parser = data_parser(__doc__)
     parser.add_argument("--plot", type=Path, help="also draw the sample sizes in this SVG file")
     arguments = parser.parse_args()
-    results = [measure(arguments.data, row) for row in baseline(arguments.data, "paper")]
+    results = [measure(arguments.data, file) for file in PUBLISHED]
     print("ASN: published / ours for the greedy methods, and (assertions) for the others.\n")
     header = ("Election", *GREEDY, "cover", "paths", "floor", "Seconds")
     print(table(header, [_line(result) for result in results], "<>>>>>>>"), end="\n\n")
     if arguments.plot:
-        costs = {
-            r.name: (r.asn(*GREEDY), r.asn("cover"), r.asn("paths"), r.plan.floor.asn)
-            for r in results
-            if r.plan.floor
-        }
+        costs = {r.name: (r.asn(*GREEDY), r.asn("cover"), r.asn("paths"), r.floor) for r in results}
         write_atomically(arguments.plot, cost_plot(costs))
-    return report_targets(_targets(results))
+    targets = list(_targets(results))
+    if (arguments.data / "baselines").is_dir():
+        rows = {Path(row["file"]).name: row for row in baseline(arguments.data, "paper")}
+        targets += _against_baseline([(result, rows[result.file]) for result in results])
+    return report_targets(targets)
 
 
 if __name__ == "__main__":

@@ -45,6 +45,17 @@ def test_each_part_imports_only_from_those_before_it():
             assert not name.startswith(tuple(BARRED.get(part, ()))), f"{path} imports {name}"
 
 
+def test_the_architecture_page_counts_the_trusted_lines():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| .* \| (`.*`) \| ([\d,]+) \|$", page, re.M)
+    assert len(rows) >= 5
+    for parts, stated in rows:
+        paths = [ROOT / "stvrla_opt" / part for part in re.findall("`(.*?)`", parts)]
+        files = [file for path in paths for file in path.rglob("*.py")]
+        lines = sum(bool(line) for f in files for line in f.read_text("utf-8").splitlines())
+        assert lines == pytest.approx(int(stated.replace(",", "")), rel=0.1), parts
+
+
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
