@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from stvrla_opt.search.margin.bounds import margin
     from stvrla_opt.search.solving import solve
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Election",
     "InputError",
