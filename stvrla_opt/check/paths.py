@@ -225,7 +225,7 @@ class _Replay:
         yield from self._follow(step, self._supposed(moment, candidate), state)
 
     def _at_most_one(self, reason: Reason, moment: Moment, candidate: int) -> None:
-        """Two who stand when the lowest goes out would have twice its tally between them."""
+        """Two untracked, and any sure ones counted with them, would each have the lowest tally."""
         self.checked += 1
         path = Path((*self.past, Supposed(Moment(moment.possible, moved=moment.moved))))
         claims = self.reasons.claims(reason, path)
@@ -235,11 +235,12 @@ class _Replay:
             for claim in claims
             if claim.lesser and claim == Claim(lowest, claim.lesser._replace(moment=lowest.moment))
         ]
+        counted = NOBODY.union(*groups)
         require(
             self._supposed(moment, candidate).lowest == candidate
             and reason.at[-1] == len(self.past)
-            and len(groups) == len(claims) == 2
-            and groups[0] | groups[1] == moment.maybe,
+            and moment.maybe <= counted <= moment.possible - {candidate}
+            and len(groups) == len(claims) == 2 + len(counted & moment.sure),
             f"assertion {reason.cases[0]} does not show that two cannot both stand",
         )
 

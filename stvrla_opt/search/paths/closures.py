@@ -122,13 +122,19 @@ class Closures:
             return None
         everyone = Moment(moment.possible, moved=moment.moved)
         bounds = self.tallies.view(seatings_of(history), everyone).likely
-        hope = (2 * bounds.lower[lowest] - sum(bounds.upper[c] for c in untracked)) / 1.5
+        groups = [frozenset(untracked[:-1]), frozenset(untracked[-1:])]
+        gap = 2 * bounds.lower[lowest] - sum(bounds.upper[c] for c in untracked)
+        hope = gap / 1.5
+        # One who is sure to stand has as much too, so a weak one adds to the gap.
+        for other in (c for c in bounds.rising if c in moment.sure and c != lowest):
+            gap += bounds.lower[lowest] - bounds.upper[other]
+            if hope >= self.tallies.target or 2 * gap / (len(groups) + 2) <= hope:
+                break
+            groups.append(frozenset({other}))
+            hope = 2 * gap / (len(groups) + 1)
         if hope <= to_beat:
             return None
-        claims = tuple(
-            Claim(Votes(time, frozenset({lowest})), Votes(time, frozenset(group)))
-            for group in (untracked[:-1], untracked[-1:])
-        )
+        claims = tuple(Claim(Votes(time, frozenset({lowest})), Votes(time, g)) for g in groups)
         closure = self._close((*(past.moment for past in history), everyone), claims, hope)
         return closure if closure.margin > to_beat else None
 

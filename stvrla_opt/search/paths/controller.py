@@ -41,7 +41,7 @@ class Detail(NamedTuple):
     """Whether states keep the unlikely exclusions on their way."""
 
 
-_FIRST_DETAIL = Detail(tracked=3, remember=False)
+_FIRST_DETAIL = Detail(tracked=1, remember=False)
 
 
 class Controller:
@@ -148,7 +148,7 @@ class Controller:
     def _work_left(self) -> float:
         """A poor result so far earns more of the budget than a good one."""
         shortfall = 1 - self.margin / self._ceiling
-        return self.budget * min(1.0, (0.04 + 2 * shortfall) ** 2) - (
+        return self.budget * min(1.0, (0.04 + 3 * shortfall) ** 2) - (
             self.effort.work - self._started
         )
 

@@ -11,9 +11,9 @@ from stvrla_opt.wording import listed
 
 _BUDGET = 10_000_000
 """Work for one election: about ten seconds."""
-_RANKINGS_PER_BUDGET = 30_000
+_RANKINGS_PER_BUDGET = 15_000
 """Each state costs a pass over the rankings, so a larger election gets more, up to a limit."""
-_MOST_BUDGETS = 12
+_MOST_BUDGETS = 8
 
 
 class PathSearch:
