@@ -89,11 +89,11 @@ def cases(
             yield Case(name, election, plan)
 
 
-def costs(data: Path, cache: Path | None) -> Iterator[Target]:
+def costs(data: Path, cache: Path | None, ward_step: int) -> Iterator[Target]:
     rows, summary, slowest = [], [], (0.0, 0)
-    for group in ("paper", "scotland"):
+    for group, step in (("paper", 1), ("scotland", ward_step)):
         sizes: dict[str, list[tuple[int, int]]] = {kind: [] for kind in KINDS}
-        for case in cases(data, group, cache):
+        for case in cases(data, group, cache, step):
             for kind, found in sizes.items():
                 start = time.process_time()
                 found.append((case.audited(kind)[0].asn or 0, case.election.cards))
@@ -178,10 +178,19 @@ def wrong_results(data: Path, cache: Path | None) -> Iterator[Target]:
 
 
 def main() -> int:
-    parts = {"costs": costs, "batches": real_batches, "samples": samples, "upsets": wrong_results}
+    def chosen_costs(data: Path, cache: Path | None) -> Iterator[Target]:
+        return costs(data, cache, arguments.ward_step)
+
+    parts = {
+        "costs": chosen_costs,
+        "batches": real_batches,
+        "samples": samples,
+        "upsets": wrong_results,
+    }
     parser = data_parser(__doc__)
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--plans", type=Path, help="a folder that keeps the plans between runs")
+    parser.add_argument("--ward-step", type=int, default=1, help="cost only every nth ward")
     arguments = parser.parse_args()
     if arguments.plans:
         arguments.plans.mkdir(parents=True, exist_ok=True)
