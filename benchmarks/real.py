@@ -52,7 +52,7 @@ def measure(data: Path, row: Row, rules: str) -> Result:
 
 
 def _own_rule(row: Row) -> str | None:
-    """The law's rule for a row, where plans cover it."""
+    """The law's rule for a row. `laws` has Minneapolis, and Senate and NSW beyond 2 seats."""
     rules = _OWN_RULES[row["file"].split("/")[0]]
     if rules == "portland":
         return rules if "portland" in row["file"] else None

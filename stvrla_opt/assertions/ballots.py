@@ -13,6 +13,8 @@ Keys = NDArray[np.unsignedinteger[Any]]
 Mask = NDArray[np.bool_]
 
 _CACHE_BYTES = 80_000_000
+_FEWEST_CACHED = 12
+"""Enough for each seating of one path, however large the election."""
 _LONG_ROWS = 10_000
 """From here on, copying rows to reduce them in one call costs more than it saves."""
 
@@ -56,7 +58,7 @@ class Ballots:
 
     def cache_size(self, bytes_each: int) -> int:
         """How many arrays with one entry a ranking a cache may keep."""
-        return max(4, min(4096, _CACHE_BYTES // (bytes_each * max(1, len(self)))))
+        return max(_FEWEST_CACHED, min(4096, _CACHE_BYTES // (bytes_each * max(1, len(self)))))
 
     def _leader(self, among: frozenset[int]) -> Keys:
         """Each ranking's least key among these candidates."""

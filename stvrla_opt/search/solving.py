@@ -22,7 +22,7 @@ from stvrla_opt.risk import (
 )
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.margin.mismatch import mismatch_attempt
-from stvrla_opt.search.paths.method import PathSearch
+from stvrla_opt.search.paths.method import PathMethod
 from stvrla_opt.search.request import GREEDY, Request
 from stvrla_opt.search.task import Attempt, Task
 from stvrla_opt.search.upset import Upset, find_upset
@@ -112,8 +112,8 @@ class Solver:
         return PairCover(self.engine, whole_pool(self.engine))
 
     @cached_property
-    def _paths(self) -> PathSearch:
-        return PathSearch(self.task, self.count, self.effort)
+    def _paths(self) -> PathMethod:
+        return PathMethod(self.task, self.count, self.effort)
 
     def attempt(self, method: str) -> Attempt:
         """The full plan of one of `cover`, `paths` and the greedy methods."""

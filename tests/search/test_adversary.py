@@ -15,7 +15,8 @@ from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.counting import possible_winners
 
 SAMPLE = range(24)
-"""Later seeds are tried until every feature has been faced."""
+RARE = (36, 39, 40, 43, 103, 374, 485)
+"""Seeds whose plans have had the rarest features. If they lose them, more seeds are tried."""
 
 
 @cache
@@ -33,7 +34,7 @@ def plans(seeds):
 
 def test_no_plan_is_broken_and_every_feature_is_faced():
     unfaced = set(FEATURES)
-    for seed, case, plan in plans(range(400)):
+    for seed, case, plan in plans((*SAMPLE, *RARE, *range(len(SAMPLE), 400))):
         if seed in SAMPLE or unfaced & features(case, plan):
             trial = try_plan(case, plan, seed)
             assert trial.faults == [], f"seed {seed}"

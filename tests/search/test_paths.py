@@ -21,6 +21,30 @@ def test_margins_come_near_twice_the_upset_and_never_pass_it(seats):
     assert shares[-1] <= 1
 
 
+@pytest.mark.parametrize("rules", ["senate", "nsw", "minneapolis", "minneapolis-2018"])
+def test_each_law_gets_full_plans_of_four_seats(rules):
+    plans = [solve(random_election(seed, 6, 4, rules, ballots=30_000)) for seed in range(3)]
+    shares = sorted(plan.margin / (2 * plan.floor.changed) for plan in plans)
+    assert {plan.status for plan in plans} == {"full"}
+    assert 0.8 <= shares[1] <= shares[2] <= 1
+
+
+def test_write_ins_that_cannot_win_are_left_out_under_any_rule(tmp_path):
+    (tmp_path / "e.csv").write_text("Rank 1,Count\nA,400\nB,450\nC,150\nUWI,500\n")
+    election = read_election(tmp_path / "e.csv", write_in_pool="cannot-win")
+    plan = solve(election)
+    assert (plan.status, set(plan.winners), plan.margin) == ("full", {"A", "B"}, 250)
+    with pytest.raises(InputError, match="where write-ins cannot win"):
+        solve(election, "cover")
+
+
+def test_a_search_above_a_margin_gives_a_plan_only_beyond_it():
+    election = example("three-seats")
+    best = solve(election).margin
+    assert Solver(election, Request("paths")).plan_above(best / 2, 0.5).margin > 0.9 * best
+    assert Solver(election, Request("paths")).plan_above(1.2 * best, 0.5) is None
+
+
 def test_one_seat_is_an_instant_runoff():
     ballots = {("A",): 400, ("B",): 350, ("C", "B"): 250}
     plan = solve(Election.from_rankings("ABC", ballots, seats=1))
@@ -137,6 +161,13 @@ def test_a_sample_of_real_wards_beats_the_baseline(data):
     for row in baseline(data, "real")[:220:40]:
         margin = solve(election_of(data, row)).margin
         assert 0.95 * int(row["paths_margin"]) <= margin <= 2 * int(row["upset_ballots"])
+
+
+def test_a_council_of_nine_needs_a_case_for_each_surplus_and_not_each_corner(data):
+    plan = solve(read_election(data / "elections/nsw-2021/gunnedah_2021.stv.gz", rules="nsw"))
+    cases = [len(reason.cases) for node in plan.proof.nodes for reason in node.reasons()]
+    assert plan.margin > 0.8 * plan.floor.changed
+    assert 4 < max(cases) <= 9
 
 
 def test_the_raw_senate_file_gives_the_margin_of_the_papers(data):

@@ -76,7 +76,7 @@ class Controller:
 
     def settle(self) -> bool:
         """Look for any proof at all, in as much detail as it takes."""
-        self._attack(self._lowest_target)
+        self._aim_at(self._lowest_target)
         return self.best is not None
 
     def maximise(self, ceiling: float) -> None:
@@ -84,7 +84,7 @@ class Controller:
         self._ceiling = top = max(ceiling, self._lowest_target)
         target = min(top, max(_FIRST_SHARE * ceiling, 2 * self.margin, self._lowest_target))
         while self.best is None:
-            run = self._attack(target)
+            run = self._aim_at(target)
             if self.best is None and target <= self._lowest_target:
                 return
             if self.best is None:
@@ -95,9 +95,10 @@ class Controller:
             if run.margin >= target:
                 # A proof's cost grows as about the cube of its margin.
                 jump = min(2.0, math.cbrt(self._work_left() / self._cost))
-                target = min(
-                    jump * target, top if top == self._ceiling else math.sqrt(target * top)
-                )
+                highest = top if top == self._ceiling else math.sqrt(target * top)
+                if highest < _CLOSE_ENOUGH * target:
+                    return
+                target = min(jump * target, highest)
             elif run.finished and was_blocked and self.margin < _CLOSE_ENOUGH * earlier:
                 # Narrower ranges of transfer values did not help, so what blocks it is real.
                 return
@@ -107,9 +108,9 @@ class Controller:
                 target = low * (target / low) ** (1 / 3 if was_blocked else 1 / 2)
             if target < _CLOSE_ENOUGH * self.margin:
                 return
-            earlier, run = self.margin, self._attack(target)
+            earlier, run = self.margin, self._aim_at(target)
 
-    def _attack(self, target: float) -> Exploration:
+    def _aim_at(self, target: float) -> Exploration:
         """Explore from the detail of the best proof, and look closer while that might help."""
         run = self._explore(target, detail := self._detail)
         while run.finished and run.margin < target and (closer := self._closer(run, detail)):

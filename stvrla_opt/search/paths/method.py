@@ -1,5 +1,7 @@
 """The path search as a method: a full plan if there is one, or else as many winners as can be."""
 
+import math
+
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
 from stvrla_opt.counting import Count
@@ -12,16 +14,15 @@ from stvrla_opt.wording import listed
 _BUDGET = 10_000_000
 """Work for one election: about ten seconds."""
 _RANKINGS_PER_BUDGET = 15_000
-"""Each state costs a pass over the rankings, so a larger election gets more, up to a limit."""
-_MOST_BUDGETS = 8
+"""Each state costs a pass over the rankings, so a larger election gets more."""
 
 
-class PathSearch:
+class PathMethod:
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
         self.task, self.effort = task, effort
         self.losers = [c for c in count.strongest_losers if c not in task.contest.write_ins]
         size = len(task.election.counts) / _RANKINGS_PER_BUDGET
-        self.budget = _BUDGET * min(max(1.0, size), _MOST_BUDGETS)
+        self.budget = _BUDGET * max(1.0, min(size, 2 * math.sqrt(size)))
 
     def _controller(
         self, goal: frozenset[int], least: float = 0.0, share: float = 1.0
