@@ -19,6 +19,8 @@ STORED = ROOT / "tests" / "stored"
         ("plan-1-cover.json", "election-1-two-seats.json"),
         ("plan-1-paths.json", "election-1-three-seats.json"),
         ("audit-1/plan.json", "audit-1/records.json"),
+        ("plan-2-paths.json", "election-1-three-seats.json"),
+        ("plan-2-mismatch.json", "election-1-three-seats.json"),
         ("plan-2-polling.json", "election-1-two-seats.json"),
         ("audit-2/plan.json", "audit-2/records.json"),
     ],
