@@ -73,13 +73,15 @@ def weighted(data: Path, part: slice) -> Iterator[Target]:
     def known(result: Result) -> int:
         return int(result.row["published_upset"])
 
-    results = [measure(data, row, "weighted") for row in baseline(data, "nsw2021")[part]]
+    everything = [measure(data, row, "weighted") for row in baseline(data, "nsw2021")[part]]
+    results = [result for result in everything if result.row["published_upset"] != "-"]
+    yield Target("weighted: contests with a published upset", str(len(results)))
     above = sum(result.lower > known(result) for result in results)
     yield Target("weighted: L above the published upset", str(above), not above)
     yield from shares("weighted: L / upset", results, lambda r: r.lower / known(r), (0.98, 0.85))
     near = fmean(r.upper <= max(known(r) + 1, 1.02 * known(r)) for r in results)
     yield Target("weighted: U near the published upset, or lower", f"{near:.1%}", near >= 0.95)
-    yield from costs("weighted", results, 30)
+    yield from costs("weighted", everything, 30)
 
 
 def nsw(data: Path, part: slice) -> Iterator[Target]:
