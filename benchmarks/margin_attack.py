@@ -96,7 +96,9 @@ def random_change(
     depth = generator.choice((1, 3))
     generator.shuffle(pile)
     pile.sort(key=lambda r: r != () if blanks and depth == 3 else victim not in r[:depth])
-    taken, given = pile[:cards], list[Ranking]()
+    surplus = sum(number for r, number in held.items() if r[:1] == (victim,)) - election.quota
+    to_the_quota = depth == 1 and 0 < surplus < cards and generator.random() < 0.5
+    taken, given = pile[: surplus if to_the_quota else cards], list[Ranking]()
     alike = generator.random() < 0.5
     for _ in taken:
         rest = generator.sample([n for n in names if n != favourite], len(names) - 1)

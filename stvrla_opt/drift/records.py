@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from stvrla_opt.assertions.ballots import Ballots, Mask
 from stvrla_opt.assertions.contest import Contest
 from stvrla_opt.counting import cannot_win
-from stvrla_opt.election import Election
+from stvrla_opt.election import END, Election
+from stvrla_opt.election.marks import pass_over_pools
+from stvrla_opt.errors import InputError
 
 Values = NDArray[np.int32]
 """For each ranking, the value of one paper, in units of 1 / `Records.one`."""
@@ -33,6 +35,10 @@ class Records:
         self.ballots = Ballots(election.rankings, election.counts, self.size)
         self.counts = election.counts
         self.barred = frozenset(cannot_win(election, self.rules))
+        if self.barred and not self.rules.batch_defeat:
+            passed_over = pass_over_pools(election.rankings, sorted(self.barred))
+            if (passed_over != END).sum() != (election.rankings != END).sum():
+                raise InputError("a pool of write-ins that cannot win is ranked beside other names")
         self.one = 1 << min(30, 52 - election.valid.bit_length())
         """One vote. Every sum is then a whole number below 2**53, which a float holds exactly."""
         self.holders = lru_cache(self.ballots.cache_size(16))(self._holders)

@@ -106,10 +106,13 @@ def _by_papers(
 ) -> _Transfer:
     """Every paper takes the same new value, so a changed card can add to the drift once more."""
     pile, one, missing = state.piles[winner], records.one, state.missing.get(winner, 0)
-    sure, least = pile.sure, int(state.least[winner]) - pile.rounding - missing
+    sure, stranded = pile.sure, 0
     if state.stranded is not None:
         sure = sure & ~state.stranded
-        least -= records.total(state.high, pile.possible & state.stranded)
+        stranded = records.total(state.high, pile.possible & state.stranded)
+    # What is missing from stranded papers stays missing, and is not missing from the rest.
+    missing = max(missing - stranded, 0)
+    least = int(state.least[winner]) - pile.rounding - missing - stranded
     low = _rate(least - quota, one * int(records.counts @ pile.possible), one, up=False)
     high = _rate(_most(state, winner) - quota, one * int(records.counts @ sure), one, up=True)
     kept = quota + missing

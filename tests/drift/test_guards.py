@@ -9,12 +9,14 @@ import pytest
 
 from benchmarks import margin_attack as attack
 from benchmarks.margin_adversary import FAULTS, trial
-from stvrla_opt import Election
+from stvrla_opt import Election, InputError
 from stvrla_opt.counting import RULES, count
 from stvrla_opt.drift import surplus, tallies
 from stvrla_opt.drift.proof import DriftProof, proved_mismatch
 from stvrla_opt.drift.replay import Tactics
 from stvrla_opt.election import END
+from stvrla_opt.election.ballot_paper import BallotPaper
+from stvrla_opt.election.marks_rule import MarksRule
 
 
 def trials(rules, seeds, **options):
@@ -68,6 +70,32 @@ def test_one_blank_card_can_move_three_votes_by_way_of_the_quota(apart):
     assert count(election).rounds[2].tallies[2:4] == (21, 18)
     assert attack.elects_others(attack.changed(election, [("W",)], [()]), winners)
     assert attack.most_changed(election, winners, Tactics(quotas_apart=apart)) == 0
+
+
+@pytest.mark.parametrize(
+    ("first", "cards"),
+    [
+        ("WBC", {"B": 9995, "C": 9451, "L": 9451}),
+        ("WB", {"BL": 9995, "C": 9904, "L": 8999}),
+    ],
+)
+def test_a_senate_winner_brought_down_to_the_quota_strands_their_papers(first, cards):
+    rankings = {tuple(r): n for r, n in {first: 10100, "XBC": 1000, **cards}.items()}
+    election = Election.from_rankings("WBCLX", rankings, 3, rules="senate")
+    paper, winners = (
+        attack.changed(election, [tuple(first)] * 100, [("L",)] * 100),
+        frozenset({0, 1, 2}),
+    )
+    assert attack.elects_others(paper, winners)
+    assert attack.most_changed(election, winners, Tactics(join_within=0, quotas_apart=True)) < 100
+
+
+def test_records_that_rank_a_barred_pool_beside_other_names_are_refused():
+    cards = {("A",): 100, ("U", "A", "L"): 20, ("C",): 85, ("L",): 62}
+    paper = BallotPaper(marks=MarksRule(write_in_pool="cannot-win"))
+    election = replace(Election.from_rankings("ACLU", cards), write_ins=("U",), paper=paper)
+    with pytest.raises(InputError, match="ranked beside other names"):
+        proved_mismatch(DriftProof(Tactics()), election, frozenset({0, 1}), 8)
 
 
 @pytest.mark.parametrize("rules", RULES)
