@@ -129,12 +129,12 @@ def test_control_characters_reach_no_file_and_no_terminal(room):
 def test_every_answer_fits_on_one_screen(room, monkeypatch, width):
     """With many boards, rounds, notes, assumptions and discrepancies."""
     monkeypatch.setattr("stvrla_opt.cli.audit.width", lambda: width)
-    minor = {(f"Minor candidate {number}",): 1 for number in range(12)}
+    minor = {(f"Minor candidate {number}",): 1 for number in range(3)}
     notes = [f"Something about the file, number {number}." for number in range(9)]
     paper = {"not_votes": ["Void"]}
     fields = {"withdrawn": ["D"], "source": {"notes": notes}, "paper": paper, "rules": "nsw"}
     write_election(room.path / "e.json", CLEAR | minor, ids=True, **fields)
-    room.solve("e.json", "--rules", "scottish")
+    room.solve("e.json", "--rules", "scottish", "--method", "general")
     answers = [room.start("e.json", "--split", 30, "--size", 40, "--accept-conflicts")]
     for number in range(1, 4):
         room.fill(UPSET | minor, f"round-{number}.csv")

@@ -78,7 +78,7 @@ def test_it_agrees_with_audits_of_shuffled_cards(plan):
     orders = np.random.default_rng(0).permuted(np.tile(np.arange(1570) < 30, (1000, 1)), axis=1)
     stops = np.zeros(1000)
     for each in plan.assertions:
-        error = float((each.score("BA") - each.score("CB")) / (each.hi - each.lo))
+        error = float((each.score(["B", "A"]) - each.score(["C", "B"])) / (each.hi - each.lo))
         test = risk_function("alpha", each.margin, 1570)
         stops = np.maximum(stops, (test.risks(test.values(orders * error)) > 0.05).sum(axis=1) + 1)
     result = simulate(plan, ELECTION, paper)

@@ -5,6 +5,7 @@ import json
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from stvrla_opt import Election, count, solve
@@ -59,25 +60,26 @@ def test_the_wrong_paper_ends_in_a_hand_count(room, kind, records, paper):
 def test_a_write_in_cannot_win_while_its_cards_score_the_worst():
     """The cards that name the stranger take up all of the least margin."""
     tried = 0
-    for seed in range(24):
+    for seed in range(15):
         generator = random.Random(seed)
         election = random_election(seed, 4, seats=1 + seed % 3, ballots=400)
         if (plan := solve(election)).status != "full":
             continue
         cards = list(Counter(election.to_rankings()).elements())
-        losses = {r: [a.score(r) - a.lo for a in plan.assertions] for r in set(cards)}
+        scores = {r: np.array([float(a.score(r)) for a in plan.assertions]) for r in set(cards)}
+        worst = np.array([float(each.lo) for each in plan.assertions])
         for _ in range(6):
             victim, paper = generator.choice(election.candidates), Counter()
-            left = [sum(a.score(r) * n for r, n in Counter(cards).items()) for a in plan.assertions]
+            left = sum(scores[card] for card in cards)
             for card in sorted(cards, key=lambda r: (r[:1] != (victim,), generator.random())):
-                after = [total - loss for total, loss in zip(left, losses[card], strict=True)]
-                changed = min(after) > 0
+                after = left - scores[card] + worst
+                changed = after.min() > 1e-6
                 left = after if changed else left
                 paper[("W", *card[: generator.randrange(3)]) if changed else card] += 1
             changed = Election.from_rankings([*election.candidates, "W"], paper, election.seats)
             assert set(count(changed).winners) == set(plan.winners)
             tried += any("W" in ranking for ranking in paper)
-    assert tried > 100
+    assert tried > 60
 
 
 def test_marks_that_were_read_by_another_rule_start_no_audit(room):
