@@ -19,6 +19,7 @@ from stvrla_opt.report.tables import table
 
 _ACT = "paper/federal_2019_ACT.stv"
 _TASMANIA = "senate/aec/aec-senate-formalpreferences-24310-TAS.csv.gz"
+_COUNCIL = "large/nsw_council_2023.zip"
 _GIGABYTE = 1000
 
 
@@ -97,6 +98,10 @@ def _targets(elections: Path, scratch: Path) -> Iterator[Target]:
     ratios = ten.seconds / one.seconds, ten.megabytes / one.megabytes
     measured = f"{ratios[0]:.1f} x the time, {ratios[1]:.1f} x the memory"
     yield Target("ten times ACT's ballots (10 x)", measured, max(ratios) <= 10)
+
+    council = run_command("count", elections / _COUNCIL, "--rules", "senate")
+    measured = f"{council.seconds:.1f} s, {council.megabytes:.0f} MB"
+    yield Target("count of 4.6 million ballots (30 s)", measured, council.seconds <= 30)
 
     tasmania = run_command("solve", elections / _TASMANIA, "--seats", 6, "--json")
     yield _within("Tasmania 2019", tasmania, 120)

@@ -33,12 +33,12 @@ def plain_cell(text: str) -> str:
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
-def plain_cells(column: Sequence[str]) -> list[str]:
-    """`plain_cell` for a column of ids, which nearly always needs nothing done."""
-    if _PLAIN_IDS.fullmatch("".join(column)):
-        return list(column)
-    plain = {cell: plain_cell(cell) for cell in set(column)}
-    return [plain[cell] for cell in column]
+def plain_cells(cells: Sequence[str]) -> list[str]:
+    """`plain_cell` for many ids or numbers, which nearly always need nothing done."""
+    if _PLAIN_IDS.fullmatch("".join(cells)):
+        return list(cells)
+    plain = {cell: plain_cell(cell) for cell in set(cells)}
+    return [plain[cell] for cell in cells]
 
 
 def keyword(text: str) -> str:

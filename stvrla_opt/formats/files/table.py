@@ -13,7 +13,7 @@ from stvrla_opt.formats import limits
 from stvrla_opt.formats.ballots.rows import chunks
 from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.limits import MAX_COLUMNS, check_limit
-from stvrla_opt.formats.values import clean, keyword, plain_cell, plain_cells, shown, whole
+from stvrla_opt.formats.values import clean, keyword, plain_cells, shown, whole
 
 Row = tuple[int, list[str]]
 """A line number, and that line's cells."""
@@ -125,7 +125,7 @@ def _swallows_rows(cells: Sequence[str], delimiter: str, width_above: int) -> bo
 
 def trimmed(cells: Sequence[str]) -> list[str]:
     """Clean cells, without the empty ones that pad a row."""
-    kept = [plain_cell(cell) for cell in cells]
+    kept = plain_cells(cells)
     while kept and not kept[-1]:
         kept.pop()
     return kept
