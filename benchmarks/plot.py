@@ -11,7 +11,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM, _NO_AUDIT = 76, 848, 92, 362, 62
 _TICKS = (10, 30, 100, 300, 1000, 3000, 10_000)
 _SERIES = (
     (
-        "Greedy (the paper's best)",
+        "Greedy (Blom et al.)",
         '<path d="M-4-4l8 8m0-8l-8 8" stroke="#c2410c" stroke-width="1.8"/>',
     ),
     ("Cover", '<rect x="-4.5" y="-4.5" width="9" height="9" fill="none" stroke="#7c3aed"/>'),
