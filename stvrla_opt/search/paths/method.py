@@ -80,4 +80,6 @@ def _closest_step(exploration: Exploration) -> str | None:
     names = listed(contest.names(last.candidates - exploration.goal or last.candidates))
     result = f"{names} could be {'excluded' if last.kind == 'eliminate' else 'seated'}"
     phrase = claim_phrase(moments, claim, contest)
-    return f'"{phrase}" is a tie, or too near one to prove. If it fails, {result}.'
+    rounded = contest.rules.parcels != "none" and moments[-1].moved
+    why = " against the rounding of parcels" if rounded else ""
+    return f'"{phrase}" is a tie, or too near one to prove{why}. If it fails, {result}.'
