@@ -1,7 +1,7 @@
 """An assertion gives each card a score, and holds when the scores add up to more than 0."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -14,7 +14,7 @@ from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.contest import Contest
 from stvrla_opt.election import Election, Rankings, pad_rankings
 from stvrla_opt.election.model import check_election, number_names
-from stvrla_opt.errors import InputError, check_type
+from stvrla_opt.errors import InputError, WrongTypeError, check_type
 
 
 class Scores(NamedTuple):
@@ -112,11 +112,11 @@ class Assertion:
     def hi(self) -> Fraction:
         return self._range[1]
 
-    def score(self, ranking: Sequence[str]) -> Fraction:
+    def score(self, ranking: Iterable[str]) -> Fraction:
         """The score of one card; `()` is an informal card."""
-        if isinstance(ranking, str):
-            raise InputError(f"ranking must be a list of names, such as [{ranking!r}]")
-        check_type("ranking", ranking, Sequence, "a list of names")
+        check_type("ranking", ranking, Iterable, "a tuple of names")
+        if isinstance(ranking, str) and not set(ranking) <= set(self.contest.candidates):
+            raise WrongTypeError(f"ranking must be a tuple of names, such as ({ranking!r},)")
         number_of = {name: number for number, name in enumerate(self.contest.candidates)}
         values, index = self.scores(pad_rankings([number_names(number_of, ranking, "ranking")]))
         return values[int(index[0])]
@@ -128,7 +128,7 @@ class Assertion:
             rankings = Ballots(rankings, ones, len(self.contest.candidates))
         return self.statement.scores(rankings, self.contest)
 
-    def assorter(self, ranking: Sequence[str]) -> Fraction:
+    def assorter(self, ranking: Iterable[str]) -> Fraction:
         """The SHANGRLA assorter: its mean is above 1/2 exactly when the assertion holds."""
         return (self.score(ranking) - self.lo) / (-2 * self.lo)
 

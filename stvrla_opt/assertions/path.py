@@ -118,8 +118,9 @@ class PathStatement:
         moment = self.moments[time]
         # Only a pile is ever credited with ballots that came by way of one who may stand.
         standing = moment.sure if holder in moment.seated else moment.possible
-        passed = len(contest.candidates) - len(standing) - len(moment.moved)
-        return len(moment.moved) * contest.floored_parcels(max(passed, 0))
+        # A vague moment may list a winner among those who stand, so these sets can overlap.
+        excluded = contest.everyone - standing - moment.moved
+        return len(moment.moved) * contest.floored_parcels(len(excluded))
 
     def class_scores(
         self, contest: Contest, classes: Classes, cases: Sequence[Sequence[Pile]]

@@ -43,8 +43,8 @@ class FirstFormatStatement(PathStatement):
     """A transferred ballot counts in its holder's favour only if it passed at most this many."""
 
     def floored_parcels(self, contest: Contest, time: int, holder: int) -> int:
-        passed = len(contest.candidates) - len(self.moments[time].possible) - 1
-        return contest.floored_parcels(passed, self.depth)
+        excluded = contest.everyone - self.moments[time].possible - self.moments[time].moved
+        return contest.floored_parcels(len(excluded), self.depth)
 
     def classes(self, ballots: Ballots, contest: Contest) -> Classes:
         classes, transferred = Classes.one(ballots), np.zeros(len(ballots), np.bool_)

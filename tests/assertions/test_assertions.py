@@ -1,15 +1,19 @@
 """The assertions of Blom et al. on their own examples, and what every score must satisfy."""
 
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
 from stvrla_opt import Election, InputError, solve
 from stvrla_opt.assertions import Assertion, Ballots, Contest, bounds
+from stvrla_opt.assertions.moments import Moment
+from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.relation import AlwaysGreater
+from stvrla_opt.assertions.terms import Claim, Pile, Votes
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
-from stvrla_opt.counting import count
+from stvrla_opt.counting import RULES, count
 from stvrla_opt.election import pad_rankings
 from tests.elections import every_ranking, example, random_election
 
@@ -92,7 +96,7 @@ def test_nsw_divides_the_surplus_among_papers_that_go_on():
     ("rules", "seats", "method"),
     [
         *((rules, 2, m) for rules in ("weighted", "senate", "nsw") for m in ("cover", "paths")),
-        *((rules, 3, "paths") for rules in ("weighted", "unweighted", "scottish", "portland")),
+        *((rules, 3, "paths") for rules in RULES),
     ],
 )
 def test_every_ranking_scores_within_the_range(rules, seats, method):
@@ -104,6 +108,21 @@ def test_every_ranking_scores_within_the_range(rules, seats, method):
         values, which = item.scores(papers)
         scores = [values[i] for i in set(which.tolist())]
         assert item.lo <= min(scores) < 0 < max(scores) <= item.hi
+
+
+@pytest.mark.parametrize("where", ["nowhere", "maybe", "sure"])
+def test_senate_slack_is_the_same_wherever_a_moment_lists_a_moved_winner(where):
+    """Two surpluses reach A directly, and again by way of the one excluded: four parcels."""
+    contest = Contest(tuple("PRABX"), 3, 1000, RULES["senate"])
+    winners, p = frozenset({0, 1}), frozenset({0})
+    now = Moment(frozenset({2, 3}), moved=winners)
+    now = {"maybe": now._replace(maybe=p), "sure": now._replace(sure=now.sure | p)}.get(where, now)
+    statement = PathStatement(
+        (Moment(contest.everyone, seated=winners), now),
+        (Claim(Votes(1, frozenset({2})), Votes(1, frozenset({3}))),),
+        tuple(Pile(winner, Decimal("0.1"), Decimal("0.2")) for winner in winners),
+    )
+    assert statement.offsets(contest).constant == -4
 
 
 def test_margins_and_assorters_agree_with_scores_card_by_card():
@@ -121,7 +140,8 @@ def test_scoring_an_unknown_or_repeated_name_is_refused():
     election = Election.from_rankings("ABC", {("A",): 5, ("B",): 3, ("C",): 1})
     item = assertion(InitialQuota(0), election)
     assert (item.score(("A", "C")), item.score(())) == (Fraction(2, 3), 0)
-    for ranking in (("Z",), ("A", "A"), "AC", 3, None):
+    assert item.score("AC") == item.score(iter(["A"])) == Fraction(2, 3)
+    for ranking in (("Z",), ("A", "A"), "Ash", 3, None):
         with pytest.raises(InputError, match="ranking"):
             item.score(ranking)
     for other in ("x", Election.from_rankings("AB", {("A",): 5}, seats=1)):

@@ -123,9 +123,9 @@ class Tallies:
             return 0.0
         if self.contest.rules.parcels == "by transfer":
             return self._credit(seatings, moment).lost
-        passed = len(self.contest.candidates) - len(moment.possible) - len(moment.moved)
+        excluded = self.contest.everyone - moment.possible - moment.moved
         cut = float(self.contest.value_cut) * self.task.election.valid
-        return len(moment.moved) * (cut + self.contest.floored_parcels(max(passed, 0)))
+        return len(moment.moved) * (cut + self.contest.floored_parcels(len(excluded)))
 
     def _ballot_values(self, seatings: Seatings, moved: frozenset[int]) -> _Values:
         surpluses = self.surpluses.moved(seatings, moved)
