@@ -23,7 +23,6 @@ _SMALL_TARGET = 0.25
 """In votes. What blocks this is a tie, or is lost in rounding."""
 _CLOSE_ENOUGH = 1.015
 """A margin within this factor of another saves almost no cards."""
-_FAR_ABOVE = 1.25
 _FEW_STATES = 50
 """Beyond these, a proof must gain that factor for each doubling of its states."""
 _LARGEST_PROOF = 1500
@@ -66,7 +65,6 @@ class Controller:
         self._started, self._ceiling = effort.work, math.inf
         self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
         self._detail = _FIRST_DETAIL
-        self._retry: Detail | None = None
         self._finest, self._cost = Detail(len(losers), remember=True), 1.0
         self._tallies = lru_cache(1)(lambda target: Tallies(task, effort, target))
         self._built: tuple[Exploration, Attempt] | None = None
@@ -114,19 +112,14 @@ class Controller:
 
     def _aim_at(self, target: float) -> Exploration:
         """Explore from the detail of the best proof, and look closer while that might help."""
-        detail, self._retry = self._retry or self._detail, None
-        run = self._explore(target, detail)
+        run = self._explore(target, detail := self._detail)
         while run.finished and run.margin < target and (closer := self._closer(run, detail)):
             last_chance = self.best is None and target <= self._lowest_target
             if self._work_left() <= -last_chance * self.budget / 2:
                 break
             if not last_chance and self._must_stop():
                 break
-            reached = run.margin if run.succeeded else math.inf
             run = self._explore(target, closer)
-            if not run.finished and _FAR_ABOVE * reached < target:
-                # The coarser detail is known to fall short, and this one costs less lower down.
-                self._retry = closer
             if not run.finished and self.best is not None:
                 fewer = closer._replace(tracked=closer.tracked - 1)
                 self._finest = detail if closer.remember else fewer
