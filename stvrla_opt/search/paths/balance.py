@@ -110,6 +110,11 @@ class _Forms:
         self.closure = closure
         self.surpluses = {surplus.winner: surplus for surplus in closure.surpluses}
         self.evaluation = Evaluation(closure.statement, tallies.task, tallies.effort)
+        # An extreme multiplier suits a value at the end of its range, but not unsure ballots.
+        unsure = NOBODY.union(*(m.seated for m in closure.statement.moments if m.maybe))
+        self.positions = {
+            s.winner: 0.5 if s.winner in unsure else s.position for s in closure.surpluses
+        }
         self.barred = tallies.surpluses.never_favoured(closure.surpluses)
         self.rates = {s.winner: float(s.likely) for s in closure.surpluses}
         self.losses: dict[int, float] = {}
@@ -122,7 +127,7 @@ class _Forms:
         def note(winner: int, flow: Flow) -> float:
             surplus = self.surpluses[winner]
             if surplus.width:
-                self.losses[winner] = scale * surplus.width * flow.loss(surplus.position)
+                self.losses[winner] = scale * surplus.width * flow.loss(self.positions[winner])
                 self.sizes[winner] = max(flow.size, 1)
             return self._allowed(winner, flow.mean())
 
@@ -160,7 +165,7 @@ class _Forms:
         def choose(winner: int, flow: Flow) -> float:
             if winner in balanced:
                 return self._allowed(winner, flow.mean() + tilts[winner])
-            return self._allowed(winner, flow.quantile(self.surpluses[winner].position))
+            return self._allowed(winner, flow.quantile(self.positions[winner]))
 
         tried: list[tuple[float, tuple[Case, ...], Floats]] = []
         for _ in range(_MOST_LEVELLINGS):

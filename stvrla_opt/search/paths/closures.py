@@ -93,10 +93,26 @@ class Closures:
     def _survivors(
         self, history: tuple[Event, ...], event: Event, to_beat: float
     ) -> Survivors | None:
-        seatings, (moment, lowest) = seatings_of(history), event
-        upper = self.tallies.view(seatings, moment).worst.upper
-        order = sorted(moment.maybe, key=lambda c: (upper[c], c))
+        upper = self.tallies.view(seatings_of(history), event.moment).worst.upper
+        order = sorted(event.moment.maybe, key=lambda c: (upper[c], c))
         lone = self._at_most_one(history, event, order, to_beat)
+        best = lone and self._cases(history, event, order, lone, to_beat)
+        if lone is None or (best and best.margin == lone.margin < self.tallies.target):
+            # Showing them out in turn may do better than showing that at most one stands.
+            return (
+                self._cases(history, event, order, None, best.margin if best else to_beat) or best
+            )
+        return best
+
+    def _cases(
+        self,
+        history: tuple[Event, ...],
+        event: Event,
+        order: Sequence[int],
+        lone: Closure | None,
+        to_beat: float,
+    ) -> Survivors | None:
+        seatings, (moment, lowest) = seatings_of(history), event
         margin, cases = lone.margin if lone else self.tallies.target, []
         # The hardest cases come last in the proof, but first here, so as to fail early.
         for place, candidate in reversed(list(enumerate([*order, None]))):

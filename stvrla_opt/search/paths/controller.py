@@ -23,6 +23,8 @@ _SMALL_TARGET = 0.25
 """In votes. What blocks this is a tie, or is lost in rounding."""
 _CLOSE_ENOUGH = 1.015
 """A margin within this factor of another saves almost no cards."""
+_MOST_IN_VAIN = 3
+"""If so many closer looks gain nothing, they are not repeated at a lower target."""
 _FEW_STATES = 50
 """Beyond these, a proof must gain that factor for each doubling of its states."""
 _LARGEST_PROOF = 1500
@@ -112,7 +114,7 @@ class Controller:
 
     def _aim_at(self, target: float) -> Exploration:
         """Explore from the detail of the best proof, and look closer while that might help."""
-        run = self._explore(target, detail := self._detail)
+        run, in_vain = self._explore(target, detail := self._detail), 0
         while run.finished and run.margin < target and (closer := self._closer(run, detail)):
             last_chance = self.best is None and target <= self._lowest_target
             if self._work_left() <= -last_chance * self.budget / 2:
@@ -123,7 +125,9 @@ class Controller:
             if not run.finished and self.best is not None:
                 fewer = closer._replace(tracked=closer.tracked - 1)
                 self._finest = detail if closer.remember else fewer
-            detail = closer
+                if in_vain >= _MOST_IN_VAIN:
+                    self._finest = self._detail
+            detail, in_vain = closer, 0 if run is self.best else in_vain + 1
         self.blocked = run if self.best is None and run.blocked_by else None
         return run
 
