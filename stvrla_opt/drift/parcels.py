@@ -40,12 +40,17 @@ def after_leaving(
     in_play: Mask,
 ) -> Parcels:
     """Set apart the rankings that may reach one of `leaving` by way of others who may stand."""
-    keys, leader = records.ballots.keys, records.ballots.leader(sure)
-    for candidate in sorted(leaving) if maybe else ():
-        rows = np.flatnonzero((keys[candidate] <= leader) & in_play)
-        ahead = np.zeros(len(parcels), np.int16)
-        ahead[rows] = (keys[sorted(maybe)].take(rows, axis=1) < keys[candidate, rows]).sum(axis=0)
-        parcels = split(parcels, ahead)
+    ballots = records.ballots
+    first_sure, first_maybe = ballots.leader(sure), ballots.leader(maybe)
+    indirect = np.flatnonzero((first_maybe < first_sure) & in_play)
+    first_sure, first_maybe = first_sure[indirect], first_maybe[indirect]
+    others = ballots.keys[sorted(maybe)].take(indirect, axis=1)
+    for candidate in sorted(leaving):
+        own = ballots.keys[candidate].take(indirect)
+        if len(at := np.flatnonzero((first_maybe < own) & (own <= first_sure))):
+            ahead = np.zeros(len(parcels), np.int16)
+            ahead[indirect[at]] = (others.take(at, axis=1) < own[at]).sum(axis=0, dtype=np.int16)
+            parcels = split(parcels, ahead)
     return parcels
 
 
