@@ -29,6 +29,8 @@ _FEW_STATES = 50
 """Beyond these, a proof must gain that factor for each doubling of its states."""
 _LARGEST_PROOF = 1500
 """In states. Such a proof has some thousands of assertions, and takes seconds to verify."""
+_STATES_PER_SECOND = 25
+"""How large a proof there is time to build, for each second that is left."""
 _MEMORABLE = 0.2
 """An exclusion is remembered if this share of the target speaks against it."""
 _REPORT_EVERY = 300_000
@@ -84,15 +86,19 @@ class Controller:
     def maximise(self, ceiling: float) -> None:
         """No margin is above `ceiling`."""
         self._ceiling = top = max(ceiling, self._lowest_target)
+        if self.best is None and self.effort.time_limit is not None and self.settle():
+            # Against the clock, a small proof is built first, to fall back on.
+            self.attempt()
         target = min(top, max(_FIRST_SHARE * ceiling, 2 * self.margin, self._lowest_target))
+        first = None if self.best is None or self._must_stop() else self._aim_at(target)
         while self.best is None:
-            run = self._aim_at(target)
+            self._aim_at(target)
             if self.best is None and target <= self._lowest_target:
                 return
             if self.best is None:
                 hurry = self._work_left() <= 0 or self._must_stop()
                 top, target = target, max(0 if hurry else target / 8, self._lowest_target)
-        run, was_blocked, earlier = self.best, False, 0.0
+        run, was_blocked, earlier = first or self.best, False, 0.0
         while self._work_left() > 1.3 * self._cost and not self._must_stop():
             if run.margin >= target:
                 # A proof's cost grows as about the cube of its margin.
@@ -185,9 +191,11 @@ class Controller:
         end = began + self._allowance(target)
         # Building its proof, and then verifying that, each take about as long again.
         deadline = time.monotonic() + self._seconds_left() / 3
+        buildable = max(_FEW_STATES, _STATES_PER_SECOND * self._seconds_left())
 
         def should_stop() -> bool:
             stop = time.monotonic() > deadline or (effort.interrupted and self.best is not None)
+            stop |= self.best is not None and run.size > buildable
             effort.cut_short |= stop
             return stop or run.size > _LARGEST_PROOF
 
