@@ -96,7 +96,7 @@ class Closures:
         upper = self.tallies.view(seatings_of(history), event.moment).worst.upper
         order = sorted(event.moment.maybe, key=lambda c: (upper[c], c))
         lone = self._at_most_one(history, event, order, to_beat)
-        best = lone and self._cases(history, event, order, lone, to_beat)
+        best = self._cases(history, event, order, lone, to_beat) if lone else None
         if lone is None or (best and best.margin == lone.margin < self.tallies.target):
             # Showing them out in turn may do better than showing that at most one stands.
             return (
