@@ -7,7 +7,7 @@ from stvrla_opt.assertions.mismatch import Mismatch, Standing
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.drift.replay import Tactics
 from stvrla_opt.plan.fields import Field
-from stvrla_opt.plan.writing_proofs import Json
+from stvrla_opt.plan.writing_proofs import Json, common_json
 
 _MOST_APART = 10_000
 _STANDING = re.compile(r"[01?]*")
@@ -46,11 +46,7 @@ def mismatch_json(assertion: Assertion, mismatch: Mismatch) -> Json:
         return "".join(marks.get(c, "0") for c in range(len(assertion.contest.candidates)))
 
     return {
-        "id": assertion.id,
-        "kind": assertion.kind,
-        "sentence": assertion.sentence,
-        "margin": assertion.margin,
-        "asn": assertion.asn,
+        **common_json(assertion),
         "lower": mismatch.lower,
         "mentions": mismatch.mentions,
         "standings": sorted(map(shown, mismatch.standings), reverse=True),

@@ -18,13 +18,17 @@ SCORING = 2
 
 
 def assertion_json(assertion: Assertion) -> Json:
+    return {**common_json(assertion), **_definition(assertion.statement)}
+
+
+def common_json(assertion: Assertion) -> Json:
+    """The fields of every kind of assertion."""
     return {
         "id": assertion.id,
         "kind": assertion.kind,
         "sentence": assertion.sentence,
         "margin": assertion.margin,
         "asn": assertion.asn,
-        **_definition(assertion.statement),
     }
 
 
