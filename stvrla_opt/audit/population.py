@@ -11,6 +11,7 @@ from stvrla_opt.audit.look_alikes import look_alikes
 from stvrla_opt.audit.manifest import Batch, Manifest, few
 from stvrla_opt.election import CardRecords, Election
 from stvrla_opt.errors import InputError
+from stvrla_opt.formats.ballots.cards import only_count_rows
 from stvrla_opt.formats.values import shown
 from stvrla_opt.risk import Pools, audits_allowed
 from stvrla_opt.risk.scoring import Rows
@@ -96,9 +97,7 @@ def refuse_look_alikes(records: CardRecords, source: object) -> None:
 
 def are_row_numbers(records: CardRecords) -> bool:
     """Whether the ids only count the file's rows, from 0 or 1."""
-    if records.locations is not None or records.ids[0] not in ("0", "1"):
-        return False
-    return all(name == str(row) for row, name in enumerate(records.ids, int(records.ids[0])))
+    return records.locations is None and only_count_rows(records.ids)
 
 
 def reconcile(

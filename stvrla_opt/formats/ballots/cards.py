@@ -138,12 +138,12 @@ def checked_cards(records: CardRecords | None) -> tuple[CardRecords | None, list
     if places is not None and (fault := location_fault(places)):
         note = f"The cards' positions were not kept, as {fault}."
         return replace(records, locations=_unnumbered(places)), [note]
-    if (places is None or not places.numbered) and _are_row_numbers(records.ids):
+    if (places is None or not places.numbered) and only_count_rows(records.ids):
         return records, [ROW_NUMBERS]
     return records, []
 
 
-def _are_row_numbers(ids: Sequence[str]) -> bool:
+def only_count_rows(ids: Sequence[str]) -> bool:
     first = {"0": 0, "1": 1}.get(ids[0])
     return first is not None and all(card == str(row) for row, card in enumerate(ids, first))
 
