@@ -36,7 +36,8 @@ FEATURES = (
     *("full", "partial after a tie", "partial within a sample"),
     *("IQ", "UT", "LT", "AG", "AG*", "NL", "NL with G or O"),
     *("beats", "has-quota", "lacks-quota", "either", "value-above", "value-below"),
-    *("balanced", "two balanced piles", "trial values", "group", "listed parcels"),
+    *("balanced", "two balanced piles", "trial values", "trials on both sides"),
+    *("group", "listed parcels"),
     *("surplus order", "seats ignored", "remembered exclusion", "blur", "out", "at most one"),
     *("endgame", "seated together", "seated between parcels", "a value that rises"),
     *("batch defeat", "write-ins"),
@@ -181,8 +182,10 @@ def _count_features(election: Election) -> Iterator[str]:
 def _statement_features(statement: PathStatement) -> Iterator[str]:
     balanced = sum(bool(statement.claims and pile.multiplier) for pile in statement.piles)
     yield from ("balanced", "two balanced piles")[:balanced]
-    if any(pile.is_raised for pile in statement.piles):
+    if any(pile.is_varied for pile in statement.piles):
         yield "trial values"
+    if any(pile.is_varied and pile.centre is not None for pile in statement.piles):
+        yield "trials on both sides"
     if statement.parcels:
         yield "listed parcels"
     if any(claim.lesser and len(claim.lesser.candidates) > 1 for claim in statement.claims):

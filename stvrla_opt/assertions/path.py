@@ -132,9 +132,8 @@ class PathStatement:
 
     def _own_scores(self, contest: Contest, classes: Classes) -> Integers:
         cases = [self.piles]
-        if any(pile.is_raised for pile in self.piles):
-            lowest = (p if p.trial is None else p._replace(trial=p.low) for p in self.piles)
-            cases.insert(0, tuple(lowest))
+        if any(pile.is_varied for pile in self.piles):
+            cases.insert(0, tuple(pile.unvaried for pile in self.piles))
         return np.asarray(self.class_scores(contest, classes, cases)[-1])
 
     def scores(self, ballots: Ballots, contest: Contest) -> Scores:

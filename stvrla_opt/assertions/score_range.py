@@ -17,10 +17,10 @@ from stvrla_opt.assertions.scoring import (
 from stvrla_opt.assertions.terms import Pile
 from stvrla_opt.counting.rules import Rules
 
-Bounds = tuple[int, int, int]
-"""The least and greatest score, and the least of (this case's score) - (the first case's)."""
+Bounds = tuple[int, int, int, int]
+"""The least and greatest score, and those of (this case's score) - (the first case's)."""
 
-_NOTHING: Bounds = (0, 0, 0)
+_NOTHING: Bounds = (0, 0, 0, 0)
 
 
 class ScoreRange:
@@ -39,11 +39,9 @@ class ScoreRange:
         if time == len(self._moments):
             return _NOTHING
         if (time, source, None) not in self._known:
-            low, high, change = self._with_anyone(time + 1, source)
-            for holder in self._watched[time]:
-                other = self._with(holder, time, source)
-                low, high, change = min(low, other[0]), max(high, other[1]), min(change, other[2])
-            self._known[time, source, None] = low, high, change
+            held = [self._with(holder, time, source) for holder in self._watched[time]]
+            lows, highs, falls, rises = zip(self._with_anyone(time + 1, source), *held, strict=True)
+            self._known[time, source, None] = min(lows), max(highs), min(falls), max(rises)
         return self._known[time, source, None]
 
     def _later(self, holder: int, time: int, source: Source) -> Bounds:
@@ -70,42 +68,63 @@ class ScoreRange:
         elif source is not None:
             least = most = most * _ends(self._piles[source[0]])[source[1]] // ONE
         if pile:
-            low, high, change = self._passed_on(pile, time, multiplier)
+            low, high, fall, rise = self._passed_on(pile, time, multiplier)
         else:
-            low, high, change = _NOTHING if holder in moment.seated else elsewhere
+            low, high, fall, rise = _NOTHING if holder in moment.seated else elsewhere
         low, high = low + least, high + most
         if moment.maybe or (moment.leaving and source is not None):
-            low, change = min(low, elsewhere[0]), min(change, elsewhere[2])
-        self._known[time, source, holder] = low, high, change
-        return low, high, change
+            low, fall, rise = (
+                min(low, elsewhere[0]),
+                min(fall, elsewhere[2]),
+                max(rise, elsewhere[3]),
+            )
+        self._known[time, source, holder] = low, high, fall, rise
+        return low, high, fall, rise
 
     def _passed_on(self, pile: Pile, time: int, multiplier: int) -> Bounds:
         rules, back = self._rules, resumes(self._moments, time, pile.candidate)
         options = []
         for end, rate in enumerate(_ends(pile)):
-            low, high, change = self._with_anyone(back, source_after(rules, pile.candidate, end))
+            onward = self._with_anyone(back, source_after(rules, pile.candidate, end))
+            low, high, fall, rise = onward
             if rules.surplus_over == "papers":
                 taken = -multiplier * rate // ONE
                 low, high = low + taken, high + taken
                 if rate == 0 and drops_empty_surplus(rules):
                     low = min(low, 0)
-                options.append((low, high, 0))
-                continue
-            low, high = low - multiplier, high - multiplier
-            floor, ceiling = units(pile.low), units(pile.high)
-            if pile.is_raised:
-                change = min(0, (rate - floor) * low // ONE)
-                options.append((rate * low // ONE, rate * high // ONE, change))
+                options.append((low, high, 0, 0))
             else:
-                stretch = 0 if pile.trial is None else (ceiling - floor) * change
-                scaled = rate if pile.trial is None else ceiling
                 options.append(
-                    ((rate * low + stretch) // ONE, rate * high // ONE, scaled * change // ONE)
+                    _scaled((low - multiplier, high - multiplier, fall, rise), pile, rate)
                 )
-        low, high, change = map(min, zip(*options, strict=True))
+        (low, high, fall, rise), other = options[0], options[-1]
+        low, high = min(low, other[0]), min(high, other[1])
         if rules.surplus_over == "continuing value":
-            return min(low, 0), max(high, 0), change
-        return low, high, change
+            low, high = min(low, 0), max(high, 0)
+        return low, high, min(fall, other[2]), max(rise, other[3])
+
+
+def _scaled(onward: Bounds, pile: Pile, rate: int) -> Bounds:
+    """The bounds once the pile's transfer value, which is `rate` in this case, is applied."""
+    low, high, fall, rise = onward
+    if pile.is_varied:
+        # No other pile is varied, so the first case has the same onward scores.
+        step = rate - units(pile.first_trial)
+        low, high, fall, rise = (
+            *sorted((rate * low, rate * high)),
+            *sorted((step * low, step * high)),
+        )
+        return low // ONE, high // ONE, min(fall, 0) // ONE, -(-max(rise, 0) // ONE)
+    stretch, most = 0, rate
+    if pile.trial is not None:
+        most = units(pile.high)
+        stretch = min((most - rate) * fall, (units(pile.low) - rate) * rise)
+    return (
+        (rate * low + stretch) // ONE,
+        rate * high // ONE,
+        most * fall // ONE,
+        -(-most * rise // ONE),
+    )
 
 
 def _ends(pile: Pile) -> tuple[int, ...]:

@@ -26,6 +26,7 @@ from stvrla_opt.counting.rules import Rules
 
 ONE: int = 10**RATE_PLACES
 VOTE = 10 * ONE
+_ZERO = Decimal(0)
 
 Integers = NDArray[np.int64]
 Weights = Sequence[Mapping[int, int]]
@@ -70,7 +71,7 @@ class _Transfer(NamedTuple):
 def _transfer(cases: Sequence[Pile]) -> _Transfer:
     first = cases[0]
     if first.trial is not None:
-        ends = [tuple(units(pile.trial or pile.low) for pile in cases)]
+        ends = [tuple(units(pile.trial or _ZERO) for pile in cases)]
         spanned = units(first.low), units(first.high)
     else:
         lows, highs = (tuple(units(p.low) for p in cases), tuple(units(p.high) for p in cases))
@@ -82,7 +83,7 @@ def _transfer(cases: Sequence[Pile]) -> _Transfer:
 class Scorer:
     """Scores classes of ballots under several cases of one assertion at once.
 
-    If any pile has a trial value, the first case must be the one with no pile raised.
+    If any pile has a trial value, the first case must be the one with no pile varied.
     """
 
     def __init__(
@@ -166,7 +167,7 @@ class Scorer:
             if transfer.spanned is None:
                 options.append(rate * onward // ONE)
             else:
-                # What raising a later pile changes is scaled by this pile's value at its worst.
+                # What varying a later pile changes is scaled by this pile's value at its worst.
                 (low, high), change = transfer.spanned, onward - onward[0]
                 options.append((rate * onward[0] + np.minimum(low * change, high * change)) // ONE)
         least = options[0] if len(options) == 1 else np.minimum(*options)

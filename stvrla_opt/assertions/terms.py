@@ -49,7 +49,18 @@ class Pile(NamedTuple):
     """The weight on (the pile's value) - (what it passes on) - (the quota), which is 0."""
     trial: Decimal | None = None
     """In one of several cases that span the range together, the value that this case tries."""
+    centre: Decimal | None = None
+    """The value in the first of those cases, if it is not `low`."""
 
     @property
-    def is_raised(self) -> bool:
-        return self.trial is not None and self.trial != self.low
+    def first_trial(self) -> Decimal:
+        return self.low if self.centre is None else self.centre
+
+    @property
+    def is_varied(self) -> bool:
+        return self.trial is not None and self.trial != self.first_trial
+
+    @property
+    def unvaried(self) -> "Pile":
+        """The pile as it is in the first case."""
+        return self._replace(trial=self.first_trial) if self.is_varied else self

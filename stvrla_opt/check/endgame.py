@@ -37,8 +37,12 @@ def check_endgame(
             others = [(None, c) for c in near if c != above]
             # Once all the winners are seated, the count is over.
             sets = (s for size in range(len(winners)) for s in combinations(others, size))
+            # A bar for a winner serves for all that is shown to be above that winner.
+            bars = [above, *(c for c in winners if frozenset({(above, c)}) in proved)]
             require(
-                all(frozenset({(above, loser), *seated}) in proved for seated in sets),
+                all(
+                    any(frozenset({(c, loser), *seated}) in proved for c in bars) for seated in sets
+                ),
                 "its endgame leaves a loser in reach of a seat",
             )
     return checked

@@ -10,7 +10,7 @@ from stvrla_opt.assertions import Assertion, Contest
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.path_first_format import FirstFormatStatement
-from stvrla_opt.assertions.terms import LARGEST_TRIAL, LARGEST_WEIGHT, RATE_PLACES
+from stvrla_opt.assertions.terms import LARGEST_TRIAL, LARGEST_WEIGHT, RATE_PLACES, Pile
 from stvrla_opt.assertions.two_seats import NeverLoses, TransferBound
 from stvrla_opt.check.flaws import require
 
@@ -36,7 +36,7 @@ def check_form(assertion: Assertion) -> None:
             if isinstance(statement, FirstFormatStatement):
                 _check_first_format(statement, assertion.contest, name)
             else:
-                _check_figures(statement, name)
+                _check_figures(statement, assertion.contest, name)
 
 
 def _check_first_format(statement: FirstFormatStatement, contest: Contest, name: str) -> None:
@@ -50,17 +50,27 @@ def _check_first_format(statement: FirstFormatStatement, contest: Contest, name:
     require(cells <= _MOST_CELLS, f"{name} follows too many tallies to be checked")
 
 
-def _check_figures(statement: PathStatement, name: str) -> None:
+def _check_figures(statement: PathStatement, contest: Contest, name: str) -> None:
     """Scores are worked in 64-bit whole numbers, with at most one pile beyond its range."""
     piles = statement.piles
-    _check_places((f for p in piles for f in (p.low, p.high, p.multiplier, p.trial) if f), name)
+    figures = (f for p in piles for f in (p.low, p.high, p.multiplier, p.trial, p.centre))
+    _check_places(filter(None, figures), name)
     weight = sum(c.weight for c in statement.claims) + sum(abs(p.multiplier) for p in piles)
     require(weight <= LARGEST_WEIGHT, f"{name} has weights of more than {LARGEST_WEIGHT} in all")
-    raised = [pile for pile in piles if pile.is_raised]
     require(
-        len(raised) <= 1 and all(p.low < (p.trial or 0) <= LARGEST_TRIAL for p in raised),
+        sum(pile.is_varied for pile in piles) <= 1 and all(_may_try(p, contest) for p in piles),
         f"{name} tries a transfer value that it may not",
     )
+
+
+def _may_try(pile: Pile, contest: Contest) -> bool:
+    if pile.trial is None:
+        return pile.centre is None
+    if pile.centre is None:
+        return pile.low <= pile.trial <= LARGEST_TRIAL
+    # Where the value replaces a ballot's own, a value of 0 is a case apart.
+    scales = contest.rules.surplus_over != "papers"
+    return scales and pile.low <= pile.centre <= pile.high and abs(pile.trial) <= LARGEST_TRIAL
 
 
 def _check_places(figures: Iterable[Decimal], name: str) -> None:

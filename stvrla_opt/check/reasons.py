@@ -92,7 +92,7 @@ class ReasonChecker:
             bound = self._statement(number)
             flaw = f"assertion {number} does not bound a transfer value here"
             require(not bound.claims, flaw)
-            *earlier, (winner, value, same_value, multiplier, trial) = bound.piles
+            *earlier, (winner, value, same_value, multiplier, trial, _) = bound.piles
             require(winner in ranges and value == same_value and multiplier and trial is None, flaw)
             require(_describes(bound, range(len(bound.moments)), seatings), flaw)
             own = [moment for moment in bound.moments if winner in moment.seated]
@@ -167,22 +167,25 @@ class ReasonChecker:
 
 def _shape(case: PathStatement) -> object:
     """All but the transfer values."""
-    piles = tuple((pile.candidate, pile.multiplier, pile.trial is None) for pile in case.piles)
+    piles = tuple((p.candidate, p.multiplier, p.trial is None, p.centre) for p in case.piles)
     return replace(case, piles=()), piles
 
 
 def _trials_span(cases: Sequence[Sequence[Pile]]) -> bool:
-    """Whether the case with no pile raised, and one for each pile, enclose the box of ranges."""
-    if all(any(pile.is_raised for pile in case) for case in cases):
+    """Whether the case with no pile varied, and those that vary one, enclose the box of ranges."""
+    if all(any(pile.is_varied for pile in case) for case in cases):
         return False
     shares = Fraction()
     for piles in zip(*cases, strict=True):
-        _, low, high, _, trial = piles[0]
-        if trial is not None and low < high:
-            reach = max(Fraction(pile.trial or 0) for pile in piles) - Fraction(low)
-            if reach <= 0:
+        if piles[0].trial is not None:
+            first, tried = Fraction(piles[0].first_trial), [pile.trial or 0 for pile in piles]
+            sides = ((piles[0].low, min(tried)), (piles[0].high, max(tried)))
+            ways = [
+                (Fraction(end) - first, Fraction(t) - first) for end, t in sides if end != first
+            ]
+            if not all(reach for _, reach in ways):
                 return False
-            shares += (Fraction(high) - Fraction(low)) / reach
+            shares += max((needed / reach for needed, reach in ways), default=0)
     return shares <= 1
 
 

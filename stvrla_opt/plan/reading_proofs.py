@@ -109,6 +109,7 @@ class ProofReader:
                 item["high"].decimal(),
                 item["multiplier"].decimal(),
                 item.get("trial").optional(Field.decimal) if scoring else None,
+                item.get("centre").optional(Field.decimal) if scoring else None,
             )
             for item in field["piles"]
         )

@@ -72,6 +72,7 @@ def _path_definition(statement: PathStatement) -> Json:
                 "high": f"{pile.high:f}",
                 "multiplier": f"{pile.multiplier:f}",
                 **({} if pile.trial is None else {"trial": f"{pile.trial:f}"}),
+                **({} if pile.centre is None else {"centre": f"{pile.centre:f}"}),
             }
             for pile in statement.piles
         ],

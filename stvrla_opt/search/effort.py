@@ -1,4 +1,4 @@
-"""How long a search may go on: a repeatable work budget, with a clock and Ctrl-C as guards."""
+"""What may stop a search before its budget of work does: a clock, and Ctrl-C."""
 
 import math
 import time
@@ -6,9 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from stvrla_opt.errors import InputError
-
-_PASS_WORK, _ENTRY_WORK = 4.0, 0.002
-"""What one pass over an array costs: to begin, and for each entry."""
 
 
 def check_time_limit(seconds: object) -> None:
@@ -22,13 +19,8 @@ class Effort:
     on_progress: Callable[[str], None] | None = None
     interrupted: bool = False
     """Set it, from a signal handler say, to have the search finish with its best so far."""
-    work: float = 0.0
-    """In units of about a microsecond, but counted and not timed."""
     cut_short: bool = False
     _started: float = field(default_factory=time.monotonic)
-
-    def count_passes(self, passes: int, entries: int = 0) -> None:
-        self.work += passes * (_PASS_WORK + _ENTRY_WORK * entries)
 
     def seconds_left(self) -> float:
         limit = math.inf if self.time_limit is None else self.time_limit

@@ -163,11 +163,11 @@ def test_a_sample_of_real_wards_beats_the_baseline(data):
         assert 0.95 * int(row["paths_margin"]) <= margin <= 2 * int(row["upset_ballots"])
 
 
-def test_a_council_of_nine_needs_a_case_for_each_surplus_and_not_each_corner(data):
+def test_a_council_of_nine_needs_a_case_or_two_for_each_surplus_and_not_each_corner(data):
     plan = solve(read_election(data / "elections/nsw-2021/gunnedah_2021.stv.gz", rules="nsw"))
     cases = [len(reason.cases) for node in plan.proof.nodes for reason in node.reasons()]
     assert plan.margin > 0.8 * plan.floor.changed
-    assert 4 < max(cases) <= 9
+    assert 4 < max(cases) <= 1 + 2 * 8
 
 
 def test_the_raw_senate_file_gives_the_margin_of_the_papers(data):

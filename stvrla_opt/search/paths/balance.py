@@ -4,17 +4,15 @@ A pile's value less what it passes on is exactly a quota, so any multiple of tha
 be added to a claim. The right multiple leaves the sum almost independent of the transfer value.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from itertools import product
 
 import numpy as np
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
-from stvrla_opt.assertions.terms import Claim, Pile, Votes
+from stvrla_opt.assertions.terms import Claim, Votes
+from stvrla_opt.search.paths.cases import corners, slopes, span, trials
 from stvrla_opt.search.paths.evaluation import (
     Case,
     Evaluation,
@@ -28,7 +26,7 @@ from stvrla_opt.search.paths.transfer_values import Surplus
 
 _MOST_CORNERED = 3
 """More piles than this get one case each, and not one for every corner of their ranges."""
-_WIDEST_SPAN = 3.0
+_WIDEST_SPAN = 2.0
 """Keeps the trial values within what a plan may hold."""
 _LARGEST = 9.0
 _MOST_LEVELLINGS = 5
@@ -109,7 +107,7 @@ class _Forms:
     def __init__(self, tallies: Tallies, closure: Closure) -> None:
         self.closure = closure
         self.surpluses = {surplus.winner: surplus for surplus in closure.surpluses}
-        self.evaluation = Evaluation(closure.statement, tallies.task, tallies.effort)
+        self.evaluation = Evaluation(closure.statement, tallies.task, tallies.work)
         # An extreme multiplier suits a value at the end of its range, but not unsure ballots.
         unsure = NOBODY.union(*(m.seated for m in closure.statement.moments if m.maybe))
         self.positions = {
@@ -120,6 +118,7 @@ class _Forms:
         self.losses: dict[int, float] = {}
         """What it costs the margin to take each ballot of a pile at the worse end of the range."""
         self.sizes: dict[int, float] = {}
+        self.depths: dict[int, float] = {}
         # A loss of one vote takes one from the margin, or two from a gap to the quota.
         claims = closure.statement.claims
         scale = 2 / sum(claim.weight * len(claim.sides) for claim in claims)
@@ -129,6 +128,8 @@ class _Forms:
             if surplus.width:
                 self.losses[winner] = scale * surplus.width * flow.loss(self.positions[winner])
                 self.sizes[winner] = max(flow.size, 1)
+                if tallies.contest.rules.surplus_over != "papers":
+                    self.depths[winner] = flow.depth()
             return self._allowed(winner, flow.mean())
 
         self.evaluation.flows(self.rates, note)
@@ -138,8 +139,7 @@ class _Forms:
         return min(max(multiplier, -_LARGEST), 0.0 if winner in self.barred else _LARGEST)
 
     def _span(self, chosen: Sequence[int]) -> float:
-        """Above 1, the trial values of these piles pass 1, which widens the range of scores."""
-        return sum(s.width / _headroom(s.pile) for s in map(self.surpluses.__getitem__, chosen))
+        return span((self.surpluses[winner].pile for winner in chosen), self.depths)
 
     def promise(self, chosen: Sequence[int], hope: float) -> float:
         """Roughly the margin with cases for these piles, if `hope` is that with no loss."""
@@ -174,52 +174,15 @@ class _Forms:
                 s.pile._replace(multiplier=as_multiplier(multipliers[s.winner]))
                 for s in self.closure.surpluses
             ]
-            cases = (_corners if len(balanced) <= _MOST_CORNERED else _trials)(piles, balanced)
+            few = len(balanced) <= _MOST_CORNERED
+            cases = corners(piles, balanced) if few else trials(piles, balanced, self.depths)
             sums = self.evaluation.sums(cases)
             tried.append((float(sums.min()), cases, sums))
             stalled = len(tried) > 1 and tried[-1][0] <= tried[-2][0] + _SLIGHT * abs(sums.max())
             if stalled or np.ptp(sums) <= _SLIGHT * abs(sums.max()):
                 break
-            for winner, slope in _slopes(cases, sums, balanced).items():
+            for winner, slope in slopes(cases, sums, balanced).items():
                 tilts[winner] += slope / self.sizes[winner]
         _, cases, sums = max(tried, key=lambda attempt: attempt[0])
         margin = float((2 * sums / self.evaluation.widths(cases)).min())
         return replace(self.closure, margin=margin, cases=cases)
-
-
-def _headroom(pile: Pile) -> float:
-    return max(1 - float(pile.low), 0.1)
-
-
-def _corners(piles: Sequence[Pile], balanced: frozenset[int]) -> tuple[Case, ...]:
-    choices = (
-        (pile._replace(high=pile.low), pile._replace(low=pile.high))
-        if pile.candidate in balanced
-        else (pile,)
-        for pile in piles
-    )
-    return tuple(product(*choices))
-
-
-def _trials(piles: Sequence[Pile], balanced: frozenset[int]) -> tuple[Case, ...]:
-    """Every value at its lowest; and then each in turn, raised so far that the cases span all."""
-    span = sum(float(p.high - p.low) / _headroom(p) for p in piles if p.candidate in balanced)
-    base = [p._replace(trial=p.low) if p.candidate in balanced else p for p in piles]
-    cases = [tuple(base)]
-    for place, pile in enumerate(base):
-        if pile.candidate in balanced:
-            reach = Decimal(math.floor(1000 * span * _headroom(pile)) + 1).scaleb(-3)
-            cases.append((*base[:place], pile._replace(trial=pile.low + reach), *base[place + 1 :]))
-    return tuple(cases)
-
-
-def _slopes(cases: Sequence[Case], sums: Floats, balanced: frozenset[int]) -> dict[int, float]:
-    """How the sum rises with each balanced pile's transfer value."""
-    slopes = {}
-    for piles in zip(*cases, strict=True):
-        if piles[0].candidate in balanced:
-            values = np.array([float(pile.trial or pile.low) for pile in piles])
-            high = values > values[0]
-            base = sums[~high].mean() if piles[0].trial is None else sums[0]
-            slopes[piles[0].candidate] = float((sums[high].mean() - base) / np.ptp(values))
-    return slopes

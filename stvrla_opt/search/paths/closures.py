@@ -162,7 +162,6 @@ class Closures:
         others: Iterable[Objection] = (),
     ) -> Closure | None:
         path = tuple(each.moment for each in (*history, event))
-        self.tallies.effort.count_passes(5 + 3 * len(path))
         own = self.objections(history, event)
         tries = [*others, *(own[:1] if event.moment.moved else ())]
         best = None
@@ -202,7 +201,7 @@ class Closures:
         bounds = self.tallies.view(seatings, event.moment._replace(seated=NOBODY)).likely
         pairs = self.steps.contradictions(seatings, event, bounds)
         margins = sorted(((bounds.margin(*pair), pair) for pair in pairs), reverse=True)
-        self.tallies.effort.count_passes(10)
+        self.tallies.work.count("step")
         return [Objection(margin, claim_at(time, *pair)) for margin, pair in margins[:_MOST_CLAIMS]]
 
     def _larger_surpluses(self, history: tuple[Event, ...], step: NextStep) -> Iterator[Objection]:
@@ -238,7 +237,7 @@ class Closures:
         margins = 2 * np.einsum("wc,c", weights, sums) / np.maximum(widths, 1e-9)
         price = _CLAIM_PRICE * (weights > 0).sum(axis=1) + 1e-6 * weights.sum(axis=1)
         best = int(np.argmax(margins * (1 - price)))
-        self.tallies.effort.count_passes(50, combined.size // 12)
+        self.tallies.work.count("step", 3)
         chosen = (
             c._replace(weight=int(w)) for c, w in zip(claims, weights[best], strict=True) if w
         )

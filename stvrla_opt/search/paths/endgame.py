@@ -58,8 +58,8 @@ def endgame(
         near = [c for c in sorted(winners) if view.worst.margin(QUOTA, c) < tallies.target]
         if len(near) > _MOST_NEAR_QUOTA:
             return None
-        bars += _bars(view, moment, loser, near)
-        tallies.effort.count_passes(len(winners) * 2 ** len(near))
+        bars += _bars(view, moment, loser, near, tallies.target)
+        tallies.work.count("step", 2 ** len(near))
         if min(bar.hope for bar in bars) <= to_beat:
             return None
     margin, closed = tallies.target, []
@@ -75,20 +75,24 @@ def endgame(
     return Endgame(tuple(losers), tuple(closed), margin)
 
 
-def _bars(view: View, moment: Moment, loser: int, near: list[int]) -> Iterator[Bar]:
-    def bar(winner: int, *comparisons: Comparison) -> Bar:
-        plain, hope = (_margin(bounds, comparisons) for bounds in view)
-        return Bar(winner, loser, moment, comparisons, plain, max(plain, hope))
+def _bars(view: View, moment: Moment, loser: int, near: list[int], target: float) -> Iterator[Bar]:
+    """One sum for each set of seated winners, and more only for those not clear of the weakest."""
+    winners = [c for c in view.worst.rising if c != loser]
+    sums: list[tuple[Comparison, ...]] = [((QUOTA, c),) for c in sorted(winners) if c not in near]
+    for size in range(len(winners)):
+        for seated in combinations(near, size):
+            surpluses = tuple((QUOTA, c) for c in seated)
+            weakest, *others = (c for c in winners if c not in seated)
+            for above in (weakest, *others, QUOTA):
+                if near and view.worst.margin(above, weakest) >= target:
+                    sums.append(((above, weakest),))
+                else:
+                    sums.append(((above, loser), *surpluses))
+    for comparisons in dict.fromkeys(sums):
+        plain, hope = (sum_margin(bounds, comparisons) for bounds in view)
+        yield Bar(comparisons[0][0], loser, moment, comparisons, plain, max(plain, hope))
 
-    winners = sorted(moment.sure - {loser})
-    yield from (bar(QUOTA, (QUOTA, c)) for c in winners if c not in near)
-    for winner in (QUOTA, *winners):
-        others = [c for c in near if c != winner]
-        for size in range(len(winners)):
-            for seated in combinations(others, size):
-                yield bar(winner, (winner, loser), *((QUOTA, c) for c in seated))
 
-
-def _margin(bounds: Bounds, comparisons: tuple[Comparison, ...]) -> float:
+def sum_margin(bounds: Bounds, comparisons: tuple[Comparison, ...]) -> float:
     gap = sum(bounds.lower[greater] - bounds.upper[lesser] for greater, lesser in comparisons)
     return 2 * gap if comparisons[0][0] == QUOTA else gap

@@ -13,7 +13,7 @@ from stvrla_opt.assertions.score_range import ScoreRange
 from stvrla_opt.assertions.scoring import VOTE, resumes
 from stvrla_opt.assertions.terms import Pile
 from stvrla_opt.assertions.whereabouts import ENDS, HOLDER
-from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task
 
 Floats = NDArray[np.float64]
@@ -46,6 +46,12 @@ class Flow(NamedTuple):
         place = self.shares[order].cumsum().searchsorted(size * min(max(share, 0.02), 0.98))
         return float(self.scores[order[place]])
 
+    def depth(self) -> float:
+        """How far below 0 the transfer value can be tried, with no score leaving its range."""
+        mean = self.mean()
+        below, above = mean - self.scores.min(initial=0), self.scores.max(initial=0) - mean
+        return float(min(below, above) / max(below, above, 1e-9))
+
     def loss(self, share: float) -> float:
         """What that loses, for each unit of the range's width."""
         excess = self.scores - self.quantile(share)
@@ -69,19 +75,20 @@ def trimmed(statement: PathStatement) -> PathStatement:
 class Evaluation:
     """The statement must list the parcels of every tally that a case might favour."""
 
-    def __init__(self, statement: PathStatement, task: Task, effort: Effort) -> None:
-        self.statement, self.contest, self.effort = statement, task.contest, effort
+    def __init__(self, statement: PathStatement, task: Task, work: Work) -> None:
+        self.statement, self.contest, self.work = statement, task.contest, work
         self._valid = task.election.valid
         self.classes = statement.classes(task.ballots, task.contest)
         self.cards = np.bincount(self.classes.member, task.ballots.valid_weights, self.classes.size)
         self._followed: dict[object, _Followed] = {}
-        effort.count_passes(20 + 2 * len(statement.moments), len(task.ballots))
+        work.count("classes")
 
     def sums(self, cases: Sequence[Case]) -> Floats:
         """The sum of the scores under each case. The cases must agree on the multipliers."""
         scores = self.statement.class_scores(self.contest, self.classes, cases)
         per_valid, constant = replace(self.statement, piles=cases[0]).offsets(self.contest)
-        self.effort.count_passes(25 + 20 * len(cases[0]), scores.size // 4)
+        self.work.count("pile scored", 1 + len(cases[0]))
+        self.work.count("score", scores.size * len(cases[0]))
         sums: Floats = np.einsum("ij,j", scores, self.cards) / VOTE
         return sums + float(per_valid * self._valid + constant)
 
@@ -91,7 +98,7 @@ class Evaluation:
         ranges = np.array([ScoreRange(rules, moments, weights, case).bounds() for case in cases])
         per_valid, _ = replace(self.statement, piles=cases[0]).offsets(self.contest)
         lows, highs = ranges.T / VOTE + float(per_valid)
-        self.effort.count_passes(len(cases) * (4 + 3 * len(cases[0])))
+        self.work.count("pile ranged", len(cases) * (1 + len(cases[0])))
         return np.asarray(np.maximum(np.maximum(highs, 0) - np.minimum(lows, 0), 1e-9))
 
     def flows(
@@ -116,7 +123,6 @@ class Evaluation:
                 onward[held] = multiplier + passed
             for candidate, weight in self.statement.weights[time].items():
                 onward[free[time] & (holders[time] == candidate)] += weight
-        self.effort.count_passes(10 + 15 * len(rates), self.classes.size // 2)
         return multipliers
 
     def _follow(self, rates: Mapping[int, float], resets: bool) -> _Followed:

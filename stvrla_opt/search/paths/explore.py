@@ -22,12 +22,12 @@ _Pending = NextStep | Endgame | None
 
 _REMEMBERED = 2
 """How many unlikely exclusions a state keeps, so that later claims can be added to theirs."""
-_SUMS_PER_STATE = 6
+_SUMS_PER_STATE = 15
 _PLAIN_STATES = 60
 """Up to so many states, following every seating gives the proof that is easier to read."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Exploration:
     """All steps of less than `margin` have been followed, and none of them goes wrong."""
 
@@ -41,7 +41,7 @@ class Exploration:
     blocked_by: Move | None = None
     """The wrong step that a larger margin would leave open."""
     size: float = 0.0
-    """The states of its proof, with a few sums of an endgame counting as one more."""
+    """The states of its proof, with some sums of an endgame counting as one more."""
     closures: dict[Move, Closure | Survivors | None] = field(default_factory=dict)
     followed: dict[Move, State] = field(default_factory=dict)
     endgames: dict[State, Endgame] = field(default_factory=dict)
@@ -63,14 +63,17 @@ class Exploration:
         """Whether it has risen above the margin that it started from, and so holds a proof."""
         return self.margin > self.floor
 
+    @property
+    def proof_work(self) -> float:
+        return self.size * self.tallies.work.per_state
+
     def margin_of(self, move: Move) -> float:
         closure = self.closures.get(move)
         return move[1].margin if closure is None else closure.margin
 
-    def run(self, until_work: float, should_stop: Callable[[], bool]) -> None:
-        """Go on until a count goes wrong, the target is reached, or the work is used up."""
-        effort = self.tallies.effort
-        while not self.finished and effort.work < until_work and not should_stop():
+    def run(self, should_stop: Callable[[], bool]) -> None:
+        """Go on until a count goes wrong, the target is reached, or it is told to stop."""
+        while not self.finished and not should_stop():
             self._take_next()
 
     def _push(self, margin: float, depth: int, state: State, step: _Pending) -> None:
@@ -102,7 +105,6 @@ class Exploration:
 
     def _branch(self, state: State, depth: int) -> None:
         branches = self.steps.branches(seatings_of(state.history), state.now)
-        self.tallies.effort.count_passes(10 + len(branches.steps))
         self._push(branches.limit, depth, state, None)
         for step in branches.steps:
             self._push(step.margin, depth + step.wrong, state, step)

@@ -1,33 +1,27 @@
 """The path search as a method: a full plan if there is one, or else as many winners as can be."""
 
-import math
-
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
 from stvrla_opt.counting import Count
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.controller import Controller
 from stvrla_opt.search.paths.explore import Exploration
+from stvrla_opt.search.paths.work import Budget, Work
 from stvrla_opt.search.task import Attempt, Task
 from stvrla_opt.wording import listed
-
-_BUDGET = 10_000_000
-"""Work for one election: about ten seconds."""
-_RANKINGS_PER_BUDGET = 15_000
-"""Each state costs a pass over the rankings, so a larger election gets more."""
 
 
 class PathMethod:
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
         self.task, self.effort = task, effort
         self.losers = [c for c in count.strongest_losers if c not in task.contest.write_ins]
-        size = len(task.election.counts) / _RANKINGS_PER_BUDGET
-        self.budget = _BUDGET * max(1.0, min(size, 2 * math.sqrt(size)))
+        self.work = Work(task)
 
     def _controller(
         self, goal: frozenset[int], least: float = 0.0, share: float = 1.0
     ) -> Controller:
-        return Controller(self.task, self.effort, goal, self.losers, least, share * self.budget)
+        budget = Budget(self.work, self.effort, share)
+        return Controller(self.task, budget, goal, self.losers, least)
 
     def full(self, ceiling: float) -> Attempt:
         """A plan for all the winners. No margin is above `ceiling`."""

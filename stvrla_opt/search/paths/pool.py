@@ -1,14 +1,17 @@
 """Arguments that could meet the needs of a proof, the vaguest first, since they meet the most."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Votes
+from stvrla_opt.search.paths.balance import Closure, unbalanced
+from stvrla_opt.search.paths.closures import claim_at
+from stvrla_opt.search.paths.endgame import sum_margin
 from stvrla_opt.search.paths.steps import Comparison
 from stvrla_opt.search.paths.tallies import QUOTA, Tallies, gap_margin
 from stvrla_opt.search.paths.transfer_values import Seatings, proofs_of
@@ -25,6 +28,14 @@ class Need(NamedTuple):
     """It would do as well to show that one of these is greater than any one of its group."""
 
 
+class SumNeed(NamedTuple):
+    """Comparisons that must add up to a positive gap at this moment, and plainly do."""
+
+    seatings: Seatings
+    moment: Moment
+    comparisons: tuple[Comparison, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class PathArgument:
     """Assertions, and the bounds on transfer values that they rest on."""
@@ -32,6 +43,10 @@ class PathArgument:
     cases: tuple[PathStatement, ...]
     bounds: tuple[PathStatement, ...]
     margin: float
+
+    @classmethod
+    def of(cls, closure: Closure) -> Self:
+        return cls(closure.statements(), proofs_of(closure.surpluses), closure.margin)
 
 
 class _Reach(NamedTuple):
@@ -43,25 +58,16 @@ class _Reach(NamedTuple):
 
 
 class Pool:
-    def __init__(self, tallies: Tallies, goal: frozenset[int], least: float) -> None:
+    def __init__(
+        self, tallies: Tallies, goal: frozenset[int], least: float, histories: Iterable[Seatings]
+    ) -> None:
         self.tallies, self.goal, self.least = tallies, goal, least
         self.field = tallies.contest.everyone - tallies.contest.write_ins
         self.listed: dict[PathArgument, int] = {}
         self._reaches: defaultdict[tuple[frozenset[int], int], dict[Seatings, list[_Reach]]]
         self._reaches = defaultdict(dict)
-        self._accounts = cache(self._vaguer_seatings)
-
-    def _vaguer_seatings(self, seatings: Seatings) -> list[Seatings]:
-        """Accounts of the seats so far: none, then ever fewer that leave out which losers stood."""
-        vague, left, before_exclusions = [], self.field, 0
-        for moment in seatings:
-            sure = moment.seated | (self.goal & moment.sure)
-            vague.append(Moment(sure, left - sure, moment.moved, moment.seated))
-            before_exclusions += moment.sure == left
-            left -= moment.seated
-        splits = sorted({before_exclusions, max(before_exclusions, len(seatings) - 1)})
-        accounts = ((*seatings[:exact], *vague[exact:]) for exact in splits)
-        return list(dict.fromkeys([(), *accounts, seatings]))
+        self._accounts = _accounts(histories)
+        self._sum = cache(self._sum_argument)
 
     def number(self, argument: PathArgument) -> int:
         return self.listed.setdefault(argument, len(self.listed))
@@ -71,12 +77,29 @@ class Pool:
         seated = NOBODY.union(*(seating.seated for seating in seatings))
         unseated = Moment(moment.sure, moment.maybe | seated)
         for greater, lessers in others or [(first, frozenset({second}))]:
-            for known in self._accounts(seatings):
+            for known in self._accounts[seatings]:
                 real = moment if known else unseated
                 for reach in self._reaches[real.moved, greater].get(known, ()):
                     serves = not reach.group.isdisjoint(lessers) and reach.group.isdisjoint(seated)
                     if serves and reach.picture.covers(real):
                         yield reach.argument
+
+    def meeting_sum(self, need: SumNeed) -> int:
+        arguments = (
+            self._sum(need._replace(seatings=s))
+            for s in self._accounts[need.seatings]
+            if s or not need.seatings
+        )
+        return next(number for number in arguments if number is not None)
+
+    def _sum_argument(self, need: SumNeed) -> int | None:
+        seatings, moment, comparisons = need
+        margin = sum_margin(self.tallies.view(seatings, moment).worst, comparisons)
+        if margin < self.least:
+            return None
+        claims = [claim_at(len(seatings), *pair) for pair in comparisons]
+        closure = unbalanced(self.tallies, (*seatings, moment), claims, margin)
+        return self.number(PathArgument.of(closure))
 
     def supply(self, needs: Sequence[Need], check_time: Callable[[], object]) -> None:
         """Add arguments until every need has one, serving needs at the same moment together."""
@@ -114,7 +137,7 @@ class Pool:
         # Those who are stronger than the ones compared are likely to stand for as long as they do.
         bar = max(upper[c] for c in wanted)
         lasting = winners.union(c for c in moment.sure if upper[c] >= bar)
-        for known in self._accounts(seatings):
+        for known in self._accounts[seatings]:
             possibles = (self.field, moment.possible | seated)
             if known:
                 possibles = (self.field - seated, moment.possible)
@@ -171,6 +194,28 @@ class Pool:
         number = self.number(PathArgument((statement,), proofs_of(moved), margin))
         reaches = self._reaches[moment.moved, greater].setdefault(seatings, [])
         reaches.append(_Reach(number, last.blurred(people), group))
+
+
+def _accounts(histories: Iterable[Seatings]) -> dict[Seatings, list[Seatings]]:
+    """Ways to tell each history: not at all, as all with its order of seats share, and in full."""
+    alike: defaultdict[object, list[Seatings]] = defaultdict(list)
+    for seatings in dict.fromkeys(histories):
+        alike[tuple((moment.seated, moment.moved) for moment in seatings)].append(seatings)
+    return {
+        seatings: list(dict.fromkeys([(), shared, seatings]))
+        for group in alike.values()
+        for shared in [tuple(map(_covering, zip(*group, strict=True)))]
+        for seatings in group
+    }
+
+
+def _covering(moments: Sequence[Moment]) -> Moment:
+    """The sharpest picture that is true of all these, which seat and have moved the same."""
+    if len(set(moments)) == 1:
+        return moments[0]
+    sure = frozenset.intersection(*(moment.sure for moment in moments))
+    possible = NOBODY.union(*(moment.possible | moment.leaving for moment in moments))
+    return Moment(sure, possible - sure, moments[0].moved, moments[0].seated)
 
 
 def _alone(moment: Moment, candidate: int) -> Moment:

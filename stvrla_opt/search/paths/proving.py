@@ -13,17 +13,16 @@ from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Event, Finding, Node, PathProof, Reason, State, Step, StepKind
 from stvrla_opt.search.cover import CoverModel, CoverProblem
-from stvrla_opt.search.paths.balance import Closure, simplest, unbalanced
-from stvrla_opt.search.paths.closures import Survivors, claim_at, seatings_of
+from stvrla_opt.search.paths.balance import Closure, simplest
+from stvrla_opt.search.paths.closures import Survivors, seatings_of
 from stvrla_opt.search.paths.endgame import Bar, Endgame
 from stvrla_opt.search.paths.explore import Exploration
-from stvrla_opt.search.paths.pool import Need, PathArgument, Pool
+from stvrla_opt.search.paths.pool import Need, PathArgument, Pool, SumNeed
 from stvrla_opt.search.paths.steps import NextStep
 from stvrla_opt.search.paths.tallies import QUOTA
-from stvrla_opt.search.paths.transfer_values import proofs_of
 from stvrla_opt.search.task import Attempt
 
-Gap = Need | Closure
+Gap = Need | SumNeed | Closure
 """A place in the proof that awaits its assertions."""
 
 _FLOAT_SLIP = 1e-9
@@ -74,7 +73,9 @@ def prove(exploration: Exploration, seconds: float = math.inf) -> Attempt:
     chosen, report = _choose(exploration, gaps, least, check_time)
     used = dict.fromkeys(chosen.values())
     statements = dict.fromkeys(s for argument in used for s in argument.cases + argument.bounds)
-    for statement in statements:
+    # Assertions about the same seats share most of their work.
+    seats = {s.moments[:-1]: place for place, s in enumerate(statements)}
+    for statement in sorted(statements, key=lambda s: seats[s.moments[:-1]]):
         check_time()
         task.asn(task.margin(statement))
     assertions = task.numbered(statements)
@@ -157,15 +158,11 @@ class _Outline:
         seatings = seatings_of(state.history)
 
         def gap(bar: Bar) -> Gap:
-            if bar.plain_margin >= self.margin and len(bar.comparisons) == 1:
+            if bar.closure is not None and bar.plain_margin < self.margin:
+                return replace(bar.closure, at=_seatings_and_now(state))
+            if len(bar.comparisons) == 1:
                 return Need(seatings, bar.moment, bar.comparisons[0])
-            closure = bar.closure
-            if closure is None or bar.plain_margin >= self.margin:
-                claims = [claim_at(len(seatings), *pair) for pair in bar.comparisons]
-                closure = unbalanced(
-                    self.tallies, (*seatings, bar.moment), claims, bar.plain_margin
-                )
-            return replace(closure, at=_seatings_and_now(state))
+            return SumNeed(seatings, bar.moment, bar.comparisons)
 
         def findings(winner: int) -> list[tuple[int, Gap]]:
             bars = [bar for bar in endgame.bars if bar.winner == winner]
@@ -233,19 +230,19 @@ def _choose(
 ) -> tuple[dict[Gap, PathArgument], SolverReport]:
     """An argument for every gap, using as few assertions as can be, and the plainest."""
     tallies = exploration.tallies
-    supplier = Pool(tallies, exploration.goal, least)
+    histories = (gap.seatings for gap in gaps if not isinstance(gap, Closure))
+    supplier = Pool(tallies, exploration.goal, least, histories)
     supplier.supply([gap for gap in gaps if isinstance(gap, Need)], check_time)
     options: list[frozenset[int]] = []
     for gap in gaps:
         check_time()
         if isinstance(gap, Need):
             options.append(frozenset(supplier.meeting(gap)))
+        elif isinstance(gap, SumNeed):
+            options.append(frozenset({supplier.meeting_sum(gap)}))
         else:
-            closure = simplest(tallies, gap, least)
-            cases, bounds = closure.statements(), proofs_of(closure.surpluses)
-            options.append(
-                frozenset({supplier.number(PathArgument(cases, bounds, closure.margin))})
-            )
+            argument = PathArgument.of(simplest(tallies, gap, least))
+            options.append(frozenset({supplier.number(argument)}))
     pool = list(supplier.listed)
     position: dict[PathStatement, int] = {}
     arguments = [

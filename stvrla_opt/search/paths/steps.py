@@ -87,7 +87,7 @@ class Steps:
 
     def plain_margin(self, seatings: Seatings, event: Event) -> float:
         bounds = self.tallies.view(seatings, event.moment._replace(seated=NOBODY)).worst
-        self.tallies.effort.count_passes(6)
+        self.tallies.work.count("step")
         margins = (bounds.margin(*pair) for pair in self.contradictions(seatings, event, bounds))
         return max(margins, default=-math.inf)
 

@@ -12,9 +12,9 @@ from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.parcels import Codes, Route, routes_of
 from stvrla_opt.assertions.path import Parcels, PathStatement
 from stvrla_opt.assertions.scoring import VOTE, Scorer
-from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.evaluation import Floats
 from stvrla_opt.search.paths.transfer_values import Seatings, TransferValues
+from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task
 
 QUOTA = -1
@@ -65,10 +65,10 @@ class _Credit(NamedTuple):
 
 
 class Tallies:
-    def __init__(self, task: Task, effort: Effort, target: float) -> None:
-        self.task, self.effort, self.target = task, effort, target
+    def __init__(self, task: Task, work: Work, target: float) -> None:
+        self.task, self.work, self.target = task, work, target
         self.contest, self.ballots = task.contest, task.ballots
-        self.surpluses = TransferValues(task, effort, target, self.parcels)
+        self.surpluses = TransferValues(task, work, target, self.parcels)
         self.view = cache(self._view)
         self.least = cache(self._least)
         self.most = cache(self._most)
@@ -114,7 +114,7 @@ class Tallies:
         holders[parcel] = ballots.candidate(leader[rows])
         listed = (sums[1] > 1) & (codes <= routes.longest)
         lost = [np.bincount(holders, np.where(listed, 1, w), ballots.nobody + 1) for w in sums]
-        self.effort.count_passes(35, len(rows))
+        self.work.count("parcels")
         return _Credit(codes[listed], holders[listed], np.array(lost))
 
     def _slack(self, seatings: Seatings, moment: Moment) -> Floats | float:
@@ -142,8 +142,8 @@ class Tallies:
                 (scores / (sign * VOTE)).take(classes.member, 1) * self.ballots.weights
             )
 
-        self.effort.count_passes(30 * len(moments), classes.size // 2)
-        self.effort.count_passes(20, len(self.ballots))
+        self.work.count("values")
+        self.work.count("pile scored", 2 * (1 + len(surpluses)))
         transferred = (classes.whereabouts.max(axis=0, initial=-1) >= 0).take(classes.member)
         return _Values(extreme(1), extreme(-1), transferred)
 
@@ -164,7 +164,7 @@ class Tallies:
         lower = sums[:2, :columns] - self._slack(seatings, moment)
         upper = sums[2:, :columns] + sums[2:, columns:]
         lower[:, QUOTA], upper[:, QUOTA] = self.quota(moment)
-        self.effort.count_passes(15 + len(moment.possible) // 4, len(ballots))
+        self.work.count("view")
         weakest = lower[0, list(moment.sure)].min(initial=lower[0, QUOTA] + self.target / 2)
         all_unsure = sums[2, columns:].sum() * (1 + 1e-9)
         for candidate in moment.maybe:
@@ -194,7 +194,7 @@ class Tallies:
             moment, values
         )
         slack = self._slack(seatings, moment)
-        self.effort.count_passes(4, len(held))
+        self.work.count("bound")
         lost = slack[0, candidate] if isinstance(slack, np.ndarray) else slack
         return float(np.einsum("i,i", values.least[0], held) - lost)
 
@@ -204,7 +204,7 @@ class Tallies:
         """The upper bound on a group's joint tally while the `rest` stand."""
         ballots = self.ballots
         first = ballots.keys[min(group)] if len(group) == 1 else ballots.leader(group)
-        self.effort.count_passes(3, len(ballots) // 4)
+        self.work.count("bound")
         # Unlike `@`, einsum starts no BLAS threads, which crawl when a core is busy.
         ahead = first < ballots.leader(rest)
         return float(np.einsum("i,i", self._values(seatings, moved).most[0], ahead))

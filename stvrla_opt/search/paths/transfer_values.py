@@ -13,8 +13,8 @@ from stvrla_opt.assertions.moments import Moment, last_before_move
 from stvrla_opt.assertions.path import Parcels, PathStatement
 from stvrla_opt.assertions.scoring import VOTE
 from stvrla_opt.assertions.terms import RATE_PLACES, Pile
-from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.paths.evaluation import Case, Evaluation, Floats, as_multiplier, trimmed
+from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task
 
 Seatings = tuple[Moment, ...]
@@ -57,11 +57,11 @@ class TransferValues:
     def __init__(
         self,
         task: Task,
-        effort: Effort,
+        work: Work,
         target: float,
         parcels: Callable[[Sequence[Moment], int, frozenset[int]], Parcels],
     ) -> None:
-        self.task, self.effort, self.target, self._parcels = task, effort, target, parcels
+        self.task, self.work, self.target, self._parcels = task, work, target, parcels
         # With this many places, rounding a transfer value costs under a vote.
         self._places = min(max(3, len(str(task.election.valid))), RATE_PLACES)
         self.ceiling = self._rounded(float(task.contest.transfer_ceiling), math.ceil)
@@ -94,7 +94,7 @@ class TransferValues:
         ranges, likelies = (tuple(s.pile for s in earlier), tuple(s.likely_pile for s in earlier))
         piles = (*ranges, Pile(winner, self.ceiling, self.ceiling))
         evaluation = Evaluation(
-            PathStatement(moments, (), piles, sum(parcels, ())), self.task, self.effort
+            PathStatement(moments, (), piles, sum(parcels, ())), self.task, self.work
         )
         bounds, excess = {}, np.zeros(len(self._grid))
         for sign in (1, -1):
@@ -144,7 +144,7 @@ class TransferValues:
 
     def _bound(self, evaluation: Evaluation, cases: Sequence[Case], sums: Floats) -> Case:
         """The case between these that has the target margin, or else the loosest."""
-        *earlier, (winner, _, _, sign, _) = cases[0]
+        *earlier, (winner, _, _, sign, *_) = cases[0]
         grid = np.array([float(case[-1].low) for case in cases])
         few = sorted({0, len(cases) // 4, len(cases) - 1})
         widths = np.interp(grid, grid[few], evaluation.widths([cases[i] for i in few]))
