@@ -153,8 +153,9 @@ def limits(data: Path, _: slice) -> Iterator[Target]:
         for limit in seconds:
             flags = ("--seats", seats, "--time-limit", limit)
             result = measure(data / "elections" / file, rules, *flags)
-            met = result.run.seconds <= limit + max(2, 0.2 * limit)
-            measured = f"{result.run.seconds:.1f} s, margin {result.margin:,.0f}"
+            text = run_command("solve", data / "elections" / file, "--rules", rules, *flags).seconds
+            met = max(result.run.seconds, text) <= limit + max(2, 0.2 * limit)
+            measured = f"{result.run.seconds:.1f} s, margin {result.margin:,.0f}; text {text:.1f} s"
             yield Target(f"{result.name} with --time-limit {limit}", measured, met)
 
 

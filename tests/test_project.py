@@ -10,7 +10,7 @@ import pytest
 from tests.conftest import MODELS, ROOT
 
 LAYERS = [
-    *("errors", "wording", "output", "election", "formats", "counting"),
+    *("errors", "wording", "output", "garbage", "election", "formats", "counting"),
     *("assertions", "drift", "risk"),
     *("plan", "check", "search", "audit", "report", "api", "cli"),
 ]

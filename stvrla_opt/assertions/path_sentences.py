@@ -110,7 +110,11 @@ class _Speaker:
 
     def _rate(self, pile: Pile) -> str:
         if pile.trial is not None:
-            return f"at {_number(pile.low)} to {_number(pile.high)}, tried at {_number(pile.trial)}"
+            tried = (
+                f"at {_number(pile.low)} to {_number(pile.high)}, tried at {_number(pile.trial)}"
+            )
+            moved = pile.is_varied and pile.centre is not None
+            return f"{tried} from {_number(pile.first_trial)}" if moved else tried
         if pile.low == pile.high:
             return f"at {_number(pile.low)}" + (", balanced" if pile.multiplier else "")
         if pile.high >= self.contest.transfer_ceiling:

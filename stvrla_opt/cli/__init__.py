@@ -24,6 +24,7 @@ from stvrla_opt.cli.solve import compare, solve
 from stvrla_opt.cli.upset import upset
 from stvrla_opt.cli.verify import verify
 from stvrla_opt.errors import InputError
+from stvrla_opt.garbage import SELDOM
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -84,8 +85,7 @@ def run(arguments: list[str] | None = None) -> None:
 def main() -> None:
     # The matrices are small, so BLAS threads only cost start-up time and fight `bench --jobs`.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and searches make many lasting objects, which frequent collections only rescan.
-    gc.set_threshold(100_000)
+    gc.set_threshold(SELDOM)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from stvrla_opt.election import Election
     from stvrla_opt.plan import Plan
     from stvrla_opt.report.plan_wording import AuditChoices
+    from stvrla_opt.search.effort import Effort
 
 COMPARISON_FORMAT = "stvrla-comparison/1"
 
@@ -79,7 +80,7 @@ def solve(
     else:
         files = [str(path) for path in written if path is not None]
         digest = hashlib.sha256(written[out].encode()).hexdigest() if out else None
-        say(plan_text(plan, _choices(plan, election), show_all, width(), files, digest))
+        say(plan_text(plan, _choices(plan, election, effort), show_all, width(), files, digest))
     if plan.status != "full":
         raise typer.Exit(NO)
 
@@ -121,16 +122,17 @@ def compare(
             {"format": COMPARISON_FORMAT, "best": plan.method} | {k: stored[k] for k in shared}
         )
     else:
-        say(comparison_text(plan, width(), _choices(plan, election), show_all))
+        say(comparison_text(plan, width(), _choices(plan, election, effort), show_all))
     if plan.status != "full":
         raise typer.Exit(NO)
 
 
-def _choices(plan: "Plan", election: "Election") -> "AuditChoices":
+def _choices(plan: "Plan", election: "Election", effort: "Effort") -> "AuditChoices":
     from stvrla_opt.report.plan_wording import AuditChoices
     from stvrla_opt.risk import audit_costs
 
-    costs = audit_costs(plan.assertions, election, plan.settings)
+    deadline = time.monotonic() + effort.seconds_left()
+    costs = audit_costs(plan.assertions, election, plan.settings, deadline)
     if election.records is None or not election.records.identified:
         return AuditChoices(costs)
     from stvrla_opt.audit.population import are_row_numbers

@@ -1,8 +1,7 @@
 """Choosing the reader for a file."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import fields, replace
 from os import PathLike
 from pathlib import Path
@@ -32,6 +31,7 @@ from stvrla_opt.formats.readers import (
 )
 from stvrla_opt.formats.settling.steps import settle
 from stvrla_opt.formats.values import shown
+from stvrla_opt.garbage import NEVER, collecting_every
 
 
 def read_election(
@@ -58,7 +58,8 @@ def read_election(
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     how = ReadOptions(**given)
     try:
-        with about_file(path), _no_garbage_collection():
+        # Readers make millions of small lists and no cycles; scanning them would double the time.
+        with about_file(path), collecting_every(NEVER):
             return settle(_read(Path(path), how), seats, rules, informal, how)
     except MemoryError:
         pass  # Leaving the handler frees what was read, so that the message can be made.
@@ -142,15 +143,3 @@ def _read_sheets(
         if holding:
             raise InputError(f"{len(holding)} sheets hold {shown(wanted)}; put its cards on one")
     return read(choose_contest(names, wanted), None)
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Readers make millions of small lists and no cycles; scanning them would double the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

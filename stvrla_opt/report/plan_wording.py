@@ -94,7 +94,7 @@ def unfit_records(plan: Plan, choices: AuditChoices | None = None) -> str | None
     others = listed((with_cost(audit) for audit in allowed if audit != plan.audit), "or")
     if plan.audit in allowed:
         return f"{text} Unless it is printed on the card, use {others}."
-    return f"{text} They allow {others}{'' if costs else ', which takes more cards'}."
+    return f"{text} They allow {others}{'' if len(costs) > 1 else ', which takes more cards'}."
 
 
 def advice(plan: Plan) -> list[str]:

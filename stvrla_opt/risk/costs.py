@@ -1,6 +1,9 @@
 """What a set of assertions costs in each kind of audit, and which kinds the records allow."""
 
+import math
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -13,7 +16,7 @@ from stvrla_opt.errors import InputError
 from stvrla_opt.risk.functions import ComparisonTest, mismatch_test, risk_function
 from stvrla_opt.risk.pooled_sizes import OpenPooledTest, pooled_sizes
 from stvrla_opt.risk.pools import Pools
-from stvrla_opt.risk.scoring import scorer
+from stvrla_opt.risk.scoring import Scorer, scorer
 from stvrla_opt.risk.settings import AUDITS, AuditSettings
 from stvrla_opt.risk.sizes import asn, mismatch_asn
 
@@ -45,18 +48,30 @@ def check_audit_kind(election: Election, settings: AuditSettings) -> None:
 
 
 def audit_cost(
-    assertions: Sequence[Assertion], election: Election, settings: AuditSettings
+    assertions: Sequence[Assertion],
+    election: Election,
+    settings: AuditSettings,
+    deadline: float = math.inf,
 ) -> AuditCost:
-    """The ASNs of the audit that `settings` names, with the assertions in the order given."""
+    """The ASNs of the audit that `settings` names, with the assertions in the order given.
+
+    Pricing a pooled audit raises TimeoutError once `time.monotonic()` passes the `deadline`.
+    """
     sizes = [_comparison_asn(each, election.cards, settings) for each in assertions]
     if not settings.is_pooled:
         return AuditCost(max(sizes, default=0), tuple(sizes))
     check_audit_kind(election, settings)
     pools, ballots = Pools.planned(election, settings.audit), ballots_of(election)
+
+    def scores_of(assertion: Assertion) -> Scorer:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        return scorer(assertion, ballots)
+
     tests = []
     for number, assertion in enumerate(assertions):
         if assertion.margin > 0:
-            scores = partial(scorer, assertion, ballots)
+            scores = partial(scores_of, assertion)
             tests.append(OpenPooledTest(pools.test(scores(), assertion.margin), scores))
             # Errors matter only where pools are nearly uniform, and then as in a comparison.
             sizes[number] = max(sizes[number], tests[-1].median(settings.risk_limit))
@@ -65,15 +80,19 @@ def audit_cost(
 
 
 def audit_costs(
-    assertions: Sequence[Assertion], election: Election, settings: AuditSettings
+    assertions: Sequence[Assertion],
+    election: Election,
+    settings: AuditSettings,
+    deadline: float = math.inf,
 ) -> dict[str, int]:
-    """The ASN of a comparison audit, and of each other kind that the records allow."""
+    """The ASN of a comparison audit, and of each other kind that the records and time allow."""
     costs = {"comparison": audit_cost(assertions, election, replace(settings, audit="comparison"))}
     if not any(isinstance(each.statement, Mismatch) for each in assertions):
         for audit in audits_allowed(election):
             if audit not in costs:
                 pooled = replace(settings, audit=audit, risk_function="alpha")
-                costs[audit] = audit_cost(assertions, election, pooled)
+                with suppress(TimeoutError):
+                    costs[audit] = audit_cost(assertions, election, pooled, deadline)
     return {audit: cost.asn for audit, cost in costs.items()}
 
 

@@ -32,8 +32,11 @@ class Scorer:
 def scorer(assertion: Assertion, ballots: Ballots) -> Scorer:
     """The last of the `ballots` must be blank."""
     values, index = assertion.scores(ballots)
-    spread = assertion.hi - assertion.lo
-    shares = [float((value - assertion.lo) / spread) for value in values]
+    lo, per = assertion.lo.as_integer_ratio()
+    spread, unit = (assertion.hi - assertion.lo).as_integer_ratio()
+    # Whole numbers divide to the same float as fractions would, and far sooner.
+    ratios = (value.as_integer_ratio() for value in values)
+    shares = [(n * per - lo * d) * unit / (d * per * spread) for n, d in ratios]
     # The last two entries answer to the row numbers UNSEEN and BLANK.
     rows = np.concatenate([index[:-1], [len(shares), index[-1]]], dtype=np.int32)
     return Scorer(np.array([*shares, 0.0]), rows)

@@ -11,6 +11,7 @@ from stvrla_opt.counting import check_reported, count
 from stvrla_opt.election import Election
 from stvrla_opt.election.model import check_election
 from stvrla_opt.errors import InputError
+from stvrla_opt.garbage import SELDOM, collecting_every
 from stvrla_opt.plan import CardChange, ElectionSummary, Floor, MethodResult, Plan
 from stvrla_opt.risk import (
     AuditCost,
@@ -56,7 +57,8 @@ def solve(
     """
     check_election(election)
     settings = AuditSettings(risk_limit, error_rate, risk_function, audit)
-    return Solver(election, Request(method, settings, max_sample, time_limit)).plan()
+    with collecting_every(SELDOM):
+        return Solver(election, Request(method, settings, max_sample, time_limit)).plan()
 
 
 class Solver:

@@ -1,5 +1,6 @@
 """The assertions of Blom et al. on their own examples, and what every score must satisfy."""
 
+import random
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -108,6 +109,31 @@ def test_every_ranking_scores_within_the_range(rules, seats, method):
         values, which = item.scores(papers)
         scores = [values[i] for i in set(which.tolist())]
         assert item.lo <= min(scores) < 0 < max(scores) <= item.hi
+
+
+@pytest.mark.parametrize("rules", [name for name, r in RULES.items() if r.surplus_over != "papers"])
+def test_the_range_holds_wherever_a_value_is_tried(rules):
+    rng, contest = random.Random(rules), Contest(tuple("PRSAB"), 4, 1000, RULES[rules])
+    papers = pad_rankings(every_ranking(range(5)))
+    moments = tuple(
+        Moment(frozenset(range(t, 5)), NOBODY, frozenset(range(t)), frozenset({t} - {3}))
+        for t in range(4)
+    )
+    claim = Claim(Votes(3, frozenset({3})), Votes(3, frozenset({4})))
+
+    def tenths(least, most):
+        return Decimal(rng.randint(least, most)) / 10
+
+    for _ in range(40):
+        piles = [
+            Pile(winner, tenths(0, 3), tenths(5, 8), tenths(-15, 15), centre, centre)
+            for winner, centre in enumerate(tenths(3, 5) for _ in range(3))
+        ]
+        varied = rng.randrange(3)
+        piles[varied] = piles[varied]._replace(trial=tenths(-30, 30))
+        item = Assertion(1, PathStatement(moments, (claim,), tuple(piles)), contest, 0, 0)
+        values, which = item.scores(papers)
+        assert all(item.lo <= values[i] <= item.hi for i in set(which.tolist()))
 
 
 @pytest.mark.parametrize("where", ["nowhere", "maybe", "sure"])

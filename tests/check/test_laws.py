@@ -12,7 +12,7 @@ from stvrla_opt import read_election
 from tests.check.test_plans import STORED, places, problems, surviving_mutants
 from tests.conftest import MODELS
 
-RULES = ("senate", "nsw", "minneapolis")
+RULES = ("senate", "nsw", "minneapolis", "minneapolis-2018")
 
 
 def stored(rules):
@@ -70,14 +70,41 @@ def test_trial_values_must_enclose_the_ranges():
     assert "value that is not proved" in problems(data, election)
 
 
-def test_an_endgame_needs_every_finding():
+@pytest.mark.parametrize(
+    ("change", "flaw"),
+    [
+        ({"trial": "0.355"}, "value that is not proved"),
+        ({"trial": "0.066"}, "value that is not proved"),
+        ({"trial": "0.9"}, "value that is not proved"),
+        ({"centre": "0.4"}, "state "),
+    ],
+    ids=["no low side", "too short a reach", "two high sides", "a centre of its own"],
+)
+def test_trial_values_must_reach_far_enough_below_a_centre(change, flaw):
+    data, election = stored("minneapolis-2018")
+    (pile,) = (p for p in holders(data["assertions"], "centre") if p["trial"].startswith("-"))
+    pile.update(change)
+    assert flaw in problems(data, election)
+
+
+def test_no_centre_is_allowed_where_a_transfer_value_replaces_the_ballots_own():
+    data, election = stored("senate")
+    pile = holders(data["assertions"], "multiplier")[0]
+    pile.update(trial=pile["low"], centre=pile["low"])
+    assert "tries a transfer value that it may not" in problems(data, election)
+
+
+@pytest.mark.parametrize("rules", ["minneapolis", "minneapolis-2018"])
+def test_an_endgame_needs_every_finding(rules):
+    """In the second, the loser is kept from a quota only by way of a winner who lacks one."""
+
     def findings(data):
         node = holders(data["proof"], "endgame")[0]
         lists = [node["lacks_quota"], *(step["out"] for step in node["steps"])]
         return [(listed, place) for listed in lists for place in range(len(listed))]
 
-    for number in range(len(findings(stored("minneapolis")[0]))):
-        data, election = stored("minneapolis")
+    for number in range(len(findings(stored(rules)[0]))):
+        data, election = stored(rules)
         listed, place = findings(data)[number]
         del listed[place]
         assert "leaves a loser in reach" in problems(data, election)

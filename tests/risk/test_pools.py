@@ -1,3 +1,4 @@
+import time
 from dataclasses import replace
 from itertools import permutations
 
@@ -116,6 +117,11 @@ def test_the_audit_waits_for_the_unluckiest_assertion():
     )
     assert alone.asn == copies.asn == pytest.approx(alone.each[0], rel=0.1)
     assert apart.asn > 1.3 * alone.asn
+
+
+def test_kinds_of_audit_that_there_is_no_time_to_price_are_left_out():
+    costs = audit_costs([beats(ELECTION, 0, 3)], ELECTION, AuditSettings(), time.monotonic() - 1)
+    assert list(costs) == ["comparison"]
 
 
 def test_the_asns_are_the_same_on_every_machine_and_in_any_order_of_the_file(plan):

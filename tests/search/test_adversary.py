@@ -15,7 +15,7 @@ from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.counting import possible_winners
 
 SAMPLE = range(24)
-RARE = (36, 39, 40, 43, 103, 374, 485)
+RARE = (36, 39, 40, 43, 103, 231, 374, 485)
 """Seeds whose plans have had the rarest features. If they lose them, more seeds are tried."""
 
 

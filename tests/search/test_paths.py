@@ -1,12 +1,15 @@
 """The path search, partial plans, and `solve` as a whole."""
 
+import gc
 from dataclasses import replace
 
 import pytest
 
 from benchmarks.common import baseline, election_of
 from stvrla_opt import Election, InputError, read_election, solve, verify
+from stvrla_opt.garbage import SELDOM
 from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.paths.work import Budget, Work
 from stvrla_opt.search.request import Request
 from stvrla_opt.search.solving import Solver
 from tests.elections import example, random_election
@@ -128,6 +131,26 @@ def test_an_interrupted_search_returns_a_sound_plan_and_says_so():
     plan = Solver(election, Request("paths"), effort).plan()
     assert verify(plan, election)
     assert plan.stopped_early
+
+
+def test_only_the_clock_and_not_the_budget_of_work_cuts_a_search_short():
+    work = Work(Solver(example("three-seats"), Request()).task)
+    half = Budget(work, Effort(), 0.5)
+    assert half.affords(0.4 * work.allowance)
+    work.spent += 0.2 * work.allowance
+    assert not half.affords(0.4 * work.allowance)
+    assert not half.effort.cut_short
+
+    hurried = Budget(work, Effort(time_limit=1e-9), 1)
+    assert not hurried.affords(0.4 * work.allowance)
+    assert hurried.effort.cut_short
+
+
+def test_python_callers_get_the_quicker_collector_and_then_their_own_again(monkeypatch):
+    usual = gc.get_threshold()
+    monkeypatch.setattr(Solver, "plan", lambda _: gc.get_threshold()[0])
+    assert solve(example("three-seats")) == SELDOM
+    assert gc.get_threshold() == usual
 
 
 def test_even_the_shortest_time_limit_gives_a_plan():

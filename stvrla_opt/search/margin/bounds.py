@@ -7,6 +7,7 @@ from stvrla_opt.counting import check_reported, count
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.election import Election
 from stvrla_opt.election.model import check_election
+from stvrla_opt.garbage import SELDOM, collecting_every
 from stvrla_opt.plan import ElectionSummary, Plan
 from stvrla_opt.plan.margin import Margin
 from stvrla_opt.search.effort import Effort, check_time_limit
@@ -25,7 +26,8 @@ def margin(election: Election, *, time_limit: float | None = None) -> Margin:
     """Proved bounds on the fewest changed cards that could alter the winners."""
     check_election(election)
     check_time_limit(time_limit)
-    return find_margin(election, Effort(time_limit))
+    with collecting_every(SELDOM):
+        return find_margin(election, Effort(time_limit))
 
 
 def find_margin(election: Election, effort: Effort, work: float = 1.0) -> Margin:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.search.paths.explore import Exploration
-from stvrla_opt.search.paths.proving import OutOfTimeError, prove
+from stvrla_opt.search.paths.proving import prove
 from stvrla_opt.search.paths.tallies import Tallies
 from stvrla_opt.search.paths.work import Budget
 from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
@@ -23,7 +23,7 @@ _SMALL_TARGET = 0.25
 """In votes. What blocks this is a tie, or is lost in rounding."""
 _CLOSE_ENOUGH = 1.015
 """A margin within this factor of another saves almost no cards."""
-_NEAR = 1.12
+_NEAR = 1.08
 """Only with a target within this factor of the margin is more detail tried."""
 _MOST_IN_VAIN = 3
 """So many closer looks in a row may gain nothing."""
@@ -60,7 +60,7 @@ class Controller:
         self._ceiling = math.inf
         self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
         self._detail, self._cost = _FIRST_DETAIL, 0.0
-        self._gained_at, self._in_vain = budget.work.spent, 0
+        self._in_vain = 0
         self._tallies = lru_cache(1)(lambda target: Tallies(task, budget.work, target))
         self._built: tuple[Exploration, Attempt] | None = None
         self._built_at = -math.inf
@@ -94,8 +94,10 @@ class Controller:
             target, detail = run.tallies.target, self._detail
             # Far above the margin, a lower target helps more: it narrows each transfer value.
             near = target <= _NEAR * self.margin
-            if near:
-                self._look_closer(run)
+            if near and run.blocked_by:
+                roomy = min(_NEAR * self.margin, self._ceiling)
+                self._look_closer(run, roomy)
+                target = target if detail == self._detail else roomy
             if self.margin >= target:
                 top = top if detail == self._detail else self._ceiling
                 target = top if top == self._ceiling else math.sqrt(target * top)
@@ -114,28 +116,25 @@ class Controller:
             target /= _CLOSE_ENOUGH
         return target
 
-    def _affords(self, work: float, margin: float = 0.0) -> bool:
-        """The nearer the ceiling, the less work another gain is worth."""
+    def _affords(self, work: float) -> bool:
         if self.best is None:
             return self.budget.affords(work, share=0.5)
-        shortfall = 1 - max(margin, self.margin) / self._ceiling
-        worth = self.budget.total * (0.04 + 2.5 * shortfall) ** 2
-        return (
-            self.work.spent - self._gained_at + work < worth
-            and self.budget.affords(work)
-            and not self.effort.should_stop()
-        )
+        return self.budget.affords(work) and not self.effort.should_stop()
+
+    def _patience(self, margin: float) -> float:
+        """The work that a gain is worth, in proportion to the cards that might yet be saved."""
+        return self.budget.total * (self._ceiling / margin - 1) if margin else math.inf
 
     def _aim_at(self, target: float) -> Exploration:
         """Look for a first proof."""
         run = self._explore(target, self._detail)
-        run = run if run.succeeded else self._look_closer(run)
+        run = run if run.succeeded else self._look_closer(run, target)
         self.blocked = run if self.best is None and run.blocked_by else None
         return run
 
-    def _look_closer(self, run: Exploration) -> Exploration:
+    def _look_closer(self, run: Exploration, target: float) -> Exploration:
         """Explore in ever more detail while that might help, and return the last exploration."""
-        target, detail = run.tallies.target, self._detail
+        detail = self._detail
         while run.blocked_by and self.margin < target and (closer := self._closer(run, detail)):
             if self.best and (self._in_vain == _MOST_IN_VAIN or not self._affords(self._cost)):
                 break
@@ -148,7 +147,7 @@ class Controller:
         path = run.blocking_path()
         if merged := NOBODY.union(*(step.merged for _, step in path)):
             strongest = min(map(self.losers.index, merged))
-            return detail._replace(tracked=strongest + 1 + detail.tracked // 2)
+            return detail._replace(tracked=strongest + 1 + detail.tracked // 3)
         surprises = (
             objection.margin
             for state, step in path[:-1]
@@ -170,19 +169,25 @@ class Controller:
             max(self.margin * _CLOSE_ENOUGH ** (1 / 3), self.least * (1 - 1e-12)),
         )
 
+        gained, gained_at = self.margin, began
+
         def should_stop() -> bool:
+            nonlocal gained, gained_at
             self.effort.report(
                 f"path search: margin {self.margin:,.0f} so far, trying {target:,.0f} "
                 f"({len(run.reached):,} states)"
             )
             if last_chance:
                 return not self.budget.affords(run.proof_work, grace=_GRACE_SECONDS)
-            return not self._affords(run.proof_work, run.margin)
+            if run.margin > _CLOSE_ENOUGH * gained and self._earns(run.margin, run.size):
+                gained, gained_at = run.margin, self.work.spent
+            stalled = self.work.spent - gained_at > self._patience(gained)
+            return stalled or not (self._earns(target, run.size) and self._affords(run.proof_work))
 
         run.run(should_stop)
         run.tallies.release()
-        if run.succeeded and self._earns_its_size(run):
-            self.best, self._detail, self._gained_at = run, detail, self.work.spent
+        if run.succeeded and self._earns(run.margin, run.size):
+            self.best, self._detail = run, detail
             self._cost = self.work.spent - began + run.proof_work
             # Against the clock, keep a finished proof to fall back on.
             waited = time.monotonic() - self._built_at
@@ -190,10 +195,11 @@ class Controller:
                 self.attempt()
         return run
 
-    def _earns_its_size(self, run: Exploration) -> bool:
+    def _earns(self, margin: float, size: float) -> bool:
+        """Whether a proof of that margin and size would be better than the best."""
         states = 0 if self.best is None else self.best.size
-        doublings = max(0.0, math.log2(run.size / max(states, _FEW_STATES)))
-        return run.margin > self.margin * math.pow(_CLOSE_ENOUGH, doublings)
+        doublings = max(0.0, math.log2(size / max(states, _FEW_STATES)))
+        return margin > self.margin * math.pow(_CLOSE_ENOUGH, doublings)
 
     def attempt(self) -> Attempt:
         """The best proof that there is time to build."""
@@ -203,7 +209,7 @@ class Controller:
             try:
                 # The rest of the time is for verifying it and writing it out.
                 self._built = self.best, prove(self.best, 0.7 * seconds)
-            except OutOfTimeError:
+            except TimeoutError:
                 self.effort.cut_short = True
                 self.best = self._built and self._built[0]
             self._built_at = time.monotonic()

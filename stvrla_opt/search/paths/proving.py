@@ -55,22 +55,20 @@ class _Node:
                 yield step.at_most_one[1]
 
 
-class OutOfTimeError(Exception):
-    """The proof could not be built in the time given."""
-
-
 def prove(exploration: Exploration, seconds: float = math.inf) -> Attempt:
+    """Raises TimeoutError if the proof cannot be built in the time given."""
     task, deadline = exploration.tallies.task, time.monotonic() + seconds
 
     def check_time() -> float:
         if (left := deadline - time.monotonic()) <= 0:
-            raise OutOfTimeError
+            raise TimeoutError
         return left
 
     outline = _Outline(exploration, check_time)
     gaps = list(dict.fromkeys(gap for node in outline.nodes.values() for gap in node.gaps()))
     least = exploration.margin - _FLOAT_SLIP * task.election.valid
     chosen, report = _choose(exploration, gaps, least, check_time)
+    exploration.tallies.release()
     used = dict.fromkeys(chosen.values())
     statements = dict.fromkeys(s for argument in used for s in argument.cases + argument.bounds)
     # Assertions about the same seats share most of their work.

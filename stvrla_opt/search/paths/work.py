@@ -28,8 +28,8 @@ _PRICES: dict[Job, tuple[float, float]] = {
 _PROVING, _PROVING_BY_ROUTE = (200, 0.016), (1200, 0.016)
 """The same for each state and seat of a proof: to choose its assertions, and then verify them."""
 
-_ALLOWANCE = 22e6
-_RANKINGS_PER_ALLOWANCE = 60_000
+_ALLOWANCE = 20e6
+_RANKINGS_PER_ALLOWANCE = 100_000
 """Each state costs a pass over the rankings, so a larger election gets more."""
 
 
