@@ -82,7 +82,7 @@ class Controller:
         while self.best is None:
             if target <= self._lowest_target:
                 return
-            lower = target / _STRIDE if self._affords(0) else 0
+            lower = target / _STRIDE if run.finished and self._affords(0) else 0
             top, target = target, max(lower, self._lowest_target)
             run = self._aim_at(target)
         self._improve(run, top)
@@ -117,6 +117,7 @@ class Controller:
         return target
 
     def _affords(self, work: float) -> bool:
+        """Until there is a proof, half is kept for lower targets."""
         if self.best is None:
             return self.budget.affords(work, share=0.5)
         return self.budget.affords(work) and not self.effort.should_stop()

@@ -56,12 +56,12 @@ class Budget:
         self._first, self._began = work.spent, time.monotonic()
 
     def affords(self, more: float, share: float = 1.0, grace: float = 0.0) -> bool:
-        """Whether so much more work fits this share of the total, and the time that is left."""
+        """Whether so much more work fits this share of the total, and of the time that is left."""
         spent = self.work.spent - self._first
         if spent + more > share * self.total:
             return False
         # The host's pace is taken as a microsecond a unit until there is work to judge it by.
         pace = (time.monotonic() - self._began + 0.1) / (spent + 1e5)
-        in_time = 1.3 * pace * more < self.effort.seconds_left() + grace
+        in_time = 1.3 * pace * more < share * self.effort.seconds_left() + grace
         self.effort.cut_short |= not in_time
         return in_time
