@@ -25,10 +25,12 @@ _CLOSE_ENOUGH = 1.015
 """A margin within this factor of another saves almost no cards."""
 _NEAR = 1.08
 """Only with a target within this factor of the margin is more detail tried."""
-_MOST_IN_VAIN = 3
+_MOST_IN_VAIN = 4
 """So many closer looks in a row may gain nothing."""
 _FEW_STATES = 50
 """Beyond these, a proof must gain that factor for each doubling of its states."""
+_MOST_STATES = 1600
+"""Such a proof already has thousands of assertions. Only the sole proof may be larger."""
 _MEMORABLE = 0.2
 """An exclusion is remembered if this share of the target speaks against it."""
 _GRACE_SECONDS = 1.0
@@ -182,8 +184,9 @@ class Controller:
                 return not self.budget.affords(run.proof_work, grace=_GRACE_SECONDS)
             if run.margin > _CLOSE_ENOUGH * gained and self._earns(run.margin, run.size):
                 gained, gained_at = run.margin, self.work.spent
-            stalled = self.work.spent - gained_at > self._patience(gained)
-            return stalled or not (self._earns(target, run.size) and self._affords(run.proof_work))
+            if run.size >= _MOST_STATES or self.work.spent - gained_at > self._patience(gained):
+                return True
+            return not (self._earns(target, run.size) and self._affords(run.proof_work))
 
         run.run(should_stop)
         run.tallies.release()
