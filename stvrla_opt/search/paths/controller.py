@@ -126,7 +126,7 @@ class Controller:
 
     def _patience(self, margin: float) -> float:
         """The work that a gain is worth, in proportion to the cards that might yet be saved."""
-        return self.budget.total * (self._ceiling / margin - 1) if margin else math.inf
+        return self.budget.total * min(self._ceiling / margin - 1, 1 / 3) if margin else math.inf
 
     def _aim_at(self, target: float) -> Exploration:
         """Look for a first proof."""

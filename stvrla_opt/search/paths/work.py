@@ -30,14 +30,14 @@ _PROVING, _PROVING_BY_ROUTE = (200, 0.016), (1200, 0.016)
 
 _ALLOWANCE = 20e6
 _RANKINGS_PER_ALLOWANCE = 100_000
-"""Each state costs a pass over the rankings, so a larger election gets more."""
+"""Each state costs a pass over the rankings, so a larger election gets more, if not in full."""
 
 
 class Work:
     def __init__(self, task: Task) -> None:
         rankings, contest = len(task.ballots), task.contest
         self.spent = 0.0
-        self.allowance = _ALLOWANCE * max(1.0, rankings / _RANKINGS_PER_ALLOWANCE)
+        self.allowance = _ALLOWANCE * max(1.0, rankings / _RANKINGS_PER_ALLOWANCE) ** 0.75
         """For the search for a full plan."""
         self._prices = {job: fixed + each * rankings for job, (fixed, each) in _PRICES.items()}
         fixed, each = _PROVING_BY_ROUTE if contest.rules.parcels == "by transfer" else _PROVING
