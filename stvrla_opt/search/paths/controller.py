@@ -118,9 +118,9 @@ class Controller:
             target /= _CLOSE_ENOUGH
         return target
 
-    def _affords(self, work: float) -> bool:
-        """Until there is a proof, half is kept for lower targets."""
-        if self.best is None:
+    def _affords(self, work: float, has_proof: bool = False) -> bool:
+        """Half is kept back until there is a proof; or, against the clock, until one is built."""
+        if self.best is None and not (has_proof and self.effort.time_limit is None):
             return self.budget.affords(work, share=0.5)
         return self.budget.affords(work) and not self.effort.should_stop()
 
@@ -186,7 +186,8 @@ class Controller:
                 gained, gained_at = run.margin, self.work.spent
             if run.size >= _MOST_STATES or self.work.spent - gained_at > self._patience(gained):
                 return True
-            return not (self._earns(target, run.size) and self._affords(run.proof_work))
+            affordable = self._affords(run.proof_work, run.succeeded)
+            return not (affordable and self._earns(target, run.size))
 
         run.run(should_stop)
         run.tallies.release()
