@@ -25,7 +25,7 @@ from stvrla_opt.search.paths.tallies import Tallies
 from stvrla_opt.search.paths.transfer_values import Surplus
 
 _MOST_CORNERED = 3
-"""More piles than this get one case each, and not one for every corner of their ranges."""
+"""More piles than this get a case or two each, and not one for every corner of their ranges."""
 _WIDEST_SPAN = 2.0
 """Keeps the trial values within what a plan may hold."""
 _LARGEST = 9.0

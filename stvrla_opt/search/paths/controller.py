@@ -108,7 +108,8 @@ class Controller:
             else:
                 top, target = target, math.sqrt(self.margin * target)
                 target = min(target, _NEAR * self.margin) if run.finished else target
-            if (target := self._affordable(target)) < _CLOSE_ENOUGH * self.margin:
+            # A proof that there was no time to build is dropped, which may leave none.
+            if not self.best or (target := self._affordable(target)) < _CLOSE_ENOUGH * self.margin:
                 return
             earlier, run = self.margin, self._explore(target, self._detail)
 
