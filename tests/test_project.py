@@ -10,9 +10,9 @@ import pytest
 from tests.conftest import MODELS, ROOT
 
 LAYERS = [
-    *("errors", "wording", "output", "garbage", "election", "formats", "counting"),
-    *("assertions", "drift", "risk"),
-    *("plan", "check", "search", "audit", "report", "api", "cli"),
+    *("kernel", "errors", "wording", "output", "garbage", "collector", "rules", "election"),
+    *("formats", "counting", "assertions", "drift", "risk"),
+    *("plan", "check", "search", "audit", "report", "survey", "api", "cli"),
 ]
 BARRED = {
     "drift": {"ortools", "networkx"},
@@ -36,9 +36,10 @@ def test_each_part_imports_only_from_those_before_it():
     package = ROOT / "stvrla_opt"
     for path in package.rglob("*.py"):
         part = path.relative_to(package).parts[0].removesuffix(".py")
-        if part in ("__init__", "__main__"):
+        if part in ("__init__", "__main__", "legacy"):
             continue
         allowed = {"__version__", *LAYERS[: LAYERS.index(part) + 1]}
+        allowed |= set() if part == "kernel" else {"legacy"}
         for name in imports_of(path):
             top, _, rest = name.partition(".")
             assert top != "stvrla_opt" or rest.split(".")[0] in allowed, f"{path} imports {name}"

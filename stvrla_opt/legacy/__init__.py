@@ -1,0 +1,1 @@
+"""What earlier releases stored, read as they read it."""
