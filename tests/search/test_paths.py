@@ -8,8 +8,7 @@ import pytest
 from benchmarks.common import baseline, election_of
 from stvrla_opt import Election, InputError, read_election, solve, verify
 from stvrla_opt.garbage import SELDOM
-from stvrla_opt.search.effort import Effort
-from stvrla_opt.search.paths.work import Budget, Work
+from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.request import Request
 from stvrla_opt.search.solving import Solver
 from tests.elections import example, random_election
@@ -134,15 +133,15 @@ def test_an_interrupted_search_returns_a_sound_plan_and_says_so():
 
 
 def test_only_the_clock_and_not_the_budget_of_work_cuts_a_search_short():
-    work = Work(Solver(example("three-seats"), Request()).task)
-    half = Budget(work, Effort(), 0.5)
-    assert half.affords(0.4 * work.allowance)
-    work.spent += 0.2 * work.allowance
-    assert not half.affords(0.4 * work.allowance)
-    assert not half.effort.cut_short
+    budget = Budget(5e6)
+    assert budget.affords(4e6)
+    budget.spend(2e6)
+    assert not budget.affords(4e6)
+    assert budget.lasts() and not budget.lasts(0.4)
+    assert not budget.effort.cut_short
 
-    hurried = Budget(work, Effort(time_limit=1e-9), 1)
-    assert not hurried.affords(0.4 * work.allowance)
+    hurried = Budget(1e7, Effort(time_limit=1e-9))
+    assert not hurried.affords(4e6)
     assert hurried.effort.cut_short
 
 

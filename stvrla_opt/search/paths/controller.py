@@ -11,10 +11,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY
+from stvrla_opt.search.effort import Budget
 from stvrla_opt.search.paths.explore import Exploration
 from stvrla_opt.search.paths.proving import prove
 from stvrla_opt.search.paths.tallies import Tallies
-from stvrla_opt.search.paths.work import Budget
+from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
 
 _STRIDE = 8
@@ -35,6 +36,7 @@ _MEMORABLE = 0.2
 """An exclusion is remembered if this share of the target speaks against it."""
 _GRACE_SECONDS = 1.0
 """How far a search with no proof at all may pass the time limit."""
+_WORK_BETWEEN_REPORTS = 100_000
 
 
 class Detail(NamedTuple):
@@ -54,7 +56,7 @@ class Controller:
         self, task: Task, budget: Budget, goal: frozenset[int], losers: Sequence[int], least: float
     ) -> None:
         """`losers` go from the strongest to the weakest. All but the first few are minor."""
-        self.budget, self.effort, self.work = budget, budget.effort, budget.work
+        self.budget, self.effort, work = budget, budget.effort, Work(task, budget)
         self.goal, self.losers, self.least = goal, losers, max(least, LEAST_MARGIN)
         self.best: Exploration | None = None
         self.blocked: Exploration | None = None
@@ -63,9 +65,9 @@ class Controller:
         self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
         self._detail, self._cost = _FIRST_DETAIL, 0.0
         self._in_vain = 0
-        self._tallies = lru_cache(1)(lambda target: Tallies(task, budget.work, target))
+        self._tallies = lru_cache(1)(lambda target: Tallies(task, work, target))
         self._built: tuple[Exploration, Attempt] | None = None
-        self._built_at = -math.inf
+        self._built_at, self._report_at = -math.inf, 0.0
 
     @property
     def margin(self) -> float:
@@ -127,7 +129,7 @@ class Controller:
 
     def _patience(self, margin: float) -> float:
         """The work that a gain is worth, in proportion to the cards that might yet be saved."""
-        return self.budget.total * min(self._ceiling / margin - 1, 1 / 3) if margin else math.inf
+        return self.budget.limit * min(self._ceiling / margin - 1, 1 / 3) if margin else math.inf
 
     def _aim_at(self, target: float) -> Exploration:
         """Look for a first proof."""
@@ -164,7 +166,7 @@ class Controller:
 
     def _explore(self, target: float, detail: Detail) -> Exploration:
         """One exploration, for as long as its proof is affordable. It is kept if it is the best."""
-        began, last_chance = self.work.spent, self.best is None and target <= self._lowest_target
+        began, last_chance = self.budget.spent, self.best is None and target <= self._lowest_target
         run = Exploration(
             self._tallies(target),
             self.goal,
@@ -173,19 +175,18 @@ class Controller:
             max(self.margin * _CLOSE_ENOUGH ** (1 / 3), self.least * (1 - 1e-12)),
         )
 
+        self._report(run)
         gained, gained_at = self.margin, began
 
         def should_stop() -> bool:
             nonlocal gained, gained_at
-            self.effort.report(
-                f"path search: margin {self.margin:,.0f} so far, trying {target:,.0f} "
-                f"({len(run.reached):,} states)"
-            )
+            if self.budget.spent >= self._report_at:
+                self._report(run)
             if last_chance:
                 return not self.budget.affords(run.proof_work, grace=_GRACE_SECONDS)
             if run.margin > _CLOSE_ENOUGH * gained and self._earns(run.margin, run.size):
-                gained, gained_at = run.margin, self.work.spent
-            if run.size >= _MOST_STATES or self.work.spent - gained_at > self._patience(gained):
+                gained, gained_at = run.margin, self.budget.spent
+            if run.size >= _MOST_STATES or self.budget.spent - gained_at > self._patience(gained):
                 return True
             affordable = self._affords(run.proof_work, run.succeeded)
             return not (affordable and self._earns(target, run.size))
@@ -194,12 +195,19 @@ class Controller:
         run.tallies.release()
         if run.succeeded and self._earns(run.margin, run.size):
             self.best, self._detail = run, detail
-            self._cost = self.work.spent - began + run.proof_work
+            self._cost = self.budget.spent - began + run.proof_work
             # Against the clock, keep a finished proof to fall back on.
             waited = time.monotonic() - self._built_at
             if self.effort.time_limit is not None and waited > self.effort.time_limit / 4:
                 self.attempt()
         return run
+
+    def _report(self, run: Exploration) -> None:
+        self._report_at = self.budget.spent + _WORK_BETWEEN_REPORTS
+        self.effort.report(
+            f"path search: margin {self.margin:,.0f} so far, trying {run.tallies.target:,.0f} "
+            f"({len(run.reached):,} states)"
+        )
 
     def _earns(self, margin: float, size: float) -> bool:
         """Whether a proof of that margin and size would be better than the best."""

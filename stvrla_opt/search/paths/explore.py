@@ -67,10 +67,6 @@ class Exploration:
     def proof_work(self) -> float:
         return self.size * self.tallies.work.per_state
 
-    def margin_of(self, move: Move) -> float:
-        closure = self.closures.get(move)
-        return move[1].margin if closure is None else closure.margin
-
     def run(self, should_stop: Callable[[], bool]) -> None:
         """Go on until a count goes wrong, the target is reached, or it is told to stop."""
         while not self.finished and not should_stop():

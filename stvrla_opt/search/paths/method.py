@@ -3,10 +3,10 @@
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
 from stvrla_opt.counting import Count
-from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.paths.controller import Controller
 from stvrla_opt.search.paths.explore import Exploration
-from stvrla_opt.search.paths.work import Budget, Work
+from stvrla_opt.search.paths.work import allowance
 from stvrla_opt.search.task import Attempt, Task
 from stvrla_opt.wording import listed
 
@@ -15,12 +15,11 @@ class PathMethod:
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
         self.task, self.effort = task, effort
         self.losers = [c for c in count.strongest_losers if c not in task.contest.write_ins]
-        self.work = Work(task)
 
     def _controller(
         self, goal: frozenset[int], least: float = 0.0, share: float = 1.0
     ) -> Controller:
-        budget = Budget(self.work, self.effort, share)
+        budget = Budget(share * allowance(self.task), self.effort)
         return Controller(self.task, budget, goal, self.losers, least)
 
     def full(self, ceiling: float) -> Attempt:

@@ -1,12 +1,9 @@
-"""What each job of the path search costs, and how much of that work a search may do.
+"""What each job of the path search costs, and how much of that work a search may do."""
 
-Work is in about microseconds, but counted and not timed, so that a plan is the same on every run.
-"""
-
-import time
+import math
 from typing import Literal
 
-from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.effort import Budget
 from stvrla_opt.search.task import Task
 
 Job = Literal[
@@ -33,35 +30,21 @@ _RANKINGS_PER_ALLOWANCE = 100_000
 """Each state costs a pass over the rankings, so a larger election gets more, if not in full."""
 
 
+def allowance(task: Task) -> float:
+    """The work that the search for a full plan may do."""
+    return _ALLOWANCE * math.pow(max(1.0, len(task.ballots) / _RANKINGS_PER_ALLOWANCE), 0.75)
+
+
 class Work:
-    def __init__(self, task: Task) -> None:
+    """Charges each job to a budget."""
+
+    def __init__(self, task: Task, budget: Budget) -> None:
         rankings, contest = len(task.ballots), task.contest
-        self.spent = 0.0
-        self.allowance = _ALLOWANCE * max(1.0, rankings / _RANKINGS_PER_ALLOWANCE) ** 0.75
-        """For the search for a full plan."""
+        self._budget = budget
         self._prices = {job: fixed + each * rankings for job, (fixed, each) in _PRICES.items()}
         fixed, each = _PROVING_BY_ROUTE if contest.rules.parcels == "by transfer" else _PROVING
         self.per_state = contest.seats * (fixed + each * rankings)
         """What each state of an exploration adds to the work of proving it."""
 
     def count(self, job: Job, times: int = 1) -> None:
-        self.spent += times * self._prices[job]
-
-
-class Budget:
-    """One search's share of the work. Under a time limit, the clock may allow less."""
-
-    def __init__(self, work: Work, effort: Effort, share: float) -> None:
-        self.work, self.effort, self.total = work, effort, share * work.allowance
-        self._first, self._began = work.spent, time.monotonic()
-
-    def affords(self, more: float, share: float = 1.0, grace: float = 0.0) -> bool:
-        """Whether so much more work fits this share of the total, and of the time that is left."""
-        spent = self.work.spent - self._first
-        if spent + more > share * self.total:
-            return False
-        # The host's pace is taken as a microsecond a unit until there is work to judge it by.
-        pace = (time.monotonic() - self._began + 0.1) / (spent + 1e5)
-        in_time = 1.3 * pace * more < share * self.effort.seconds_left() + grace
-        self.effort.cut_short |= not in_time
-        return in_time
+        self._budget.spend(times * self._prices[job])
