@@ -6,8 +6,9 @@ import sys
 from collections import Counter
 
 from benchmarks import margin_attack as attack
-from stvrla_opt.counting import RULES, possible_winners
+from stvrla_opt.counting import possible_winners
 from stvrla_opt.report.tables import table
+from stvrla_opt.rules.coverage import DRIFT
 from stvrla_opt.search.upset import find_upset
 
 FAULTS = ("upset", "unforeseen")
@@ -53,7 +54,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--elections", type=int, default=300, help="for each rule")
     parser.add_argument("--seed", type=int, default=0, help="of the first election")
-    parser.add_argument("--rules", nargs="+", choices=list(RULES), default=list(RULES))
+    parser.add_argument("--rules", nargs="+", choices=DRIFT.rule_names, default=DRIFT.rule_names)
     arguments = parser.parse_args()
     seeds = range(arguments.seed, arguments.seed + arguments.elections)
     columns, rows, sound = ("proved", "exhausted", "exact", "papers", *FAULTS), [], True

@@ -7,14 +7,14 @@ from dataclasses import replace
 from itertools import combinations_with_replacement, permutations
 from math import comb
 
-from stvrla_opt.counting import RULES, cannot_win, possible_winners
-from stvrla_opt.counting.counter import Counter
-from stvrla_opt.counting.counter import State as CountState
+from stvrla_opt.counting import cannot_win, possible_winners
+from stvrla_opt.counting.gregory import GregoryCounter, GregoryState
 from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.replay import Tactics, replay
 from stvrla_opt.drift.state import State
 from stvrla_opt.drift.tallies import tallies_of
 from stvrla_opt.election import Election
+from stvrla_opt.rules import RULES
 
 Ranking = tuple[str, ...]
 
@@ -134,7 +134,7 @@ class Forecast:
     def misses(self, paper: Election, generator: random.Random) -> bool:
         """Whether some round of the paper's count lies in no state."""
         rules = self.records.rules
-        counter = Counter(paper, rules)
+        counter = GregoryCounter(paper, rules)
         gone = frozenset(() if rules.batch_defeat else cannot_win(paper, rules))
         before = counter.start()
         while counter.vacancies(before) and not (turn := counter.turn(before)).final:
@@ -150,7 +150,7 @@ class Forecast:
             before = after
         return False
 
-    def _holds(self, count: CountState, standing: frozenset[int], seated: frozenset[int]) -> bool:
+    def _holds(self, count: GregoryState, standing: frozenset[int], seated: frozenset[int]) -> bool:
         votes = [tally * self.records.one for tally in count.papers.tallies]
         for state in self.states:
             if state.seated == seated and state.sure <= standing <= state.sure | state.maybe:

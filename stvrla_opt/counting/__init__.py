@@ -1,6 +1,6 @@
 """The count, under each jurisdiction's rules."""
 
-from stvrla_opt.counting.counter import cannot_win
+from stvrla_opt.counting.method import cannot_win
 from stvrla_opt.counting.outcome import (
     check_reported,
     count,

@@ -1,15 +1,10 @@
 """Ties that a rule leaves to lot: official decisions, and following every other draw."""
 
-import hashlib
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+from typing import Any
 
-import numpy as np
-
-from stvrla_opt.counting.counter import Counter, State, Turn
-from stvrla_opt.counting.papers import Papers
-from stvrla_opt.election import END
+from stvrla_opt.counting.method import Counter, CountSoFar, Turn
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import listed
 
@@ -31,7 +26,7 @@ class Draws:
     """In about microseconds, for a search that has to budget its recounts."""
 
 
-def allowed_picks(counter: Counter, turn: Turn, decisions: Decisions) -> tuple[int, ...]:
+def allowed_picks(counter: Counter[Any], turn: Turn, decisions: Decisions) -> tuple[int, ...]:
     """Whom a tie may fall on, given the official decisions. The first is the default."""
     tied = set(turn.candidates)
     # A decision on exactly these candidates outranks what other decisions imply about them.
@@ -45,7 +40,7 @@ def allowed_picks(counter: Counter, turn: Turn, decisions: Decisions) -> tuple[i
 
 
 def follow_draws(
-    counter: Counter, decisions: Decisions = (), until: frozenset[int] | None = None
+    counter: Counter[Any], decisions: Decisions = (), until: frozenset[int] | None = None
 ) -> Draws:
     """Count on from every pick at every open tie, depth first, until done or out of work.
 
@@ -57,7 +52,7 @@ def follow_draws(
     )
     found: dict[frozenset[int], tuple[int, ...]] = {}
     seen: set[Hashable] = set()
-    stack: list[tuple[State, Turn | None, tuple[int, ...]]] = [(counter.start(), None, ())]
+    stack: list[tuple[CountSoFar, Turn | None, tuple[int, ...]]] = [(counter.start(), None, ())]
     work, rounds = 0.0, 0
     while stack and not (found and (work > WORK_LIMIT or until in found)):
         state, drawn, picks = stack.pop()
@@ -69,9 +64,9 @@ def follow_draws(
             turn = counter.turn(state)
             options = allowed_picks(counter, turn, decisions) if turn.tied else ()
             if len(options) > 1:
-                if (key := _future(counter, state)) not in seen:
+                if (key := counter.future(state)) not in seen:
                     seen.add(key)
-                    if _any_order_will_do(counter, state, turn):
+                    if counter.any_order_will_do(state, turn):
                         options = options[:1]
                     stack.extend((state, turn, (*picks, pick)) for pick in reversed(options))
                 break
@@ -81,64 +76,3 @@ def follow_draws(
             found.setdefault(frozenset(state.winners), picks)
         rounds += len(state.rounds)
     return Draws(found, not stack, rounds * weight * _MICROSECONDS_PER_STEP)
-
-
-def _future(counter: Counter, state: State) -> Hashable:
-    """Equal for two states only if the same counts can follow from both."""
-    papers = state.papers
-    live = (*state.continuing, *(c for group in state.waiting for c in group))
-    # Only the order among those still in play can settle a later tie.
-    orders = [_places([state.standing[c] for c in live])] if state.standing else []
-    if counter.rules.winners_countback_needs_all_different:
-        watched = sorted({*state.continuing, *state.winners})
-        orders += (_places([r.tallies[c] for c in watched]) for r in reversed(state.rounds))
-    surpluses = [n for n, record in enumerate(state.rounds, 1) if record.action == "surplus"]
-    return (
-        state.continuing,
-        state.waiting,
-        frozenset(state.winners),
-        tuple(dict.fromkeys(orders)),
-        tuple(papers.tallies[c].as_integer_ratio() for c in live),
-        _parcels(papers),
-        # Shortened values that look equal may not be, unless the very same steps made them.
-        tuple(record.sources for record in state.rounds[: surpluses[-1]]) if papers.error else (),
-    )
-
-
-def _parcels(papers: Papers) -> Hashable:
-    """Who holds which papers together and at what value, however the parcels are numbered."""
-    keys = np.where(papers.holder == END, END, papers.parcel * len(papers.tallies) + papers.holder)
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    members = np.sort(first[papers.holder[first] != END])
-    values = [
-        papers.values[parcel].as_integer_ratio() for parcel in papers.parcel[members].tolist()
-    ]
-    digest = hashlib.sha256(papers.holder.tobytes() + first[group].tobytes()).digest()
-    return digest, tuple(values)
-
-
-def _places(figures: Sequence[Fraction | int]) -> tuple[int, ...]:
-    """Each figure's place among the distinct ones. Under a countback rule they are often whole."""
-    keys = [figure.numerator if figure.denominator == 1 else figure for figure in figures]
-    place_of = {key: place for place, key in enumerate(sorted(set(keys)))}
-    return tuple(place_of[key] for key in keys)
-
-
-def _any_order_will_do(counter: Counter, state: State, turn: Turn) -> bool:
-    """Whether the tied all go out, to the same effect, whichever of them goes first."""
-    spare = len(state.continuing) - counter.vacancies(state)
-    if turn.action == "surplus" or len(turn.tied) > spare:
-        return False
-    if not np.isin(state.papers.holder, turn.tied).any():
-        return True
-    rules = counter.rules
-    if rules.countback or rules.parcels != "none" or rules.batch_defeat:
-        return False  # here the order leaves a trace
-    # A bottom group that cannot catch the next candidate, nor lift anyone to a quota.
-    rising = sorted(state.papers.tallies[c] for c in state.continuing)
-    total = sum(rising[: len(turn.tied) - 1]) + state.papers.error
-    for size in range(len(turn.tied), spare + 1):
-        total += rising[size - 1]
-        if total < rising[size]:
-            return total + rising[-1] < counter.election.quota
-    return False

@@ -3,18 +3,23 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from stvrla_opt.counting.counter import Counter
+from stvrla_opt.counting.gregory import GregoryCounter
 from stvrla_opt.counting.lots import Decisions, Draws, allowed_picks, follow_draws
+from stvrla_opt.counting.method import Counter
 from stvrla_opt.counting.papers import TooClose
-from stvrla_opt.counting.rules import RULES, Rules
+from stvrla_opt.counting.plurality import PluralityCounter
 from stvrla_opt.counting.transcript import Count, Settlement, Tie
 from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError
+from stvrla_opt.rules import RULES, Rules
 from stvrla_opt.wording import listed
 
 _Result = TypeVar("_Result")
+
+COUNTERS: dict[str, type[Counter[Any]]] = {"gregory": GregoryCounter, "plurality": PluralityCounter}
+"""The counter for each `Rules.method`."""
 
 
 def count(election: Election, rules: Rules | None = None) -> Count:
@@ -38,15 +43,17 @@ def count(election: Election, rules: Rules | None = None) -> Count:
     return replace(result, warnings=(warning,))
 
 
-def _certified(run: Callable[[Counter], _Result], election: Election, rules: Rules) -> _Result:
+def _certified(run: Callable[[Counter[Any]], _Result], election: Election, rules: Rules) -> _Result:
     """Run with shortened transfer values, and again with whole ones if that leaves any doubt."""
+    if (counter := COUNTERS.get(rules.method)) is None:
+        raise InputError(f"nothing counts the {rules.name} rule, with method = {rules.method!r}")
     try:
-        return run(Counter(election, rules, shorten=True))
+        return run(counter(election, rules, shorten=True))
     except TooClose:
-        return run(Counter(election, rules))
+        return run(counter(election, rules))
 
 
-def _count(counter: Counter) -> Count:
+def _count(counter: Counter[Any]) -> Count:
     election = counter.election
     decisions = [election.numbers(decision) for decision in election.tie_decisions]
     result = _transcribe(counter, decisions)
@@ -102,7 +109,7 @@ def check_reported(election: Election, count: Count) -> None:
     )
 
 
-def _transcribe(counter: Counter, decisions: Decisions, picks: Sequence[int] = ()) -> Count:
+def _transcribe(counter: Counter[Any], decisions: Decisions, picks: Sequence[int] = ()) -> Count:
     """One count. `picks` settles the open ties in turn; without it, list order does."""
     state, ties, remaining = counter.start(), [], iter(picks)
     while counter.vacancies(state):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.counting.rules import Rules
 from stvrla_opt.election import END, Election, Rankings
 from stvrla_opt.errors import InputError
+from stvrla_opt.rules import Rules
 
 ZERO, ONE = Fraction(0), Fraction(1)
 
@@ -132,13 +132,13 @@ class Mover:
         tally = papers.tallies[source]
         surplus = tally - self._election.quota
         parcels = dict.fromkeys(flow.parcel for flow in route.flows)
-        if rules.surplus_over == "papers":
+        if rules.resets_values:
             factor = surplus / sum(flow.papers for flow in route.flows)
             values = dict.fromkeys(parcels, factor)
             return self._move(papers, source, route, values, surplus), factor
 
         stranded = None
-        if rules.surplus_over == "continuing value":
+        if rules.skips_exhausted:
             ended = [(papers.values[f.parcel], f.papers) for f in route.flows if f.recipient == END]
             movable = tally - _total(ended)
             factor = min(ONE, surplus / movable) if movable > 0 else ONE
@@ -207,7 +207,7 @@ class Mover:
         for recipient, votes in gains.items():
             tallies[recipient] += votes
         lost = papers.lost
-        if self._rules.parcels != "none" or self._rules.value_places is not None:
+        if self._rules.floors_parcels or self._rules.value_places is not None:
             lost += debit - ended - _total([(votes, 1) for votes in gains.values()])
 
         holder, parcel = papers.holder.copy(), papers.parcel
@@ -251,7 +251,7 @@ class Mover:
         """The votes for each recipient's papers by parcel, and the credits that follow."""
         gains, after = {}, list(credits)
         for recipient, parcels in received.items():
-            if self._rules.parcels == "none":
+            if not self._rules.floors_parcels:
                 gains[recipient] = _total([(values[p], number) for p, number in parcels.items()])
                 continue
             votes = {

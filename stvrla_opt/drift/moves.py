@@ -7,6 +7,7 @@ import numpy as np
 from stvrla_opt.drift import parcels
 from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.state import NOBODY, Pile, State
+from stvrla_opt.rules.order import queued
 
 
 def without(records: Records, state: State, gone: frozenset[int]) -> State:
@@ -43,11 +44,10 @@ def recounted(records: Records, state: State) -> State:
 
 def seated(records: Records, state: State, piles: Mapping[int, Pile]) -> State:
     group = frozenset(piles)
-    in_turn = records.rules.surplus_order == "oldest"
     after = state._replace(
         sure=state.sure - group,
         seated=state.seated | group,
-        waiting=(*state.waiting, group) if in_turn else (group.union(*state.waiting),),
+        waiting=queued(records.rules, state.waiting, group),
         piles={**state.piles, **piles},
         leaving=NOBODY,
     )

@@ -12,6 +12,8 @@ from stvrla_opt.counting import cannot_win
 from stvrla_opt.election import END, Election
 from stvrla_opt.election.marks import pass_over_pools
 from stvrla_opt.errors import InputError
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.coverage import DRIFT
 
 Values = NDArray[np.int32]
 """For each ranking, the value of one paper, in units of 1 / `Records.one`."""
@@ -28,8 +30,9 @@ class Holders(NamedTuple):
 
 class Records:
     def __init__(self, election: Election) -> None:
+        self.rules = RULES[election.rules]
+        DRIFT.require(self.rules)
         self.contest = Contest.of(election)
-        self.rules = self.contest.rules
         self.valid = election.valid
         self.size = len(election.candidates)
         self.ballots = Ballots(election.rankings, election.counts, self.size)

@@ -14,6 +14,7 @@ from stvrla_opt.drift.records import Records
 from stvrla_opt.drift.state import NOBODY, State
 from stvrla_opt.drift.surplus import transferred
 from stvrla_opt.drift.tallies import Tallies
+from stvrla_opt.rules.order import surpluses_due
 
 _MOST_CASES = 200
 
@@ -68,9 +69,10 @@ def branches(setting: Setting, state: State) -> Iterator[Branch]:
 
 def surpluses(setting: Setting, state: State, seating: Step) -> Iterator[Branch]:
     """Each surplus that could be the next to move."""
-    due = state.waiting[0]
+    winners, together = surpluses_due(setting.records.rules, state.waiting)
+    due = frozenset(winners)
     steps = [Step("surplus", due, UNLIMITED)]
-    if setting.records.rules.surplus_order != "together" and len(due) > 1:
+    if not together and len(due) > 1:
         steps = [_moving_first(state, winner, due) for winner in sorted(due)]
     for step in steps:
         if step.spare >= 0:

@@ -8,7 +8,7 @@ from referencing import Registry, Resource
 
 from stvrla_opt import Election, InputError, margin, solve
 from stvrla_opt.check.margin import verify_margin
-from stvrla_opt.counting import RULES
+from stvrla_opt.rules.coverage import DRIFT
 from stvrla_opt.search.margin import bounds
 from tests.cli.files import edit_json, write_election
 from tests.conftest import MODELS, ROOT
@@ -77,7 +77,7 @@ def test_nothing_upsets_an_election_that_everyone_wins():
     assert (found.lower, found.upper) == (4, None)
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", DRIFT.rule_names)
 def test_the_bounds_are_close_and_verify_under_every_rule(rules):
     election = random_election(3, candidates=6, seats=3, rules=rules)
     found = margin(election)

@@ -6,13 +6,16 @@ from fractions import Fraction
 
 import pytest
 
-from stvrla_opt.counting import RULES, check_reported, count, lots, papers, possible_winners
-from stvrla_opt.election import RULE_NAMES, Election
+from stvrla_opt.counting import check_reported, count, lots, papers, possible_winners
+from stvrla_opt.counting.outcome import COUNTERS
+from stvrla_opt.election import Election
 from stvrla_opt.election.ballot_paper import BallotPaper
 from stvrla_opt.election.marks import marks_rule
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json
 from stvrla_opt.report.count_text import count_json, rounds_text, winners_text
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.coverage import GREGORY_COUNT
 
 EXAMPLE_1 = {"AC": 8001, "A": 1000, "BCD": 3000, "CD": 5000, "DAB": 4000}
 TIED = {"A": 5, "B": 2, "C": 2}
@@ -29,7 +32,7 @@ def winners(election):
 
 
 def test_every_named_rule_has_a_counter():
-    assert tuple(RULES) == RULE_NAMES
+    assert {rules.method for rules in RULES.values()} == set(COUNTERS)
 
 
 def test_example_1_of_the_paper():
@@ -131,7 +134,7 @@ def test_minneapolis_write_ins_cannot_win():
         count(make({"W": 9, "A": 2}, "minneapolis", write_ins=("W",)))
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", GREGORY_COUNT.rule_names)
 def test_as_many_seats_as_candidates(rules):
     assert winners(make({"B": 3}, rules, names="AB")) == "BA"
 
@@ -184,7 +187,7 @@ def test_reported_winners_choose_the_draw_or_are_refused():
         check_reported(wrong, count(wrong))
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", GREGORY_COUNT.rule_names)
 def test_many_candidates_without_votes_are_no_burden(rules, monkeypatch):
     monkeypatch.setattr(lots, "WORK_LIMIT", 500)
     names = ["A", "B", "C", *(f"Z{n}" for n in range(40))]

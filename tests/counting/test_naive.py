@@ -9,8 +9,9 @@ from fractions import Fraction
 
 import pytest
 
-from stvrla_opt.counting import RULES, count, possible_winners
+from stvrla_opt.counting import count, possible_winners
 from stvrla_opt.election import Election
+from stvrla_opt.rules.coverage import GREGORY_COUNT
 
 
 def random_election(seed, rules, most_ballots=60):
@@ -188,13 +189,13 @@ def agrees(election):
     return expected
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", GREGORY_COUNT.rule_names)
 def test_same_winners_and_tallies_under_every_lot(rules):
     outcomes = [agrees(random_election(seed, rules)) for seed in range(200)]
     assert sum(len(winners) > 1 for winners in outcomes) >= 3
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", GREGORY_COUNT.rule_names)
 def test_any_reachable_reported_winners_are_the_counts(rules):
     tied = 0
     for seed in range(100):

@@ -6,9 +6,10 @@ from string import ascii_letters
 
 import pytest
 
-from stvrla_opt.counting import RULES, count, papers
-from stvrla_opt.counting.counter import Counter
+from stvrla_opt.counting import count, papers
+from stvrla_opt.counting.gregory import GregoryCounter
 from stvrla_opt.counting.lots import follow_draws
+from stvrla_opt.rules import RULES
 from tests.counting.test_counter import make
 from tests.counting.test_naive import random_election
 
@@ -53,7 +54,7 @@ def test_a_tie_that_shortening_hides_is_counted_exactly(monkeypatch):
     monkeypatch.setattr(papers, "SHORT_VALUE_BITS", 1)
     election = make({"AB": 15, "B": 1, "C": 6, "D": 6})  # B gets 15 x 1/3
     with pytest.raises(papers.TooClose):
-        follow_draws(Counter(election, RULES["weighted"], shorten=True))
+        follow_draws(GregoryCounter(election, RULES["weighted"], shorten=True))
     assert count(election).ties[0].candidates == (1, 2, 3)
 
 

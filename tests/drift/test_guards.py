@@ -10,20 +10,21 @@ import pytest
 from benchmarks import margin_attack as attack
 from benchmarks.margin_adversary import FAULTS, trial
 from stvrla_opt import Election, InputError
-from stvrla_opt.counting import RULES, count
+from stvrla_opt.counting import count
 from stvrla_opt.drift import surplus, tallies
 from stvrla_opt.drift.proof import DriftProof, proved_mismatch
 from stvrla_opt.drift.replay import Tactics
 from stvrla_opt.election import END
 from stvrla_opt.election.ballot_paper import BallotPaper
-from stvrla_opt.election.marks_rule import MarksRule
+from stvrla_opt.rules.coverage import DRIFT
+from stvrla_opt.rules.marks import MarksRule
 
 
 def trials(rules, seeds, **options):
     return sum((trial(rules, seed, limit=600, **options) for seed in seeds), Counter())
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", DRIFT.rule_names)
 def test_no_change_within_the_bound_elects_others_or_escapes_the_states(rules):
     found = trials(rules, range(20, 40))
     assert not any(found[fault] for fault in FAULTS)
@@ -31,7 +32,7 @@ def test_no_change_within_the_bound_elects_others_or_escapes_the_states(rules):
     assert found["exhausted"] >= 1
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", DRIFT.rule_names)
 def test_a_bound_one_card_too_high_is_caught(rules):
     assert any(trial(rules, seed, inflate=1, limit=600)["upset"] for seed in range(30))
 
@@ -98,7 +99,7 @@ def test_records_that_rank_a_barred_pool_beside_other_names_are_refused():
         proved_mismatch(DriftProof(Tactics()), election, frozenset({0, 1}), 8)
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", DRIFT.rule_names)
 def test_differences_that_a_mismatch_ignores_leave_the_whole_count_as_it_was(rules):
     ignored = 0
     for seed in range(8):

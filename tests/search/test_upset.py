@@ -7,10 +7,11 @@ from itertools import permutations
 
 import pytest
 
-from stvrla_opt.counting import RULES, count, possible_winners
+from stvrla_opt.counting import count, possible_winners
 from stvrla_opt.election import Election
 from stvrla_opt.formats import election_json, read_election
 from stvrla_opt.risk import AuditSettings, asn
+from stvrla_opt.rules.coverage import GREGORY_COUNT
 from stvrla_opt.search.upset import find_upset, tree
 from tests.counting.test_counter import EXAMPLE_1, make
 from tests.counting.test_naive import NaiveCount, random_election
@@ -21,7 +22,7 @@ def ballots_of(election):
     return Counter(dict(zip(rankings, election.counts.tolist(), strict=True)))
 
 
-@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("rules", GREGORY_COUNT.rule_names)
 def test_the_moves_give_the_changed_election_and_other_winners(rules):
     for seed in range(25):
         election = replace(random_election(seed, rules), informal=3)

@@ -11,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.counting import RULES, cannot_win
+from stvrla_opt.counting import cannot_win
 from stvrla_opt.counting.papers import next_holders
 from stvrla_opt.election import END, Election
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.order import surpluses_due
 from stvrla_opt.search.upset.budget import Budget
 
 Floats = NDArray[np.float64]
@@ -88,11 +90,9 @@ class Tree:
 
     def next_surpluses(self, node: Node, seated: tuple[int, ...]) -> tuple[int, ...]:
         """Those of whom the largest moves next; just one where the order cannot matter."""
-        groups = (*node.waiting, seated)
-        waiting = tuple(c for group in groups for c in group)
-        if self.rules.surplus_order == "together" or node.vacancies - len(seated) == 1:
-            return waiting[:1]
-        return groups[0] if self.rules.surplus_order == "oldest" else waiting
+        last_seat = node.vacancies - len(seated) == 1
+        due, together = surpluses_due(self.rules, (*node.waiting, seated), last_seat)
+        return due[:1] if together else due
 
     def batch_gaps(self, node: Node) -> dict[int, float]:
         """For each trailing candidate, by how many votes they are hopeless, or else below 0."""
@@ -194,9 +194,9 @@ class Tree:
         """The new values of a winner's papers. A pile short of its quota passes on nothing."""
         rules, counts = self.rules, self._counts[rows]
         surplus = max(tally - self.quota, 0.0)
-        if rules.surplus_over == "papers":
+        if rules.resets_values:
             return np.full(len(rows), surplus / max(counts.sum(), 1.0))
-        if rules.surplus_over == "continuing value":
+        if rules.skips_exhausted:
             tally -= (values * counts)[recipients == END].sum()
         factor = np.array(min(1.0, surplus / max(tally, _NOISE)))
         return _cut(values * _cut(factor, rules.factor_places), rules.value_places)
