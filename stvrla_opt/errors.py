@@ -6,7 +6,13 @@ from os import PathLike
 
 
 class InputError(ValueError):
-    """Bad input, or a request that cannot be met. The message names the place and the cause."""
+    """Bad input, or a request that cannot be met. The message names the place and the cause.
+
+    Each argument is shown as one line, whatever it holds.
+    """
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.args))
 
 
 class WrongTypeError(InputError, TypeError):
@@ -28,4 +34,4 @@ def about_file(path: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error.args[0]}", *error.args[1:]) from None

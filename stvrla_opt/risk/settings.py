@@ -1,9 +1,11 @@
 """What an audit fixes before its seed is drawn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Self
 
 from stvrla_opt.errors import InputError
+from stvrla_opt.wording import percent
 
 RISK_FUNCTIONS = ("alpha", "kaplan-kolmogorov")
 AUDITS = ("comparison", "oneaudit", "polling")
@@ -46,6 +48,22 @@ class AuditSettings:
     def is_pooled(self) -> bool:
         """Whether a card is compared with the mean of a pool of records, and so needs no id."""
         return self.audit != "comparison"
+
+    def spread_over(self, valid: int, cards: int) -> tuple[Self, tuple[str, ...]]:
+        """The settings for these cards, and a note if the error rate is not the one given.
+
+        A misreading needs marks. So the rate is charged to the valid ballots, and to at most as
+        many informal cards, which could be votes that were missed.
+        """
+        if cards <= 2 * valid or not self.error_rate:
+            return self, ()
+        rate = float(f"{self.error_rate * 2 * valid / cards:.3g}")
+        note = (
+            f"Most cards hold no vote to misread. The error rate of {percent(self.error_rate)} is "
+            f"charged to the {valid:,} valid ballots and to as many others, which makes it "
+            f"{percent(rate)} of all {cards:,} cards."
+        )
+        return replace(self, error_rate=rate), (note,)
 
 
 def _is_number(value: object) -> bool:

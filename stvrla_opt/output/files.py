@@ -1,28 +1,26 @@
-"""Safe output: atomic files, and users' text kept inert in terminals and spreadsheets."""
+"""Writing files: whole or not at all, and never over an input or a file of another kind."""
 
-import csv
 import errno
 import io
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from stvrla_opt.errors import InputError
+from stvrla_opt.output.kinds import FileKind, kind_of
 
 LEDGER = "audit.json"
 """The file that makes a folder an audit's."""
 
 _AUDIT_FILE = re.compile(
-    r"(audit|plan|records)\.json|instructions\.txt|\.lock|checked(/.*)?"
-    r"|manifest(-\d+)?(\.\w*)?|(round|retrieval)-\d[^/]*\.(csv|xlsx|html)",
-    re.IGNORECASE,
+    r"(audit|plan|records|cards)\.json|instructions\.txt|\.lock|check\.(html|mjs)"
+    r"|(checked|contests|originals|entries|plans)(/.*)?|manifest(-\d+)?(\.\w*)?"
+    r"|(round|retrieval|entry|entries|settle)(-[^/]*)?\.(csv|xlsx|html|json)",
+    re.IGNORECASE | re.DOTALL,
 )
 _TEMPORARY = re.compile(r"\.(?P<name>.+)\.(?P<process>[1-9][0-9]{0,8})\.tmp")
-_FORMULA_STARTS = ("=", "+", "-", "@")
-_DIRECTION_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
 def refuse_overwrite(path: Path, inputs: Iterable[Path]) -> None:
@@ -31,7 +29,7 @@ def refuse_overwrite(path: Path, inputs: Iterable[Path]) -> None:
         if path.exists() and any(_is_part_of(path, source) for source in inputs):
             raise InputError(f"{path}: this is an input file; choose another name for the output")
         target = path.resolve()
-        for folder in target.parents[:2]:
+        for folder in target.parents:
             name = target.relative_to(folder).as_posix()
             if _AUDIT_FILE.fullmatch(name) and _holds_audit(folder):
                 raise InputError(
@@ -56,22 +54,48 @@ def _holds_audit(folder: Path) -> bool:
         return b"stvrla-audit/" in stream.read(1 << 16)
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Sequence[Path]) -> None:
+def _refuse_other_kind(path: Path, kind: FileKind | None) -> None:
+    try:
+        if not path.is_file() or not path.stat().st_size:
+            return
+        with path.open("rb") as stream:
+            found = kind_of(stream)
+    except OSError as error:
+        raise cannot_write(path, error) from error
+    if found is None or found != kind:
+        held = f"holds {found.value}" if found else "is not one that this command wrote"
+        raise InputError(
+            f"{path}: this file {held}, so it is not replaced; choose another name for the "
+            "output, or remove the file first"
+        )
+
+
+def check_outputs(
+    outputs: Iterable[tuple[Path | None, FileKind] | Path | None], inputs: Sequence[Path]
+) -> None:
     """Raise now, and not after a long search, if these files could not all be written."""
     seen = set()
-    for path in filter(None, outputs):
+    for output in outputs:
+        path, kind = output if isinstance(output, tuple) else (output, None)
+        if path is None:
+            continue
         refuse_overwrite(path, inputs)
         if path.is_dir() or not path.resolve().parent.is_dir():
             raise InputError(f"{path}: cannot write: it is a folder, or its folder does not exist")
         if path.resolve() in seen:
             raise InputError(f"{path}: two outputs have this same name")
         seen.add(path.resolve())
+        if kind is not None:
+            _refuse_other_kind(path, kind)
 
 
 def write_atomically(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
     """Write a command's output whole, or leave the old file as it was."""
+    data = content.encode() if isinstance(content, str) else content
     refuse_overwrite(path, inputs)
-    replace_file(path, content)
+    if path.exists():
+        _refuse_other_kind(path, kind_of(io.BytesIO(data)))
+    replace_file(path, data)
 
 
 def replace_file(path: Path, content: str | bytes) -> None:
@@ -119,39 +143,3 @@ def _is_running(process: int) -> bool:
     except OSError as error:
         return not isinstance(error, ProcessLookupError)
     return True
-
-
-def terminal_text(text: str) -> str:
-    """Spell out control characters other than the newline, so that they cannot act."""
-    if text.isprintable():
-        return text
-    return "".join(ascii(char)[1:-1] if _is_control(char) else char for char in text)
-
-
-def one_line(text: str) -> str:
-    """`terminal_text` for a name, which may not start a line of its own either."""
-    if text.isprintable():
-        return text
-    return terminal_text(text).translate({ord(end): ascii(end)[1:-1] for end in "\n\u2028\u2029"})
-
-
-def _is_control(char: str) -> bool:
-    return char != "\n" and (
-        unicodedata.category(char) in ("Cc", "Cs") or char in _DIRECTION_CONTROLS
-    )
-
-
-def spreadsheet_cell(value: object) -> str:
-    """Spell out control characters, and quote text that a spreadsheet would run as a formula."""
-    if not isinstance(value, str):
-        return "" if value is None else str(value)
-    return ("'" if value.lstrip().startswith(_FORMULA_STARTS) else "") + one_line(value)
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Render rows as CSV that is safe to open in a spreadsheet."""
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(
-        [spreadsheet_cell(value) for value in row] for row in rows
-    )
-    return buffer.getvalue()

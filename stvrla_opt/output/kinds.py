@@ -1,0 +1,50 @@
+"""The kinds of file that commands write, told apart by content, since a name proves nothing."""
+
+import io
+import re
+from enum import Enum
+from typing import BinaryIO
+
+_END = 1 << 12
+"""The bytes that are looked at, at each end of a file that is not JSON."""
+
+
+class FileKind(Enum):
+    PLAN = "a plan"
+    MARGIN = "the proof of a margin"
+    ELECTION = "an election"
+    ASSORTERS = "exported assorters"
+    PAGE = "a report"
+    MODEL = "a CP-SAT model"
+    BENCH = "a table from bench"
+    SURVEY = "a table from survey"
+
+
+_STARTS = {
+    FileKind.MODEL: rb'variables {\s+name: "assertion_',
+    FileKind.BENCH: rb"file,status,seats,",
+    FileKind.SURVEY: rb"file,name,winners,",
+}
+
+
+def kind_of(stream: BinaryIO) -> FileKind | None:
+    """None for a file that no command wrote."""
+    start = stream.read(_END).lstrip()
+    if start.startswith(b"{"):
+        stream.seek(0)
+        return _json_kind(stream)
+    if start.startswith(b"<!DOCTYPE html>"):
+        stream.seek(max(stream.seek(0, io.SEEK_END) - _END, 0))
+        return FileKind.PAGE if b"Made by stvrla-opt" in stream.read() else None
+    return next((kind for kind, pattern in _STARTS.items() if re.match(pattern, start)), None)
+
+
+def _json_kind(stream: BinaryIO) -> FileKind | None:
+    import ijson
+
+    try:
+        stated = next(ijson.items(stream, "format", use_float=True), None)
+    except (ijson.JSONError, ValueError):
+        return None
+    found = re.fullmatch(r"stvrla-(plan|margin|election|assorters)/\d+", str(stated))
+    return FileKind[found[1].upper()] if found else None
