@@ -11,7 +11,7 @@ from tests.conftest import MODELS, ROOT
 
 LAYERS = [
     *("kernel", "errors", "wording", "output", "garbage", "collector", "rules", "election"),
-    *("formats", "counting", "assertions", "drift", "risk"),
+    *("formats", "counting", "assertions", "drift", "meek", "risk"),
     *("plan", "check", "search", "audit", "report", "survey", "api", "cli"),
 ]
 BARRED = {
