@@ -7,7 +7,7 @@ import typer
 
 from stvrla_opt.cli.console import say
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.output import check_outputs, write_atomically
+from stvrla_opt.output import FileKind, check_outputs, write_atomically
 
 if TYPE_CHECKING:
     from stvrla_opt.plan import Plan
@@ -50,7 +50,7 @@ def report(
         folder = source.resolve()
         named = folder if source.name in ("", "..") else source
         out = out or named.parent / f"{named.name}-report.html"
-        check_outputs([out], [])
+        check_outputs([(out, FileKind.PAGE)], [])
         if out.resolve().is_relative_to(folder) and out.resolve().suffix != ".html":
             raise InputError(f"{out}: inside the audit's folder, the page's name must end in .html")
         page = audit_page(read_audit(source))
@@ -59,7 +59,7 @@ def report(
 
         plan = read_plan(source)
         out = out or source.with_name(f"{source.stem}-report.html")
-        check_outputs([out], list(filter(None, [source, records])))
+        check_outputs([(out, FileKind.PAGE)], list(filter(None, [source, records])))
         if records is not None:
             _require_sound(plan, source, records)
         with about_file(source):

@@ -1,7 +1,6 @@
 """An audit, for the terminal."""
 
 import math
-import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby, takewhile
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from stvrla_opt.audit import AuditState, Discrepancy, DryRun, Sizes
 from stvrla_opt.audit.state import RoundState
-from stvrla_opt.output import one_line
+from stvrla_opt.output import command_text, lines, one_line
 from stvrla_opt.report.claims import plain_claims
 from stvrla_opt.report.election_text import result_text
 from stvrla_opt.report.screen import Listing, Part, fits, fitted
@@ -228,7 +227,7 @@ def _discrepancies(state: AuditState, show_all: bool) -> Iterator[Part]:
     yield f"Discrepancies: {number}.{pooled if state.plan.settings.is_pooled else ''}"
     worst_first = sorted(state.discrepancies, key=lambda each: -max(each.overstatements, default=0))
     entries = [
-        f"  {discrepancy_text(d, show_all)}\n    {effect_text(d, state, show_all)}"
+        lines(f"  {discrepancy_text(d, show_all)}", f"    {effect_text(d, state, show_all)}")
         for d in worst_first
     ]
     yield _listing(entries, "discrepancies")
@@ -236,7 +235,7 @@ def _discrepancies(state: AuditState, show_all: bool) -> Iterator[Part]:
 
 def _outcome(state: AuditState, folder: Path) -> Iterator[Part]:
     plan, left = state.plan, state.cards.total - state.checked
-    command = f"stvrla-opt audit check {shlex.quote(str(folder))}"
+    command = command_text("stvrla-opt", "audit", "check", folder)
     if state.outcome == "confirmed":
         evidence = "If nobody else stood, the cards cannot change that, so none need be drawn."
         if state.assertions:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from stvrla_opt.output import lines
 from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report import plan_wording
 from stvrla_opt.report.claims import PlainClaim, comparisons_first, numbers_text, plain_claims
@@ -58,9 +59,9 @@ def plan_text(
 def _to_publish(plan: Plan, wrote: str | None, file_hash: str | None) -> list[Part]:
     """The plan's bets, and its title, which enters the draw, must be fixed as the records are."""
     hashes = {"commitment": plan.commitment, "plan SHA-256": file_hash}
-    lines = [f"  {label:<12} {digest}" for label, digest in hashes.items() if digest]
-    advice = "Before the seed is drawn, publish:" if lines else None
-    return [" ".join(filter(None, [wrote, advice])) or None, *lines]
+    rows = [f"  {label:<12} {digest}" for label, digest in hashes.items() if digest]
+    advice = "Before the seed is drawn, publish:" if rows else None
+    return [" ".join(filter(None, [wrote, advice])) or None, *rows]
 
 
 def claim_entry(claim: PlainClaim, show_all: bool, purpose: str | None = None) -> str:
@@ -69,12 +70,12 @@ def claim_entry(claim: PlainClaim, show_all: bool, purpose: str | None = None) -
     figures = f"margin {votes(hardest.margin)}; ASN {hardest.asn:,}"
     if show_all:
         figures += f"; {numbers_text(claim.assertions)}"
-    lines = [f"  - {claim.sentence} [{figures}]"]
+    entry = [f"  - {claim.sentence} [{figures}]"]
     if purpose:
-        lines.append(f"    {purpose}.")
+        entry.append(f"    {purpose}.")
     if show_all:
-        lines += [f"      {c.premises} [{numbers_text(c.assertions)}]" for c in claim.cases()]
-    return "\n".join(lines)
+        entry += [f"      {c.premises} [{numbers_text(c.assertions)}]" for c in claim.cases()]
+    return lines(*entry)
 
 
 def comparison_text(

@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from stvrla_opt.output import Lines, lines
+
 SCREEN = 40
 """The lines that an answer may take without --all."""
 
@@ -29,10 +31,10 @@ Part = str | Listing | None
 
 def height(text: str, width: int | None) -> int:
     """The lines that the text takes on a terminal, or in a pipe if there is no width."""
-    lines = text.split("\n")
+    rows = text.split("\n")
     if width is None:
-        return len(lines)
-    return sum(len(_wrapped(line, width)) if len(line) > width else 1 for line in lines)
+        return len(rows)
+    return sum(len(_wrapped(row, width)) if len(row) > width else 1 for row in rows)
 
 
 def fits(text: str, width: int | None, spare: int = _SPARE) -> bool:
@@ -41,12 +43,12 @@ def fits(text: str, width: int | None, spare: int = _SPARE) -> bool:
 
 def fitted(
     parts: Iterable[Part], show_all: bool, width: int | None = None, spare: int = _SPARE
-) -> str:
+) -> Lines:
     """The parts, a line each, with the tallest listings cut until they all fit on a screen."""
     kept = [_capped(part, show_all) for part in parts if part is not None]
     while True:
-        texts = ["\n".join(p.lines()) if isinstance(p, Listing) else p for p in kept]
-        text = "\n".join(t for t, p in zip(texts, kept, strict=True) if t or p == "")
+        texts = [lines(*p.lines()) if isinstance(p, Listing) else lines(p) for p in kept]
+        text = lines(*(t for t, p in zip(texts, kept, strict=True) if t or p == ""))
         cuttable = [(i, p) for i, p in enumerate(kept) if isinstance(p, Listing) and p.most > 1]
         if show_all or not cuttable or fits(text, width, spare):
             return text

@@ -49,10 +49,6 @@ def audit_verdict(state: AuditState) -> Banner:
     return Banner("caution", text, "not confirmed yet", figures, facts)
 
 
-def risks_by_assertion(state: AuditState) -> dict[int, str]:
-    return {each.id: risk_text(each.risk) for each in state.assertions if state.checked}
-
-
 def audit_section(state: AuditState) -> Section:
     evidence = [_risks(state), _discrepancies(state)] if state.checked else None
     return Section("audit", "The audit", [_inputs(state), _rounds(state), evidence])

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from stvrla_opt.drift.proof import DriftProof
@@ -13,8 +12,9 @@ from stvrla_opt.report.explain import Explainer
 from stvrla_opt.report.html.assertions import claims_section
 from stvrla_opt.report.html.cost import cost_section
 from stvrla_opt.report.html.count import count_section
+from stvrla_opt.report.html.document import document
 from stvrla_opt.report.html.glossary import terms_section
-from stvrla_opt.report.html.markup import Content, Markup, render, tag
+from stvrla_opt.report.html.markup import Content, tag
 from stvrla_opt.report.html.pairs import pairs_section
 from stvrla_opt.report.html.parts import Section, paragraph
 from stvrla_opt.report.html.paths import paths_section
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from stvrla_opt.audit import AuditState
 
 _WINNERS_NAMED = 4
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 # Text never matches these, since its quotes and angle brackets are escaped.
 _LINK = re.compile(r'<a href="#([as]\d+)">(.*?)</a>')
 _ANCHOR = re.compile(r' id="([as]\d+)"')
@@ -101,21 +100,8 @@ def _page(
         summary(plan, banner, claims),
         tag("nav", tag("ol", contents), aria_label="Contents"),
     ]
-    footer = tag("footer", checked, " Made by stvrla-opt.")
-    body = tag("body", tag("header", header), tag("main", main), footer)
-    page = render(tag("html", _head(f"{kind}: {name}"), body, lang="en"))
-    return f"<!DOCTYPE html>\n{_relinked(page, claims)}\n"
-
-
-def _head(title: str) -> Markup:
-    return tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", title),
-        tag("style", Markup((files(__package__) / "style.css").read_text(encoding="utf-8"))),
-    )
+    page = document(f"{kind}: {name}", [tag("header", header), tag("main", main)], checked)
+    return _relinked(page, claims)
 
 
 def _proof_section(plan: Plan, parts: Iterable[Section]) -> Section | None:
