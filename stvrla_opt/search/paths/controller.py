@@ -14,6 +14,7 @@ from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.search.effort import Budget
 from stvrla_opt.search.paths.explore import Exploration
 from stvrla_opt.search.paths.proving import prove
+from stvrla_opt.search.paths.steps import NextStep
 from stvrla_opt.search.paths.tallies import Tallies
 from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
@@ -65,6 +66,7 @@ class Controller:
         self._lowest_target = max(self.least * (1 + 1e-9), _SMALL_TARGET)
         self._detail, self._cost = _FIRST_DETAIL, 0.0
         self._in_vain = 0
+        self._lead: list[NextStep] = []
         self._tallies = lru_cache(1)(lambda target: Tallies(task, work, target))
         self._built: tuple[Exploration, Attempt] | None = None
         self._built_at, self._report_at = -math.inf, 0.0
@@ -173,6 +175,7 @@ class Controller:
             frozenset(self.losers[detail.tracked :]),
             _MEMORABLE * target if detail.remember else math.inf,
             max(self.margin * _CLOSE_ENOUGH ** (1 / 3), self.least * (1 - 1e-12)),
+            self._lead,
         )
 
         self._report(run)
@@ -193,6 +196,7 @@ class Controller:
 
         run.run(should_stop)
         run.tallies.release()
+        self._lead = [step for _, step in run.blocking_path()] or self._lead
         if run.succeeded and self._earns(run.margin, run.size):
             self.best, self._detail = run, detail
             self._cost = self.budget.spent - began + run.proof_work

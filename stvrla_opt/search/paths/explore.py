@@ -4,7 +4,7 @@ The largest margin that had to be given up on the way is then the best that a pr
 """
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -37,6 +37,8 @@ class Exploration:
     worth_remembering: float
     """The margin from which an exclusion is kept in a state's history."""
     margin: float
+    lead: Sequence[NextStep] = ()
+    """A way by which an earlier exploration went wrong. It is tried first, so as to fail early."""
     finished: bool = False
     blocked_by: Move | None = None
     """The wrong step that a larger margin would leave open."""
@@ -102,8 +104,19 @@ class Exploration:
     def _branch(self, state: State, depth: int) -> None:
         branches = self.steps.branches(seatings_of(state.history), state.now)
         self._push(branches.limit, depth, state, None)
-        for step in branches.steps:
+        for step in sorted(branches.steps, key=self._place_in_lead):
             self._push(step.margin, depth + step.wrong, state, step)
+
+    def _place_in_lead(self, step: NextStep) -> tuple[int, bool]:
+        """Where the lead seats, moves or loses the same candidates, even if unseen in a blur."""
+        for place, taken in enumerate(self.lead):
+            if step.kind == taken.kind and step.candidates == taken.candidates:
+                return place, False
+            if step.kind in ("eliminate", "blur") and step.candidates <= (
+                taken.event.moment.sure - taken.after.sure - taken.event.moment.seated
+            ):
+                return place, True
+        return len(self.lead), False
 
     def _take_next(self) -> None:
         if not self._queue:
