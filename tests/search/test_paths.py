@@ -164,7 +164,7 @@ def test_even_the_shortest_time_limit_gives_a_plan():
         (
             {"rules": "minneapolis", "seats": 2, "reported_winners": None},
             {"method": "cover"},
-            "does not hold under the minneapolis rule",
+            "does not cover the minneapolis rule",
         ),
         ({"reported_winners": ("Ash", "Birch", "Fir")}, {}, "reported winners are"),
         ({}, {"method": "cover"}, "for 2 seats"),

@@ -14,6 +14,7 @@ from stvrla_opt.assertions.relation import AlwaysGreater
 from stvrla_opt.assertions.two_seats import NeverLoses
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Argument, Pair, PairProof, pairs_ruled_out
+from stvrla_opt.rules.coverage import PAIRS
 from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
 
 Case = tuple[Statement, ...]
@@ -22,6 +23,7 @@ Case = tuple[Statement, ...]
 
 class PairEngine:
     def __init__(self, task: Task) -> None:
+        PAIRS.require(task.contest.rules)
         self.task, self.contest, self.ballots = task, task.contest, task.ballots
         self.size = len(self.contest.candidates)
         self.first = np.array([bounds.l_basic(self.ballots, c) for c in range(self.size)])

@@ -128,7 +128,7 @@ class _Forms:
             if surplus.width:
                 self.losses[winner] = scale * surplus.width * flow.loss(self.positions[winner])
                 self.sizes[winner] = max(flow.size, 1)
-                if tallies.contest.rules.surplus_over != "papers":
+                if not tallies.contest.rules.resets_values:
                     self.depths[winner] = flow.depth()
             return self._allowed(winner, flow.mean())
 

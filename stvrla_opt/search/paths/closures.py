@@ -206,14 +206,16 @@ class Closures:
 
     def _larger_surpluses(self, history: tuple[Event, ...], step: NextStep) -> Iterator[Objection]:
         """That another waiting surplus is larger than the one which the step moves."""
-        if step.kind != "transfer" or self.steps.moves_together(seatings_of(history)):
+        if step.kind != "transfer":
             return
-        rivals = self.steps.next_to_move(seatings_of(history), step.event.moment)
+        rivals, together = self.steps.due(seatings_of(history), step.event.moment)
+        if together:
+            return
         seats = {
             winner: (time, self.tallies.view(seatings_of(history[:time]), unseated).likely)
             for time, (moment, _) in enumerate(history)
             for unseated in [moment._replace(seated=NOBODY)]
-            for winner in moment.seated & rivals
+            for winner in moment.seated.intersection(rivals)
         }
         (first,) = step.candidates
         first_time, first_bounds = seats.pop(first)

@@ -108,7 +108,7 @@ class Evaluation:
     ) -> dict[int, float]:
         """Multipliers for the piles, chosen from the last back to the first."""
         moments, holders = self.statement.moments, self.classes.whereabouts >> HOLDER
-        resets = self.contest.rules.surplus_over == "papers"
+        resets = self.contest.rules.resets_values
         key = tuple(rates.items())
         if key not in self._followed:
             self._followed[key] = self._follow(rates, resets)

@@ -3,6 +3,7 @@
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
 from stvrla_opt.counting import Count
+from stvrla_opt.rules.coverage import PATHS
 from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.paths.controller import Controller
 from stvrla_opt.search.paths.explore import Exploration
@@ -13,6 +14,7 @@ from stvrla_opt.wording import listed
 
 class PathMethod:
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
+        PATHS.require(task.contest.rules)
         self.task, self.effort = task, effort
         self.losers = [c for c in count.strongest_losers if c not in task.contest.write_ins]
 
@@ -73,6 +75,6 @@ def _closest_step(exploration: Exploration) -> str | None:
     names = listed(contest.names(last.candidates - exploration.goal or last.candidates))
     result = f"{names} could be {'excluded' if last.kind == 'eliminate' else 'seated'}"
     phrase = claim_phrase(moments, claim, contest)
-    rounded = contest.rules.parcels != "none" and moments[-1].moved
+    rounded = contest.rules.floors_parcels and moments[-1].moved
     why = " against the rounding of parcels" if rounded else ""
     return f'"{phrase}" is a tie, or too near one to prove{why}. If it fails, {result}.'

@@ -8,6 +8,7 @@ from itertools import combinations, islice
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.plan.proofs import Event, StepKind
+from stvrla_opt.rules.order import Due, surpluses_due
 from stvrla_opt.search.paths.tallies import QUOTA, Bounds, Tallies
 from stvrla_opt.search.paths.transfer_values import Seatings
 
@@ -133,14 +134,15 @@ class Steps:
         return NextStep("seat", group, event, after, self.plain_margin(seatings, event), wrong)
 
     def _without_seating(self, seatings: Seatings, now: Moment) -> list[NextStep]:
-        if waiting := self.next_to_move(seatings, now):
+        due = self.due(seatings, now)
+        if waiting := frozenset(due.winners):
             margin = self.plain_margin(seatings, Event(now))
             groups = [frozenset({winner}) for winner in sorted(waiting)]
             return [
                 NextStep(
                     "transfer", group, Event(now), now._replace(moved=now.moved | group), margin
                 )
-                for group in ([waiting] if self.moves_together(seatings) else groups)
+                for group in ([waiting] if due.together else groups)
             ]
         if self.rules.batch_defeat:
             return [self._exclusion(seatings, now, c) for c in sorted(now.sure)]
@@ -172,14 +174,10 @@ class Steps:
             for c in now.sure - group
         )
 
-    def next_to_move(self, seatings: Seatings, now: Moment) -> frozenset[int]:
+    def due(self, seatings: Seatings, now: Moment) -> Due:
         """Those whose surplus could move next."""
-        if self.rules.surplus_order == "oldest" and self.vacancies(seatings) > 1:
-            return next(filter(None, (moment.seated - now.moved for moment in seatings)), NOBODY)
-        return _seated(seatings) - now.moved
-
-    def moves_together(self, seatings: Seatings) -> bool:
-        return self.vacancies(seatings) == 1 or self.rules.surplus_order == "together"
+        waiting = [group for moment in seatings if (group := moment.seated - now.moved)]
+        return surpluses_due(self.rules, waiting, last_seat=self.vacancies(seatings) == 1)
 
     def _blur(self, seatings: Seatings, now: Moment, group: frozenset[int]) -> NextStep:
         margin = self.plain_margin(seatings, Event(now))

@@ -66,7 +66,7 @@ class TransferValues:
         self._places = min(max(3, len(str(task.election.valid))), RATE_PLACES)
         self.ceiling = self._rounded(float(task.contest.transfer_ceiling), math.ceil)
         # A pile's excess is straight in its transfer value, unless that replaces other values.
-        points = 12 if task.contest.rules.surplus_over == "papers" else 2
+        points = 12 if task.contest.rules.resets_values else 2
         self._grid = [self._rounded(x, round) for x in np.linspace(0, float(self.ceiling), points)]
         self._surplus = cache(self._bounded)
         self.moved = cache(self._moved)

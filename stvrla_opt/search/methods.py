@@ -1,0 +1,132 @@
+"""The methods on one election. Each runs once, and they share their work."""
+
+import math
+from functools import cached_property
+
+from stvrla_opt.assertions import Assertion
+from stvrla_opt.counting import Count, check_reported, count
+from stvrla_opt.election import Election
+from stvrla_opt.plan import CardChange, Floor, MethodResult
+from stvrla_opt.risk import AuditCost, AuditSettings, audit_cost, check_audit_kind, mismatch_asn
+from stvrla_opt.rules.coverage import DRIFT, PAIRS
+from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.margin.mismatch import mismatch_attempt
+from stvrla_opt.search.pairs.engine import PairEngine
+from stvrla_opt.search.pairs.greedy import greedy_cases
+from stvrla_opt.search.pairs.selection import PairCover, whole_pool
+from stvrla_opt.search.paths.method import PathMethod
+from stvrla_opt.search.request import GREEDY
+from stvrla_opt.search.task import Attempt, Task
+from stvrla_opt.search.upset import Upset, find_upset
+
+_UPSET_TIME = 0.3
+"""The share of a time limit by which the search for an upset ends."""
+_CLEARLY_CHEAPER = 0.8
+_BRIEFLY = 0.15
+"""The share of its usual work that the mismatch method gets when nobody asked for it."""
+
+
+class Methods:
+    def __init__(
+        self, election: Election, settings: AuditSettings, effort: Effort, counted: Count | None
+    ) -> None:
+        """`counted` is the election's count, if the caller has it."""
+        settings, self.settings_notes = settings.spread_over(election.valid, election.cards)
+        check_audit_kind(election, settings)
+        self.effort, self.count = effort, counted or count(election)
+        self.task = Task(election, self.count.winners, settings)
+        check_reported(election, self.count)
+        self.attempts: dict[str, Attempt] = {}
+        self._costs: dict[tuple[Assertion, ...], AuditCost] = {}
+
+    @property
+    def by_pairs(self) -> bool:
+        """Whether the methods that rule out other pairs of winners apply."""
+        contest = self.task.contest
+        return PAIRS.covers(contest.rules) and contest.allows_pairs and len(contest.candidates) > 2
+
+    @cached_property
+    def floor(self) -> Floor | None:
+        self.effort.report("looking for an upset")
+        upset = find_upset(self.task.election, lambda: self.effort.should_stop(_UPSET_TIME))
+        return self.floor_of(upset)
+
+    def floor_of(self, upset: Upset | None) -> Floor | None:
+        if upset is None:
+            return None
+        numbers = self.task.election.numbers
+        changes = (CardChange(m.cards, numbers(m.before), numbers(m.after)) for m in upset.moves)
+        asn = self.task.asn(2.0 * upset.changed)
+        return Floor(upset.changed, upset.winners, asn, tuple(changes))
+
+    @property
+    def most_changed(self) -> int:
+        """No proof bears so many changed cards."""
+        return self.floor.changed if self.floor else self.task.election.cards
+
+    @cached_property
+    def engine(self) -> PairEngine:
+        return PairEngine(self.task)
+
+    @cached_property
+    def cover(self) -> PairCover:
+        return PairCover(self.engine, whole_pool(self.engine))
+
+    @cached_property
+    def paths(self) -> PathMethod:
+        return PathMethod(self.task, self.count, self.effort)
+
+    def attempt(self, method: str) -> Attempt:
+        """The full plan of one of `cover`, `paths`, `mismatch` and the greedy methods."""
+        if method not in self.attempts:
+            self.effort.report(f"method {method}")
+            self.attempts[method] = self._run(method)
+        return self.attempts[method]
+
+    def _run(self, method: str) -> Attempt:
+        if method == "paths":
+            return self.paths.full(2.0 * self.most_changed)
+        if method == "mismatch":
+            return self._mismatch(1.0)
+        if not self.by_pairs:
+            return Attempt(method, applies=False)
+        if method == "cover":
+            return self.cover.solve()
+        cases = greedy_cases(self.engine, method)
+        if cases is None:
+            return Attempt(method, applies=False)
+        return self.engine.attempt(method, cases)
+
+    def _mismatch(self, work: float) -> Attempt:
+        return mismatch_attempt(self.task, self.count, self.effort, self.most_changed, work)
+
+    def offer_mismatch(self, best: Attempt) -> None:
+        """Try it briefly, but only where the floor leaves it room to be clearly cheaper."""
+        election, settings = self.task.election, self.task.settings
+        applies = DRIFT.covers(self.task.contest.rules) and not settings.is_pooled
+        if not applies or "mismatch" in self.attempts or self.effort.cut_short:
+            return
+        ours = self.cost(best).asn if len(best.confirmed) == election.seats else election.cards
+        if mismatch_asn(self.most_changed, election.cards, settings) < _CLEARLY_CHEAPER * ours:
+            self.attempts["mismatch"] = self._mismatch(_BRIEFLY)
+
+    def cost(self, attempt: Attempt) -> AuditCost:
+        assertions = attempt.assertions
+        if assertions not in self._costs:
+            self._costs[assertions] = audit_cost(assertions, self.task.election, self.task.settings)
+        return self._costs[assertions]
+
+    def margin(self, attempt: Attempt) -> float:
+        """With nothing to assert, it is as wide as a margin can be."""
+        return attempt.margin if attempt.margin < math.inf else float(self.task.election.cards)
+
+    def results(self) -> tuple[MethodResult, ...]:
+        """Every method that has run, and the greedy ones, which cost little."""
+        names = [*GREEDY, "cover", "paths", "mismatch"] if self.by_pairs else ["paths", "mismatch"]
+        attempts = [self.attempt(name) for name in names if name in GREEDY or name in self.attempts]
+        return tuple(
+            MethodResult(a.method, a.applies)
+            if a.proof is None
+            else MethodResult(a.method, True, self.margin(a), self.cost(a).asn, len(a.assertions))
+            for a in attempts
+        )
