@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
+from pathlib import Path
+from traceback import extract_tb
 
 
 class InputError(ValueError):
@@ -35,3 +37,14 @@ def about_file(path: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{path}: {error.args[0]}", *error.args[1:]) from None
+
+
+def failure_text(error: BaseException) -> str:
+    """An error that is no fault of the input, with enough to find it by."""
+    if isinstance(error, MemoryError):
+        return "there is not enough memory to finish"
+    last = extract_tb(error.__traceback__)[-1]
+    return (
+        f"stvrla-opt failed unexpectedly, in {Path(last.filename).name} at line {last.lineno}: "
+        f"{type(error).__name__}: {error}"
+    )

@@ -1,7 +1,6 @@
 """The command line. Commands import heavy libraries inside their bodies, so --help stays fast."""
 
 import gc
-import io
 import os
 import sys
 from typing import Annotated
@@ -11,7 +10,6 @@ import typer
 from stvrla_opt import __version__
 from stvrla_opt.cli import audit
 from stvrla_opt.cli.bench import bench
-from stvrla_opt.cli.console import BAD_INPUT, warn
 from stvrla_opt.cli.convert import convert
 from stvrla_opt.cli.count import count
 from stvrla_opt.cli.explain import explain
@@ -19,11 +17,11 @@ from stvrla_opt.cli.export import export
 from stvrla_opt.cli.groups import with_groups
 from stvrla_opt.cli.margin import margin
 from stvrla_opt.cli.report import report
+from stvrla_opt.cli.running import abandon_streams, exit_status, prepare_streams
 from stvrla_opt.cli.simulate import simulate
 from stvrla_opt.cli.solve import compare, solve
 from stvrla_opt.cli.upset import upset
 from stvrla_opt.cli.verify import verify
-from stvrla_opt.errors import InputError
 from stvrla_opt.garbage import SELDOM
 
 app = typer.Typer(
@@ -65,7 +63,7 @@ def _options(
 ) -> None:
     """Plan and run risk-limiting audits of single transferable vote elections.
 
-    Exit status: 0 for yes, 1 for no, 2 for bad input.
+    Exit status: 0 for yes, 1 for no, 2 for bad input or any failure.
 
     \b
     Example:
@@ -75,21 +73,16 @@ def _options(
 
 def run(arguments: list[str] | None = None) -> None:
     """Carry out one command, and raise SystemExit with its status."""
-    try:
-        app(arguments, prog_name="stvrla-opt")
-    except InputError as error:
-        warn(f"Error: {error}")
-        sys.exit(BAD_INPUT)
+    sys.exit(exit_status(app, arguments))
 
 
 def main() -> None:
     # The matrices are small, so BLAS threads only cost start-up time and fight `bench --jobs`.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(SELDOM)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         run()
     finally:
+        abandon_streams()
         gc.freeze()  # spares the exit a last collection

@@ -24,7 +24,8 @@ def count(
     with about_file(file):
         result = counting.count(election)
         if not as_json:  # before the check, since the rounds show where a mismatch comes from
-            say(f"{count_text(election, result, show_all, width())}\n")
+            say(count_text(election, result, show_all, width()))
+            say()
         counting.check_reported(election, result)
     if as_json:
         say_json(count_json(election, result))

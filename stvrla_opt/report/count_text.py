@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from stvrla_opt.counting import RULES, Count, Round, Tie
+from stvrla_opt.counting import Count, Round, Tie
 from stvrla_opt.election import Election
+from stvrla_opt.output import lines
 from stvrla_opt.report.candidate_results import ALIGN, candidate_results
 from stvrla_opt.report.election_text import assumed_text, heading, result_text
 from stvrla_opt.report.screen import Listing, fits, fitted, height
 from stvrla_opt.report.tables import table
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted, listed
 
 FORMAT = "stvrla-count/1"
@@ -31,7 +33,7 @@ def count_text(
 ) -> str:
     """Every round if they fit on a screen above `winners_text`, and else a line a candidate."""
     spare = 1 + height(winners_text(election, count), width)
-    whole = f"{fitted(heading(election), show_all)}\n\n{rounds_text(election, count, width)}"
+    whole = lines(fitted(heading(election), show_all), "", rounds_text(election, count, width))
     if show_all or fits(whole, width, spare):
         return whole
     names = election.candidates
@@ -39,12 +41,12 @@ def count_text(
         result.cells(names)
         for result in candidate_results(count.rounds, len(names), election.quota)
     ]
-    lines = table(["Candidate", "First", "Last", "Result", "Transfer"], rows, ALIGN).split("\n")
+    shown = table(["Candidate", "First", "Last", "Result", "Transfer"], rows, ALIGN).split("\n")
     ties = [f"After round {tie.after_round}: {_tie_text(election, tie)}" for tie in count.ties]
     parts = [
         *heading(election),
         "",
-        Listing(lines, len(lines), lambda hidden: f"and {counted(hidden, 'more candidate')}"),
+        Listing(shown, len(shown), lambda hidden: f"and {counted(hidden, 'more candidate')}"),
         "",
         Listing(ties, _TIES_SHOWN, lambda hidden: f"and {counted(hidden, 'more tie')}"),
         f"--all shows each of the {counted(len(count.rounds), 'round')}.",
@@ -58,7 +60,7 @@ def rounds_text(election: Election, count: Count, width: int | None = None) -> s
     columns = [_column(record, places) for record in count.rounds]
     labels = [*election.candidates, "(exhausted)", "(lost to rounding)"]
     room = (width or _PIPE_WIDTH) - max(map(len, labels))
-    parts = []
+    parts: list[str] = []
     for block in _blocks(columns, room):
         # Whoever was out before a table begins is left out of it.
         gone = {c for record in count.rounds[: block[0]] for c in _excluded(record)}
@@ -69,17 +71,16 @@ def rounds_text(election: Election, count: Count, width: int | None = None) -> s
             or any(columns[number][line] != "-" for number in block)
         ]
         header = ["Round", *(str(number + 1) for number in block)]
-        parts.append(table(header, rows, "<" + ">" * len(block)))
-        parts.append("\n".join(line for n in block for line in _story(election, count, n)))
-    return "\n\n".join(parts)
+        parts += ["", table(header, rows, "<" + ">" * len(block)), ""]
+        parts += (line for n in block for line in _story(election, count, n))
+    return lines(*parts[1:])
 
 
 def winners_text(election: Election, count: Count) -> str:
     winners = election.names(count.winners)
     result = result_text(winners, set(winners) == set(election.reported_winners or ()))
-    lines = [result, assumed_text(election), open_ties_text(election, count)]
-    lines += [f"Warning: {warning}" for warning in count.warnings]
-    return "\n".join(filter(None, lines))
+    warnings = (f"Warning: {warning}" for warning in count.warnings)
+    return lines(result, assumed_text(election), open_ties_text(election, count) or None, *warnings)
 
 
 def open_ties_text(election: Election, count: Count) -> str:

@@ -1,27 +1,26 @@
-"""Plain-text tables and lists."""
+"""Plain-text tables."""
 
 from collections.abc import Sequence
 
-from stvrla_opt.output import terminal_text
+from stvrla_opt.output import Lines, lines, one_line
 
 
 def table(
     header: Sequence[str], rows: Sequence[Sequence[str]], align: str, width: int | None = None
-) -> str:
+) -> Lines:
     """Lay out columns, each aligned by its character of `align` (`<` or `>`).
 
     A table wider than `width` becomes one labelled entry a row, which wraps cleanly.
     """
-    cells = [[terminal_text(cell) for cell in row] for row in (header, *rows)]
+    cells = [[one_line(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     if width is not None and sum(widths) + 2 * (len(widths) - 1) > width:
-        return "\n".join(_entry(header, row) for row in cells[1:])
-    return "\n".join(
-        "  ".join(
-            f"{cell:{side}{size}}" for cell, side, size in zip(row, align, widths, strict=True)
-        ).rstrip()
+        return lines(*(_entry(header, row) for row in cells[1:]))
+    padded = (
+        (f"{cell:{side}{size}}" for cell, side, size in zip(row, align, widths, strict=True))
         for row in cells
     )
+    return lines(*("  ".join(row).rstrip() for row in padded))
 
 
 def _entry(header: Sequence[str], row: Sequence[str]) -> str:
