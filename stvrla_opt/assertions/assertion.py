@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
@@ -44,21 +44,40 @@ class Statement(Protocol):
     def wording(self, contest: Contest) -> Wording: ...
 
 
+class Figures(NamedTuple):
+    """The range of an assertion's scores, and their sum over the records."""
+
+    lo: Fraction
+    hi: Fraction
+    total: Fraction
+
+    @property
+    def margin(self) -> Fraction:
+        """In votes: changing k cards moves it by at most 2k."""
+        return 2 * self.total / (self.hi - self.lo) if self.hi > self.lo else Fraction()
+
+
+def exact_figures(statement: Statement, ballots: Ballots, contest: Contest) -> Figures:
+    known = _known_figures(ballots)
+    if (figures := known.get((statement, contest))) is None:
+        # A statement with many different scores may have a quicker way to add them up.
+        quick: Callable[[Ballots, Contest], Fraction] | None = getattr(statement, "total", None)
+        total = (
+            quick(ballots, contest)
+            if quick
+            else sum_of(statement.scores(ballots, contest), ballots)
+        )
+        figures = known[statement, contest] = Figures(*statement.score_range(contest), total)
+    return figures
+
+
+@lru_cache(maxsize=1)
+def _known_figures(ballots: Ballots) -> dict[tuple[Statement, Contest], Figures]:
+    return {}
+
+
 def exact_margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fraction:
-    """The margin in votes: changing k cards moves it by at most 2k."""
-    if (statement, contest) not in ballots.margins:
-        ballots.margins[statement, contest] = _margin(statement, ballots, contest)
-    return ballots.margins[statement, contest]
-
-
-def _margin(statement: Statement, ballots: Ballots, contest: Contest) -> Fraction:
-    # A statement with many different scores may have a quicker way to add them up.
-    quick: Callable[[Ballots, Contest], Fraction] | None = getattr(statement, "total", None)
-    total = (
-        quick(ballots, contest) if quick else sum_of(statement.scores(ballots, contest), ballots)
-    )
-    lo, hi = statement.score_range(contest)
-    return 2 * total / (hi - lo) if hi > lo else Fraction()
+    return exact_figures(statement, ballots, contest).margin
 
 
 def sum_of(scores: Scores, ballots: Ballots) -> Fraction:
@@ -85,6 +104,18 @@ class Assertion:
     contest: Contest
     margin: float
     asn: int
+    figures: Figures | None = field(default=None, compare=False)
+    """As the plan states them."""
+
+    @property
+    def by_mismatch(self) -> bool:
+        """Whether it counts the cards that differ from their records, and so has no scores."""
+        return self.kind == "mismatch"
+
+    def differs(self, records: Rankings, papers: Rankings) -> NDArray[np.bool_]:
+        """The rows in which the paper counts in full against it, whatever the two score."""
+        compare = getattr(self.statement, "differs", None)
+        return compare(records, papers) if compare else np.zeros(len(records), np.bool_)
 
     @property
     def kind(self) -> str:

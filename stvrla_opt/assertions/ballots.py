@@ -1,6 +1,5 @@
 """Distinct rankings in a layout that answers "who comes first among these?" in one pass."""
 
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any, Self
 
@@ -39,8 +38,6 @@ class Ballots:
         self.valid: Mask = rankings[:, 0] != END
         self.valid_weights = self.weights * self.valid
         self.cards = int(counts.sum())
-        self.margins: dict[object, Fraction] = {}
-        """The exact margins found so far on these ballots."""
         self.leader = lru_cache(self.cache_size(keys.itemsize))(self._leader)
 
     @classmethod

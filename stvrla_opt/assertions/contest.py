@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import comb
 from typing import Self
 
-from stvrla_opt.counting import RULES, cannot_win
-from stvrla_opt.counting.rules import Rules
+from stvrla_opt.counting import cannot_win
 from stvrla_opt.election import Election
+from stvrla_opt.rules import RULES, Rules
+from stvrla_opt.rules.coverage import PAIRS
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Contest:
     @property
     def allows_pairs(self) -> bool:
         """Whether the 2-seat arguments hold. They need a quota to seat anyone, and at once."""
-        return self.seats == 2 and not (self.rules.batch_defeat or self.write_ins)
+        return self.seats == 2 and not self.write_ins and PAIRS.covers(self.rules)
 
     @cached_property
     def everyone(self) -> frozenset[int]:
@@ -45,28 +45,15 @@ class Contest:
 
     @property
     def skips_exhausted(self) -> bool:
-        """Whether a surplus is shared only among the papers that have a next preference."""
-        return self.rules.surplus_over == "continuing value"
-
-    @property
-    def transfer_ceiling(self) -> Fraction:
-        """What no transfer value can exceed, whatever the ballots."""
-        return Fraction(1) if self.skips_exhausted else 1 - self.quota_share
+        return self.rules.skips_exhausted
 
     @cached_property
+    def transfer_ceiling(self) -> Fraction:
+        return self.rules.transfer_ceiling(self.seats)
+
+    @property
     def value_cut(self) -> Fraction:
-        """The most that rounding takes from one paper in one surplus."""
-        places = (self.rules.value_places, self.rules.factor_places)
-        return sum((Fraction(1, 10**place) for place in places if place is not None), Fraction())
+        return self.rules.value_cut
 
     def floored_parcels(self, passed: int, depth: int | None = None) -> int:
-        """How many parcels, each losing under a vote, can bring one surplus to one candidate.
-
-        The papers travel by way of `passed` excluded candidates, each paper by at most `depth`.
-        """
-        if self.rules.parcels == "by value":
-            return 1 + passed
-        if self.rules.parcels == "by transfer":
-            longest = passed if depth is None else min(depth, passed)
-            return sum(comb(passed, length) for length in range(longest + 1))
-        return 0
+        return self.rules.floored_parcels(passed, depth)

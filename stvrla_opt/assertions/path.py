@@ -176,4 +176,6 @@ class PathStatement:
 def _score_range(statement: PathStatement, contest: Contest) -> tuple[Fraction, Fraction]:
     low, high = statement.valid_range(contest)
     shift, informal = statement.shifts(contest)
-    return min(low + shift, informal), max(high + shift, informal)
+    # An assorter needs a lowest score below 0, even for a claim that no ballots could break.
+    lo = min(low + shift, informal) or Fraction(-1, contest.cards)
+    return lo, max(high + shift, informal)

@@ -107,6 +107,11 @@ class Plan:
         return self.settings.audit
 
     @property
+    def by_mismatch(self) -> bool:
+        """Whether its one assertion counts the cards that differ from their records."""
+        return any(assertion.by_mismatch for assertion in self.assertions[:1])
+
+    @property
     def commitment(self) -> str | None:
         """The hash of the records, to publish before the seed. A stvrla-plan/1 has none."""
         return None if self.election.commitment is None else self.election.commitment.digest

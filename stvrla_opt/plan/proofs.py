@@ -58,6 +58,9 @@ class State(NamedTuple):
         return NOBODY.union(*(event.moment.seated for event in self.history))
 
 
+Denial = Literal["seated", "short", "lowest", "highest", "passed-over", "moves-first"]
+
+
 class Reason(NamedTuple):
     """Why something cannot happen."""
 
@@ -67,6 +70,8 @@ class Reason(NamedTuple):
     """Their moments, as places in the state's history; one past its end is now."""
     bounds: tuple[int, ...] = ()
     """The bounds on transfer values that they rest on, earlier seats first."""
+    denies: tuple[Denial, ...] = ()
+    """For each claim, which of the path's suppositions it is the opposite of."""
 
 
 Finding = tuple[int, Reason]

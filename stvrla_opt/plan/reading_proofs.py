@@ -169,4 +169,4 @@ class ProofReader:
 
 
 def _reason(field: Field) -> Reason:
-    return Reason(*(field[name].wholes() for name in Reason._fields))
+    return Reason(field["cases"].wholes(), field["at"].wholes(), field["bounds"].wholes())

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal, Self
 
 from stvrla_opt.assertions import Contest
-from stvrla_opt.counting import RULES
 from stvrla_opt.election import Election, ReadOptions, Setting
 from stvrla_opt.election.commitment import Commitment, commit
 from stvrla_opt.risk import audits_allowed
+from stvrla_opt.rules import RULES
 
 Source = Literal["file", "user"]
 

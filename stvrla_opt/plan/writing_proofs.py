@@ -137,4 +137,4 @@ def _findings(findings: Iterable[Finding]) -> list[Json]:
 
 
 def _reason(reason: Reason) -> Json:
-    return {name: list(numbers) for name, numbers in reason._asdict().items()}
+    return {name: list(numbers) for name, numbers in reason._asdict().items() if name != "denies"}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.plan import SolverReport
+from stvrla_opt.plan.denials import with_denials
 from stvrla_opt.plan.proofs import Event, Finding, Node, PathProof, Reason, State, Step, StepKind
 from stvrla_opt.search.cover import CoverModel, CoverProblem
 from stvrla_opt.search.paths.balance import Closure, simplest
@@ -94,7 +95,8 @@ def prove(exploration: Exploration, seconds: float = math.inf) -> Attempt:
         )
         for state, node in outline.nodes.items()
     )
-    return Attempt("paths", exploration.goal, tuple(assertions.values()), PathProof(nodes), report)
+    proof = with_denials(PathProof(nodes), assertions.values())
+    return Attempt("paths", exploration.goal, tuple(assertions.values()), proof, report)
 
 
 class _Outline:
