@@ -35,8 +35,8 @@ def convert(
     election = ballots.read(file)
     if out is None:
         warn(election_text(election))
-        sys.stdout.buffer.write(election_json(election).encode())
+        sys.stdout.buffer.write(election_json(election, export=True).encode())
         return
-    write_atomically(out, election_json(election), [file])
+    write_atomically(out, election_json(election, export=True), [file])
     say(election_text(election))
     say(f"Wrote {out}.")

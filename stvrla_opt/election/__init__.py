@@ -9,7 +9,7 @@ from stvrla_opt.election.model import (
 )
 from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
-from stvrla_opt.election.records import CardLocations, CardRecords
+from stvrla_opt.election.records import Boxes, CardList, CardLocations, CardRecords
 
 __all__ = [
     "DEFAULT_RULES",
@@ -17,6 +17,8 @@ __all__ = [
     "END",
     "RULE_NAMES",
     "BallotPaper",
+    "Boxes",
+    "CardList",
     "CardLocations",
     "CardRecords",
     "Election",

@@ -1,8 +1,11 @@
 """The ballot paper: what an auditor must know to read a card as the records were read."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from stvrla_opt.election.marks_rule import MarksRule
+
+PaperKind = Literal["ovals", "boxes"]
 
 
 @dataclass(frozen=True)
@@ -30,3 +33,7 @@ class BallotPaper:
     """How many ranks the paper offers, if the file shows that."""
     not_votes: tuple[str, ...] = ()
     """The labels of marks that fill a rank but count for nobody, such as `Write-in-120`."""
+    order: tuple[str, ...] = ()
+    """The names in the file's own order, the withdrawn included. () if it has no list of them."""
+    kind: PaperKind | None = None
+    """Whether voters fill ovals or number boxes, if the file shows that."""

@@ -16,7 +16,7 @@ from stvrla_opt.election.ballot_paper import BallotPaper
 from stvrla_opt.election.names import parse_winners
 from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
-from stvrla_opt.election.records import CardRecords
+from stvrla_opt.election.records import CardList, CardRecords
 from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_type
 
 RULE_NAMES = (
@@ -66,6 +66,10 @@ class Election:
     assumed: tuple[Setting, ...] = ()
     """The settings that neither the file nor the user gave."""
     read_options: ReadOptions = field(default=ReadOptions(), repr=False)
+    contest: str = ""
+    """The contest's name as its records have it. `name` is a title, which a user may change."""
+    export: CardList | None = field(default=None, repr=False)
+    """Every card of the file, if some do not hold this contest or another that was read with it."""
 
     def __post_init__(self) -> None:
         check_type("rankings", self.rankings, np.ndarray, "an array; use Election.from_rankings")

@@ -1,10 +1,65 @@
-"""Candidates' names as a person types them."""
+"""Names as a person types them. Every match of a typed name is made here."""
 
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import counted, listed
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad\x1a"))
+_WORD = re.compile(r"[^\s\x00-/:-@\[-`{-~\u2010-\u2027]+")
+_UNTYPED = re.compile(r"[\u0300-\u036f'\u2019]")
+"""Apostrophes and Latin accents. In other scripts, such marks tell names apart."""
+
+
+def visible(text: str) -> str:
+    """Text without invisible characters, and with each accent joined to its letter."""
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+
+
+def name_key(text: str) -> str:
+    """The same for texts that differ only in letter case and spacing."""
+    return "".join(visible(text).casefold().split())
+
+
+def name_words(text: str) -> list[str]:
+    """The words of a name, without letter case, accents and punctuation."""
+    return _WORD.findall(_UNTYPED.sub("", unicodedata.normalize("NFKD", visible(text).casefold())))
+
+
+def same_names(text: str, names: Collection[str]) -> list[str]:
+    """The name that is this text, or else those that are in another letter case and spacing."""
+    if text.strip() in names:
+        return [text.strip()]
+    key = name_key(text)
+    return [name for name in names if name_key(name) == key]
+
+
+def names_meant(text: str, names: Collection[str]) -> list[str]:
+    """The name in full, or else each name that has all of these words, whole."""
+    if same := same_names(text, names):
+        return same
+    typed = Counter(name_words(text))
+    # A number or a cross is what a voter wrote, and never part of a name.
+    if set(typed) == {"x"} or not any(char.isalpha() for word in typed for char in word):
+        return []
+    return [name for name in names if typed <= Counter(name_words(name))]
+
+
+def names_with(text: str, names: Collection[str]) -> list[str]:
+    """The names of which this text is any part: enough for a hint or a title, not for a vote."""
+    key = name_key(text)
+    return [name for name in names if key and key in name_key(name)]
+
+
+def unknown_name(text: str, candidates: Collection[str]) -> str:
+    """Say that nobody is called so, and who may have been meant."""
+    if close := names_with(text, candidates) or get_close_matches(text[:200], candidates):
+        return f"no candidate is called {text!r}; did you mean {listed(map(repr, close), 'or')}?"
+    return f"no candidate is called {text!r}; the candidates are {listed(candidates)}"
 
 
 def parse_names(text: str, candidates: Sequence[str]) -> tuple[str, ...]:
@@ -23,13 +78,13 @@ def parse_names(text: str, candidates: Sequence[str]) -> tuple[str, ...]:
         ways = [
             (*before, name)
             for start in range(max(0, end - longest), end)
-            for name in _matches(separator.join(parts[start:end]), candidates)
+            for name in same_names(separator.join(parts[start:end]), candidates)
             for before in readings[start]
         ]
         readings.append(ways[:2])
     if not readings[-1]:
         stuck = max(index for index, ways in enumerate(readings) if ways)
-        raise InputError(_unknown(parts[stuck].strip(), candidates))
+        raise InputError(unknown_name(parts[stuck].strip(), candidates))
     if len(readings[-1]) > 1:
         first, second = ("; ".join(names) for names in readings[-1])
         raise InputError(f"{text!r} could mean {first!r} or {second!r}; write the one you mean")
@@ -49,20 +104,3 @@ def parse_winners(text: str, candidates: Sequence[str], seats: int) -> tuple[str
             f"not {len(names)}"
         )
     return names
-
-
-def _matches(text: str, candidates: Sequence[str]) -> list[str]:
-    if text.strip() in candidates:
-        return [text.strip()]
-    return [name for name in candidates if _folded(name) == _folded(text)]
-
-
-def _folded(name: str) -> str:
-    return "".join(name.casefold().split())
-
-
-def _unknown(text: str, candidates: Sequence[str]) -> str:
-    partial = [name for name in candidates if text and _folded(text) in _folded(name)]
-    if close := partial or get_close_matches(text, candidates):
-        return f"no candidate is called {text!r}; did you mean {listed(map(repr, close), 'or')}?"
-    return f"no candidate is called {text!r}; the candidates are {listed(candidates)}"

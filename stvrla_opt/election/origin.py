@@ -1,7 +1,7 @@
 """Where an election's settings came from: the file, the user, or an assumption."""
 
 from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from stvrla_opt.election.marks_rule import SETTINGS, MarksRule
 from stvrla_opt.errors import InputError, WrongTypeError
@@ -34,6 +34,11 @@ class ReadOptions:
     alias: tuple[str, ...] = ()
     """Other spellings of candidates, each as `LABEL=NAME`."""
     withdrawn: tuple[str, ...] = ()
+    column: tuple[str, ...] = ()
+    """What a table's columns hold, each as `ROLE=HEADING`."""
+
+    amended: ClassVar[bool] = True
+    """False only in `legacy`, which reads a file as an earlier release did."""
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -77,6 +82,8 @@ class Stated:
     """The informal cards that it lists or counts."""
     marks_conflict: str | None = None
     """A sentence, if `marks` is not the reading that the counting rule or the options call for."""
+    conflicts: tuple[str, ...] = ()
+    """What was lost in reading it as the release did that made a plan, as sentences."""
     notes: tuple[str, ...] = ()
     """Those of the election's notes that stay true of a converted copy."""
     options: ReadOptions = ReadOptions()

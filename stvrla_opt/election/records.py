@@ -56,8 +56,31 @@ class CardLocations:
 
 
 @dataclass(frozen=True, eq=False)
+class Boxes:
+    """What each card has in its boxes: those of the paper's `groups`, then those of its `order`."""
+
+    texts: NDArray[Any]
+    """For each card a text such as `1,,2`, without the empty boxes at its end."""
+    width: int
+
+    def __getitem__(self, card: int) -> tuple[int, ...]:
+        """The number in each box of one card: 0 if it is empty, and 1 for a tick or a cross."""
+        numbers = [int(cell or 0) for cell in self.texts[card].split(",")]
+        return (*numbers, *[0] * (self.width - len(numbers)))
+
+
+@dataclass(frozen=True, eq=False)
+class CardList:
+    """Cards, whatever contests they hold. The fields are those of `CardRecords`."""
+
+    ids: Sequence[str]
+    locations: CardLocations | None = None
+    identified: bool = True
+
+
+@dataclass(frozen=True, eq=False)
 class CardRecords:
-    """One entry for each card of a file that identifies its cards.
+    """One entry for each card of a contest, from a file that identifies its cards.
 
     The ids are distinct, and so are the locations. Every valid ballot has an entry; informal
     cards that the file only counts have none.
@@ -69,3 +92,6 @@ class CardRecords:
     locations: CardLocations | None = None
     identified: bool = True
     """False if the file gives only batches, so that the ids are made up and fetch no card."""
+    boxes: Boxes | None = None
+    in_export: NDArray[np.int64] | None = None
+    """Each card's index in `Election.export`, if there is one."""

@@ -4,7 +4,7 @@ A file goes through `files` (bytes to rows or records), one of `readers` (built 
 `ballots`), and `settling` (labels, marks and seats).
 """
 
-from stvrla_opt.formats.reading import read_election
+from stvrla_opt.formats.reading import Contests, read_contests, read_election
 from stvrla_opt.formats.writing import election_json
 
-__all__ = ["election_json", "read_election"]
+__all__ = ["Contests", "election_json", "read_contests", "read_election"]

@@ -6,6 +6,7 @@ MAX_FILE_BYTES = 2_000_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_DOCUMENT_BYTES = 1_000_000_000
 """For JSON and workbooks, which are parsed whole."""
+MAX_PLAN_BYTES = 100_000_000
 MAX_LINE_LENGTH = 10_000_000
 MAX_RECORD_LENGTH = 10_000_000
 """For one card or list of contests, in JSON and XML that are read a record at a time."""

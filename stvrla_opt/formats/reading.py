@@ -1,41 +1,55 @@
-"""Choosing the reader for a file."""
+"""From a file to its elections: one contest, or several in one pass."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import fields, replace
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from stvrla_opt.collector import NEVER, collecting_every
 from stvrla_opt.election import Election, ReadOptions
 from stvrla_opt.election.model import check_rules, check_whole
-from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_path
-from stvrla_opt.formats import unsupported
-from stvrla_opt.formats.ballots.contests import NoSuchContestError, choose_contest, matching
+from stvrla_opt.election.names import parse_names
+from stvrla_opt.election.origin import flag_of
+from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_path, check_type
+from stvrla_opt.formats.ballots.cards import indexes_in
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, choose
 from stvrla_opt.formats.ballots.filed import FiledContest
-from stvrla_opt.formats.files.folder import Folder, open_input
-from stvrla_opt.formats.files.json_values import is_json, load_json
-from stvrla_opt.formats.files.source import Source, Workbook
-from stvrla_opt.formats.files.table import Table, text_tables
-from stvrla_opt.formats.files.workbook import sheet_tables
-from stvrla_opt.formats.files.xml_values import xml_root
-from stvrla_opt.formats.readers import (
-    FOLDER_READERS,
-    JSON_READERS,
-    LAST_LINE_READERS,
-    LAST_TABLE_READERS,
-    LINE_READERS,
-    TABLE_READERS,
-    Input,
-    Reader,
-)
+from stvrla_opt.formats.ballots.labels import label_meanings
+from stvrla_opt.formats.files.folder import open_input
+from stvrla_opt.formats.opening import open_contents
 from stvrla_opt.formats.settling.steps import settle
 from stvrla_opt.formats.values import shown
-from stvrla_opt.garbage import NEVER, collecting_every
+
+BallotFile = str | PathLike[str]
+PLAIN_RULES = "plurality"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read one contest. Each part overrides what the file says."""
+
+    seats: int | None
+    rules: str | None
+    informal: int | None
+    options: ReadOptions
+
+
+class Contests(list[Election]):
+    """The elections of one file."""
+
+    def __init__(self, elections: Sequence[Election], left_out: dict[str, str]) -> None:
+        super().__init__(elections)
+        self.left_out = left_out
+        """Why each other contest cannot be audited, if all were asked for."""
 
 
 def read_election(
-    path: str | PathLike[str],
+    path: BallotFile,
     seats: int | None = None,
     rules: str | None = None,
     informal: int | None = None,
@@ -45,7 +59,64 @@ def read_election(
 
     The options are the fields of `ReadOptions`, such as `contest="Mayor"` or `blank=["-0-"]`.
     """
-    check_path("path", path)
+    return read_each(path, [_reading(seats, rules, informal, options)])[0]
+
+
+def read_each(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
+    """An election for each reading, from one pass. The first names the file's columns for all."""
+    with _opened(path, readings[0].options) as contents:
+        offers = [choose(contents.offers, how.options.contest) for how in readings]
+        pending = _read(contents, offers, [how.options for how in readings])
+        elections = []
+        for offer, how, finish in zip(offers, readings, pending, strict=True):
+            with _about(offer, len(offers)):
+                elections.append(_settled(offer, finish(), how))
+        return _sharing_export(elections)
+
+
+def read_contests(
+    path: BallotFile,
+    contests: Sequence[str] | None = None,
+    seats: int | None = None,
+    rules: str | None = None,
+    informal: int | None = None,
+    **options: str | Sequence[str] | None,
+) -> Contests:
+    """Read these contests of a file in one pass, or else all that can be audited.
+
+    The arguments are those of `read_election`. A vote-for-one contest keeps its own rule and seat.
+    """
+    how = _reading(seats, rules, informal, options)
+    if how.options.contest is not None:
+        raise WrongTypeError("give the contests' names as `contests`, not as `contest`")
+    with _opened(path, how.options) as contents:
+        offers = _chosen(contents.offers, contests)
+        left_out = {o.name: o.refusal for o in offers if o.refusal and contests is None}
+        offers = [offer for offer in offers if offer.name not in left_out]
+        _check_shared(how, len(offers))
+        # Only a name that the user gave vouches for a doubtful sheet or question.
+        asked = [replace(how.options, contest=name) for name in contests or [None] * len(offers)]
+        elections = []
+        for offer, finish in zip(offers, _read(contents, offers, asked), strict=True):
+            try:
+                with _about(offer, 1 if contests is None else len(offers)):
+                    filed = finish()
+                    elections.append(_settled(offer, filed, _narrowed(how, offer, filed)))
+            except InputError as error:
+                if contests is not None or len(offers) == 1:
+                    raise
+                left_out[offer.name] = str(error)
+        for name, why in () if elections else left_out.items():
+            raise InputError(f"no contest can be read; {shown(name)}: {why}")
+        for text in how.options.withdrawn:
+            if not any(text in election.read_options.withdrawn for election in elections):
+                raise InputError(f"--withdrawn: no candidate is called {shown(text)}")
+        return Contests(_sharing_export(elections), left_out)
+
+
+def _reading(
+    seats: int | None, rules: str | None, informal: int | None, options: dict[str, Any]
+) -> Reading:
     known = [option.name for option in fields(ReadOptions)]
     for name in options.keys() - known:
         raise WrongTypeError(f"there is no option {name!r}; the options are {', '.join(known)}")
@@ -55,91 +126,93 @@ def read_election(
         check_whole("informal", informal, least=0)
     if rules is not None:
         check_rules(rules)
-    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    how = ReadOptions(**given)
-    try:
-        # Readers make millions of small lists and no cycles; scanning them would double the time.
-        with about_file(path), collecting_every(NEVER):
-            return settle(_read(Path(path), how), seats, rules, informal, how)
-    except MemoryError:
-        pass  # Leaving the handler frees what was read, so that the message can be made.
-    raise InputError(f"{path}: there is not enough memory to read this file")
+    given = {name: value for name, value in options.items() if value is not None}
+    return Reading(seats, rules, informal, ReadOptions(**given))
 
 
-def _read(path: Path, options: ReadOptions) -> FiledContest:
-    source = open_input(path)
-    if isinstance(source, Workbook):
-        return _read_workbook(source, options)
-    if isinstance(source, Folder):
-        if reader := _reader(FOLDER_READERS, source):
-            return reader.read(source, options)
-        raise unsupported.folder(source)
-    filed = _read_text(source, options)
-    return replace(filed, notes=[*source.notes, *filed.notes])
-
-
-def _reader(readers: Sequence[Reader[Input]], source: Input) -> Reader[Input] | None:
-    return next((reader for reader in readers if reader.recognises(source)), None)
-
-
-def _read_text(source: Source, options: ReadOptions) -> FiledContest:
-    root, as_json = xml_root(source), is_json(source)
-    if as_json:
-        unsupported.check_json(source)
-    if (root or as_json) and (folder_reader := _reader(FOLDER_READERS, Folder.of(source))):
-        return folder_reader.read(Folder.of(source), options)
-    if as_json:
-        document = load_json(source)
-        return (_reader(JSON_READERS, document) or JSON_READERS[-1]).read(document, options)
-    if not source.head:
-        raise InputError("the file is empty")
-    tables = list(text_tables(source))
-    for by_lines, by_table in (
-        (LINE_READERS, TABLE_READERS),
-        (LAST_LINE_READERS, LAST_TABLE_READERS),
-    ):
-        if line_reader := _reader(by_lines, source):
-            return line_reader.read(source, options)
-        for table in tables:
-            if table_reader := _reader(by_table, table):
-                return table_reader.read(table, options)
-    raise unsupported.text(source, root)
-
-
-def _read_workbook(workbook: Workbook, options: ReadOptions) -> FiledContest:
-    tables = sheet_tables(workbook)
-    for readers in (TABLE_READERS, LAST_TABLE_READERS):
-        found = {t.sheet: (t, reader) for t in tables if (reader := _reader(readers, t))}
-        if found:
-            return _read_sheets(found, options)
-    for table in tables:
-        table.check()
-    raise InputError(unsupported.UNKNOWN)
-
-
-def _read_sheets(
-    sheets: dict[str, tuple[Table, Reader[Table]]], options: ReadOptions
-) -> FiledContest:
-    """--contest names a sheet, or else a contest that only one sheet holds."""
-
-    def read(sheet: str, contest: str | None) -> FiledContest:
-        table, reader = sheets[sheet]
+@contextmanager
+def _opened(path: BallotFile, options: ReadOptions) -> Iterator[Contents]:
+    check_path("path", path)
+    # Readers make millions of small lists and no cycles; scanning them would double the time.
+    with about_file(path), collecting_every(NEVER):
+        shortage = InputError("there is not enough memory to read this file")
         try:
-            return reader.read(table, replace(options, contest=contest))
-        except InputError as error:
-            raise type(error)(f"sheet {shown(sheet)}: {error}") from None
+            yield open_contents(open_input(Path(path)), options)
+        except MemoryError as error:
+            traceback.clear_frames(error.__traceback__)
+            raise shortage from None
 
-    wanted, names = options.contest, list(sheets)
-    names_a_sheet = wanted is None or bool(matching(names, wanted))
-    if len(sheets) == 1 and not names_a_sheet:
-        return read(names[0], wanted)
-    if len(sheets) == 1 or not names_a_sheet:
-        holding = []
-        for sheet in sheets:
-            with suppress(NoSuchContestError):
-                holding.append(read(sheet, wanted))
-        if len(holding) == 1:
-            return holding[0]
-        if holding:
-            raise InputError(f"{len(holding)} sheets hold {shown(wanted)}; put its cards on one")
-    return read(choose_contest(names, wanted), None)
+
+def _about(offer: Offer, contests: int) -> AbstractContextManager[None]:
+    return about_file(f"contest {shown(offer.name)}") if contests > 1 else nullcontext()
+
+
+def _chosen(offers: Sequence[Offer], names: Sequence[str] | None) -> list[Offer]:
+    if names is None:
+        return [offer for offer in offers if offer.listed] or [choose(offers, None)]
+    check_type("contests", names, (list, tuple), "a list of names")
+    if not names:
+        raise InputError("name at least one contest")
+    chosen: list[Offer] = []
+    for name in names:
+        check_type("a contest's name", name, str, "text")
+        if (offer := choose(offers, name)) in chosen:
+            raise InputError(f"the contest {shown(offer.name or name)} is named twice")
+        chosen.append(offer)
+    return chosen
+
+
+def _check_shared(how: Reading, contests: int) -> None:
+    given = {"informal": how.informal is not None, "ballot_style": bool(how.options.ballot_style)}
+    for option in (option for option in given if given[option] and contests > 1):
+        raise InputError(
+            f"{flag_of(option)} is about one contest; make that contest's plan on its own"
+        )
+
+
+def _read(
+    contents: Contents, offers: Sequence[Offer], options: Sequence[ReadOptions]
+) -> Sequence[Pending]:
+    for refusal in (offer.refusal for offer in offers if offer.refusal):
+        raise InputError(refusal)
+    return contents.read(list(map(Request, offers, options))) if offers else []
+
+
+def _narrowed(how: Reading, offer: Offer, filed: FiledContest) -> Reading:
+    """The reading that gives this contest alone, as its plan will store it."""
+    names = filed.recoded(label_meanings(how.options)).candidates
+    withdrawn = []
+    for text in how.options.withdrawn:
+        with suppress(InputError):
+            parse_names(text, names)
+            withdrawn.append(text)
+    options = replace(how.options, contest=offer.name or None, withdrawn=tuple(withdrawn))
+    return replace(how, options=options)
+
+
+def _settled(offer: Offer, filed: FiledContest, how: Reading) -> Election:
+    filed = replace(filed, contest=offer.name)
+    if not offer.ranked:
+        paper = replace(filed.paper, ranks=1)
+        filed = replace(filed, rules=PLAIN_RULES, seats=1, assumed=(), paper=paper)
+    if filed.rules == PLAIN_RULES and filed.paper.ranks == 1:
+        how = replace(how, seats=None, rules=None)
+    return settle(filed, how.seats, how.rules, how.informal, how.options)
+
+
+def _sharing_export(elections: list[Election]) -> list[Election]:
+    """With one list of the file's cards for all. A contest that had none is on every card."""
+    export = next((e.export for e in elections if e.export is not None), None)
+    if export is None:
+        return elections
+
+    def sharing(election: Election) -> Election:
+        if (records := election.records) is not None and records.in_export is None:
+            same = records.ids is export.ids
+            indexes = np.arange(len(export.ids)) if same else indexes_in(records.ids, export.ids)
+            if indexes is None:
+                return election
+            records = replace(records, in_export=indexes)
+        return election if records is None else replace(election, records=records, export=export)
+
+    return list(map(sharing, elections))

@@ -35,6 +35,7 @@ _BY_HEADINGS = {
     ("boxid", "boxposition", "ballotid"): "a Clear Ballot export with no ranked contest",
     ("batchname", "numberofballots"): "a ballot manifest, which holds no votes",
 }
+_CARD_COUNT = re.compile(r"(number|no)?of(ballots?|cards)+")
 _BY_LINE = {
     r"[0-9]{45}": "a WinEDS ballot image file, which is not supported; convert it with RCTab",
     r"\.(CANDIDATE|ELECT|TITLE) .*": "a ChoicePlus Pro file, which is not supported",
@@ -64,6 +65,12 @@ def _table_kind(table: Table) -> str | None:
     return next(kinds, None)
 
 
+def is_manifest(table: Table) -> bool:
+    """Whether its header counts the cards of batches, and has little else."""
+    keys = [keyword(cell) for _, cells in table.head[:3] if len(cells) < 10 for cell in cells]
+    return any("batch" in key for key in keys) and any(map(_CARD_COUNT.fullmatch, keys))
+
+
 def is_other_table(table: Table) -> bool:
     return _table_kind(table) is not None
 
@@ -85,6 +92,6 @@ def text(source: Source, xml_root: str | None) -> InputError:
 def folder(found: Folder) -> InputError:
     names = some(sorted(found.members)) if found.members else "no file"
     return InputError(
-        f"this is a folder or zip that holds {names}; give one ballot file, or a whole Dominion "
-        "JSON, Hart or NIST CDF export"
+        f"this is a folder or zip that holds {names}; give one ballot file, a Dominion CSV for "
+        "each county, or a whole Dominion JSON, Hart or NIST CDF export"
     )

@@ -1,15 +1,14 @@
 """Numbers and names, as people and spreadsheets write them."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
 from stvrla_opt.election.model import MAX_BALLOTS
+from stvrla_opt.election.names import visible
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import listed
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad\x1a"))
 _WHOLE = re.compile(
     r"\+?(?P<digits>[0-9]{1,18}|[1-9][0-9]{0,2}([, '\u2019][0-9]{3}){1,4})([.,]00?|\.0{4,})?"
     r"|(?P<dotted>[1-9][0-9]{0,2}(\.[0-9]{3}){2,4})"
@@ -22,7 +21,7 @@ _SHOWN = 60
 def clean(text: str) -> str:
     """Drop stray spaces, invisible characters and the `="..."` that shields text from Excel."""
     if not text.isascii() or "\x1a" in text:
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = visible(text)
     text = " ".join(text.split())
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
 

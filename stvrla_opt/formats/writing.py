@@ -7,14 +7,17 @@ from dataclasses import asdict
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import END, CardRecords, Election
+from stvrla_opt.election import END, CardList, CardRecords, Election
 from stvrla_opt.election.marks_rule import MARKS_RULES, TEXTBOOK_RULES
 from stvrla_opt.formats.ballots.rows import CHUNK_ROWS, chunks
 from stvrla_opt.formats.readers.native import FORMAT
 
 
-def election_json(election: Election) -> str:
-    """The election as native JSON, a ballot a line. Reading it gives the same election."""
+def election_json(election: Election, *, export: bool = False) -> str:
+    """The election as native JSON, a ballot a line. Reading it gives the same election.
+
+    With `export`, it also lists the cards of its file that do not hold the contest.
+    """
     optional = {
         "withdrawn": election.withdrawn,
         "write_ins": election.write_ins,
@@ -27,6 +30,7 @@ def election_json(election: Election) -> str:
     fields = {
         "format": FORMAT,
         "name": election.name,
+        "contest": election.contest,
         "seats": int(election.seats),
         "rules": election.rules,
         "candidates": election.candidates,
@@ -37,6 +41,8 @@ def election_json(election: Election) -> str:
     parts.append(' "ballots": [\n' + ",\n".join(_ballot_lines(election)) + "\n ]")
     if election.records is not None:
         parts.append(' "cards": {\n' + ",\n".join(_card_lines(election.records)) + "\n }")
+    if export and election.export is not None:
+        parts.append(' "export": {\n' + ",\n".join(_card_lines(election.export)) + "\n }")
     return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
@@ -89,6 +95,8 @@ def _paper_json(election: Election) -> dict[str, object]:
             "not_votes": paper.not_votes,
             "least_below": paper.least_below > 1 and paper.least_below,
             "groups": groups,
+            "order": paper.order,
+            "kind": paper.kind,
         }
     )
 
@@ -100,14 +108,17 @@ def _ballot_lines(election: Election) -> Iterable[str]:
         yield f'  {{"ranking": [{ranking}], "count": {count}}}'
 
 
-def _card_lines(records: CardRecords) -> Iterable[str]:
+def _card_lines(records: CardRecords | CardList) -> Iterable[str]:
     """Each column is made a chunk at a time, as there may be millions of cards."""
     columns: dict[str, Iterable[str]] = {}
     if records.identified:
         columns["ids"] = (_dump(chunk)[1:-1] for chunk in chunks(records.ids))
-    columns["ballots"] = (
-        _dump([None if row < 0 else row for row in rows])[1:-1] for rows in _lists(records.rows)
-    )
+    if isinstance(records, CardRecords):
+        columns["ballots"] = (
+            _dump([None if row < 0 else row for row in rows])[1:-1] for rows in _lists(records.rows)
+        )
+        if records.boxes is not None:
+            columns["boxes"] = (_dump(chunk)[1:-1] for chunk in chunks(records.boxes.texts))
     if (places := records.locations) is not None:
         by_batch: dict[str, Sequence[str]] = {
             "tabulators": [tabulator for tabulator, _ in places.batches],

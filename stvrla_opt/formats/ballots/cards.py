@@ -1,5 +1,6 @@
 """Collecting the ids and storage places of cards."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, repeat
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election import CardLocations, CardRecords
 from stvrla_opt.election.records import CardIds
-from stvrla_opt.formats.ballots.rows import CHUNK_ROWS
+from stvrla_opt.formats.ballots.rows import CHUNK_ROWS, chunks
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import clean, shown
 
@@ -24,7 +25,9 @@ ROW_NUMBERS = (
     "The card ids are only the numbers of the file's rows. Unless they are printed on the cards, "
     "an audit needs --audit polling (or oneaudit, with batches)."
 )
-_TEXT = np.dtypes.StringDType()
+_PLACE_IN_ID = re.compile(r"[0-9]+([-_])[0-9]+\1[0-9]{1,9}")
+_SEPARATOR = re.compile("[-_]")
+TEXT = np.dtypes.StringDType()
 
 
 class CardCollector:
@@ -51,6 +54,23 @@ class CardCollector:
             self._add_waiting()
         return number
 
+    def add_all(self, records: CardRecords) -> None:
+        """Add cards that were gathered before."""
+        if (places := records.locations) is None:
+            return self.add(list(records.ids))
+
+        def by_card(texts: Sequence[str]) -> list[str] | None:
+            return [texts[batch] for batch in places.batch_of.tolist()] if texts else None
+
+        return self.add(
+            list(records.ids),
+            by_card([tabulator for tabulator, _ in places.batches]),
+            by_card([batch for _, batch in places.batches]),
+            places.positions.tolist() if places.numbered else [NO_POSITION] * len(records.ids),
+            counties=by_card(places.counties),
+            place_names=by_card(places.place_names),
+        )
+
     def _add_waiting(self) -> None:
         if self._waiting:
             ids, tabulators, batches, positions, places = zip(*self._waiting, strict=True)
@@ -71,7 +91,7 @@ class CardCollector:
         self.cards += len(ids or batches or ())
         check_shape(self.cards, 1)
         if ids is not None:
-            self._ids.append(np.array(ids, _TEXT))
+            self._ids.append(np.array(ids, TEXT))
         if batches is not None:
             keys = zip(counties or repeat(""), tabulators or repeat(""), batches, strict=False)
             numbers: list[int] = []
@@ -122,9 +142,31 @@ def _in_file_order(batch_of: NDArray[np.int64]) -> NDArray[np.int64]:
 
 def _named_by_place(rows: NDArray[np.int64], places: CardLocations) -> CardRecords:
     """Cards called `tabulator-batch-position`."""
-    stems = np.array([f"{t}-{batch}-" if t else f"{batch}-" for t, batch in places.batches], _TEXT)
-    ids = np.strings.add(stems[places.batch_of], places.positions.astype(_TEXT))
+    stems = np.array([f"{t}-{batch}-" if t else f"{batch}-" for t, batch in places.batches], TEXT)
+    ids = np.strings.add(stems[places.batch_of], places.positions.astype(TEXT))
     return CardRecords(CardIds(ids), rows, places, identified=places.numbered)
+
+
+def with_places_inferred(records: CardRecords | None) -> tuple[CardRecords | None, list[str]]:
+    """Take places from ids that hold them, and tell equal ids apart by their counties."""
+    if records is None:
+        return None, []
+    places = records.locations
+    if places is None and all(map(_PLACE_IN_ID.fullmatch, records.ids)):
+        cards = CardCollector()
+        for ids in chunks(records.ids):
+            tabulators, batches, positions = zip(*map(_SEPARATOR.split, ids), strict=True)
+            cards.add(ids, tabulators, batches, list(map(int, positions)))
+        placed = cards.records(records.rows)
+        if placed and placed.locations and not location_fault(placed.locations):
+            example = shown(records.ids[0])
+            return placed, [f"Ids such as {example} were read as tabulator, batch and position."]
+    if places is not None and places.counties and id_fault(records):
+        stems = np.array([f"{county}-" if county else "" for county in places.counties], TEXT)
+        ids = CardIds(np.strings.add(stems[places.batch_of], id_array(records.ids)))
+        if not id_fault(named := replace(records, ids=ids)) and "" not in records.ids:
+            return named, ["Counties use the same card ids, so each id starts with its county."]
+    return records, []
 
 
 def checked_cards(records: CardRecords | None) -> tuple[CardRecords | None, list[str]]:
@@ -134,7 +176,10 @@ def checked_cards(records: CardRecords | None) -> tuple[CardRecords | None, list
     places = records.locations
     if fault := id_fault(records):
         note = f"Card ids were not kept, as {fault}. Check that no card is listed twice."
-        return _named_by_place(records.rows, _unnumbered(places)) if places else None, [note]
+        if places is None:
+            return None, [note]
+        named = _named_by_place(records.rows, _unnumbered(places))
+        return replace(named, boxes=records.boxes), [note]
     if places is not None and (fault := location_fault(places)):
         note = f"The cards' positions were not kept, as {fault}."
         return replace(records, locations=_unnumbered(places)), [note]
@@ -181,8 +226,35 @@ def location_fault(locations: CardLocations) -> str | None:
 def kept_cards(records: CardRecords, keep: NDArray[np.bool_]) -> CardRecords:
     if keep.all():
         return records
-    ids = records.ids.array if isinstance(records.ids, CardIds) else np.array(records.ids, _TEXT)
+    ids = id_array(records.ids)
     places = records.locations
     if places is not None:
         places = replace(places, batch_of=places.batch_of[keep], positions=places.positions[keep])
-    return replace(records, ids=CardIds(ids[keep]), rows=records.rows[keep], locations=places)
+    boxes = records.boxes and replace(records.boxes, texts=records.boxes.texts[keep])
+    return CardRecords(CardIds(ids[keep]), records.rows[keep], places, records.identified, boxes)
+
+
+def each_card_once(listed: CardRecords | None) -> CardRecords | None:
+    """The cards of a list that has a row for each card and contest, if ids show which are one."""
+    if listed is None or not listed.identified:
+        return None
+    _, first, card_of = np.unique(id_array(listed.ids), return_index=True, return_inverse=True)
+    if (places := listed.locations) is not None:
+        columns = [places.batch_of, places.positions] if places.numbered else [places.batch_of]
+        if any((column != column[first][card_of]).any() for column in columns):
+            return None
+    cards = kept_cards(listed, first[card_of] == np.arange(len(card_of)))
+    if cards.locations is not None and not cards.locations.numbered:
+        return replace(cards, locations=_unnumbered(cards.locations))
+    return cards
+
+
+def indexes_in(ids: Sequence[str], among: Sequence[str]) -> NDArray[np.int64] | None:
+    """Where each of these cards is in a longer list, or None if one is not."""
+    index_of = {card: index for index, card in enumerate(among)}
+    indexes = np.fromiter((index_of.get(card, -1) for card in ids), np.int64, len(ids))
+    return None if (indexes < 0).any() else indexes
+
+
+def id_array(ids: Sequence[str]) -> NDArray[Any]:
+    return ids.array if isinstance(ids, CardIds) else np.array(ids, TEXT)

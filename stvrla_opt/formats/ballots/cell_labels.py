@@ -107,7 +107,9 @@ class CellCodes(dict[str, int]):
         if joined := [label for label, parts in parts_of.items() if len(parts) > 1]:
             notes.append(f"Cells such as {shown(joined[0])} were read as overvotes.")
         marks = recode(marks, codes)
-        return FiledContest(names, marks, counts, raw=True, notes=notes, first_lines=line_of)
+        return FiledContest(
+            names, marks, counts, raw=True, notes=notes, first_lines=line_of, ordered=False
+        )
 
     def _marked_together(self, label: str, line: int) -> list[str]:
         """The labels in a cell, less the empty, and less those that the user calls the same."""

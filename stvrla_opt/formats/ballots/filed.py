@@ -45,6 +45,19 @@ class FiledContest:
     """In a converted copy, what the first file said where flags overrode it."""
     applied: ReadOptions = field(default_factory=ReadOptions)
     """The options that were already applied, by the reader or in making a converted copy."""
+    contest: str | None = None
+    """Its name in the first file, if this is a converted copy."""
+    export: CardRecords | None = None
+    """Every card of the file, where `records` does not list them all. Its rows mean nothing."""
+    ordered: bool = True
+    """Whether the file gave `candidates` in this order."""
+    converted: bool = False
+    """Whether this is native JSON, in which nothing is left to infer."""
+    objections: Sequence[str] = ()
+    """Why ballots or a candidate would be lost. Only an earlier release's reading goes on."""
+
+    def objecting(self, *objections: str) -> Self:
+        return replace(self, objections=[*self.objections, *objections])
 
     def noting(self, *notes: str) -> Self:
         return replace(self, notes=[*self.notes, *notes])

@@ -1,7 +1,7 @@
 """Ovals filled on cards, whether a file lists them one by one or as a grid of 0s and 1s."""
 
 from array import array
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Generic, Self, TypeVar
@@ -9,12 +9,13 @@ from typing import Generic, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import BallotPaper, Rankings
+from stvrla_opt.election import BallotPaper, CardRecords, Rankings
 from stvrla_opt.election.marks import BLANK, OVERVOTE, is_write_in
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import NOT_IN_CONTEST, CardCollector
-from stvrla_opt.formats.ballots.filed import FiledContest
-from stvrla_opt.formats.ballots.rows import Labels, check_candidates
+from stvrla_opt.formats.ballots.filed import FiledContest, recode
+from stvrla_opt.formats.ballots.rows import Labels, RowStack, check_candidates
+from stvrla_opt.formats.files.folder import about_member
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import clean, distinct_names, shown
 
@@ -87,6 +88,55 @@ class Grid:
         return marks, np.asarray(~empty.all(axis=1))
 
 
+class GridMarks:
+    """One contest's marks, gathered from the rows of a table that may hold others."""
+
+    def __init__(self) -> None:
+        self._names: list[str] = []
+        self._stack = RowStack()
+        self._held = [np.zeros(0, np.bool_)]
+        self._ranks = 1
+        self._fault: InputError | None = None
+
+    def add(
+        self, grid: Callable[[], Grid], lines: Sequence[int], rows: list[list[str]], file: str = ""
+    ) -> None:
+        if self._fault:
+            return
+        try:
+            with about_member(file):
+                columns = grid()
+                marks, held = columns.marks(lines, rows)
+        except InputError as error:
+            self.fail(error)
+            return
+        self._names += [name for name in columns.names if name not in self._names]
+        self._ranks = max(self._ranks, columns.ranks)
+        marks = recode(marks, list(map(self._names.index, columns.names)))
+        self._stack.add(marks, np.ones(len(rows), np.int64))
+        self._held.append(held)
+
+    def add_without(self, cards: int) -> None:
+        """Add cards from a table that has no columns for the contest."""
+        self._stack.add(np.full((cards, 1), BLANK, np.int16), np.ones(cards, np.int64))
+        self._held.append(np.zeros(cards, np.bool_))
+
+    def fail(self, error: InputError) -> None:
+        self._fault = self._fault or error
+
+    def contest(self, cards: CardRecords | None) -> tuple[FiledContest, NDArray[np.bool_]]:
+        """A row for every card, and whether its cells show that it holds the contest."""
+        if self._fault:
+            raise self._fault
+        if not self._names:
+            raise InputError("there are no ballots below the header")
+        paper = BallotPaper(ranks=self._ranks, kind="ovals")
+        found = FiledContest(
+            self._names, *self._stack.stacked(), raw=True, paper=paper, records=cards
+        )
+        return found, np.concatenate(self._held)
+
+
 def _cells(lines: Sequence[int], rows: list[list[str]]) -> NDArray[np.int8]:
     # Nearly always every cell is one digit, and then the text itself is the matrix.
     text = np.frombuffer(",".join(map(",".join, rows)).encode(), np.int8)
@@ -144,7 +194,7 @@ class OvalList(Generic[Choice]):
         )
         rows = np.full(cards.cards, NOT_IN_CONTEST, np.int64)
         rows[np.asarray(self._cards)] = np.arange(len(marks))
-        paper = BallotPaper(ranks=ranks and max(ranks, self.ranks))
+        paper = BallotPaper(ranks=ranks and max(ranks, self.ranks), kind="ovals")
         counts = np.ones(len(marks), np.int64)
         return FiledContest(
             names, marks, counts, raw=True, paper=paper, records=cards.records(rows)

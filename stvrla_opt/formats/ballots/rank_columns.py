@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.ballots.contests import choose_contest
 from stvrla_opt.formats.ballots.rank_cells import ORDINALS, RANK_NOUN, heads_ranks
 from stvrla_opt.formats.ballots.roles import Roles, find_column, find_roles, spellings
 from stvrla_opt.formats.files.table import Row, Table
@@ -28,11 +27,15 @@ class RankColumns:
     """Indexes into a row."""
 
     line: int
-    name: str
-    ranks: list[int]
+    contests: dict[str, list[tuple[int, int]]]
+    """The (rank, column) pairs of each ranked contest."""
     roles: Roles
     contest: int | None
+    """The column that names each row's contest."""
     unused: list[int]
+
+    def ranks(self, name: str) -> list[int]:
+        return _ordered(self.line, self.contests[name], self.roles.headings)
 
 
 def rank_header(table: Table) -> Row | None:
@@ -42,11 +45,14 @@ def rank_header(table: Table) -> Row | None:
     return None if header and above and above[0] < header[0] else header
 
 
-def find_columns(table: Table, contest: str | None) -> RankColumns:
+def find_columns(table: Table) -> RankColumns:
     line, headings = rank_header(table) or (0, [])
     contests, roles = _contests(headings), find_roles(line, headings)
     by_row = find_column(headings, spellings("contest", "race", "office"))
-    name = choose_contest(list(contests), contest if by_row is None else None)
+    if by_row is not None and len(contests) > 1:
+        raise InputError(
+            f"line {line}: both {shown(headings[by_row])} and the ranks' headings name contests"
+        )
     # A data frame's index is saved under an empty heading.
     below = [cells for number, cells in table.head if number > line]
     unnamed = roles.id is None and roles.position is None and not headings[0]
@@ -55,7 +61,7 @@ def find_columns(table: Table, contest: str | None) -> RankColumns:
     used = {*roles.columns, by_row, *(c for ranks in contests.values() for _, c in ranks)}
     filled = {column for cells in (headings, *below) for column, cell in enumerate(cells) if cell}
     unused = sorted(filled.intersection(range(len(headings))) - used)
-    return RankColumns(line, name, _ordered(line, contests[name], headings), roles, by_row, unused)
+    return RankColumns(line, contests, roles, by_row, unused)
 
 
 def _is_index(cells: Sequence[str]) -> bool:

@@ -12,7 +12,9 @@ LEAST_BELOW = 6
 
 def senate_paper(groups: Sequence[Group], candidates: int) -> BallotPaper:
     """The ballot paper used since 2016."""
-    return BallotPaper(MARKS_RULES["senate"], tuple(groups), min(LEAST_BELOW, candidates))
+    return BallotPaper(
+        MARKS_RULES["senate"], tuple(groups), min(LEAST_BELOW, candidates), kind="boxes"
+    )
 
 
 def group_boxes(

@@ -5,6 +5,7 @@ import os
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -57,10 +58,12 @@ class Folder:
 
     def read(self, name: str, read: Callable[[Source], Result]) -> Result:
         """Read one member, and name it in any error."""
-        if not name:
+        with about_member(name):
             return read(self.members[name].open())
-        with about_file(name if name.isprintable() else repr(name)):
-            return read(self.members[name].open())
+
+
+def about_member(name: str) -> AbstractContextManager[None]:
+    return about_file(name if name.isprintable() else repr(name)) if name else nullcontext()
 
 
 def open_input(path: Path) -> Source | Workbook | Folder:

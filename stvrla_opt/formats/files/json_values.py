@@ -5,14 +5,16 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from itertools import chain
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from stvrla_opt.election.model import MAX_BALLOTS
-from stvrla_opt.errors import InputError
+from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats import limits
-from stvrla_opt.formats.files.source import Source
+from stvrla_opt.formats.files.source import Source, read_bounded
 from stvrla_opt.formats.values import shown
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
@@ -25,19 +27,32 @@ def is_json(source: Source) -> bool:
 
 def load_json(source: Source) -> dict[str, Any]:
     limits.check_limit(source.size, limits.MAX_DOCUMENT_BYTES, "bytes of JSON")
-    text = source.stream().read()
+    return as_object(_parsed(source.stream().read(), "not valid JSON"), "the JSON")
+
+
+def read_json(path: str | PathLike[str], what: str, limit: int | None = None) -> object:
+    """Parse a file of this tool's own that should be `what`, such as "a plan"."""
+    with about_file(path):
+        data = read_bounded(Path(path), limit or limits.MAX_PLAN_BYTES, what)
+        try:
+            text = data.decode(json.detect_encoding(data))
+        except UnicodeError:
+            raise InputError(f"not {what}, as it cannot be read as JSON text") from None
+        return _parsed(text, f"not {what}, as it is not JSON")
+
+
+def _parsed(text: str, fault: str) -> object:
     limits.check_limit(_nesting(text), limits.MAX_NESTING, "levels of nesting")
     try:
-        document = json.loads(text, object_pairs_hook=without_duplicates)
+        return json.loads(text, object_pairs_hook=without_duplicates)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+            f"line {error.lineno}, column {error.colno}: {fault}: {error.msg}"
         ) from None
     except InputError:
         raise
     except ValueError:
-        raise InputError("not valid JSON: a number has too many digits") from None
-    return as_object(document, "the JSON")
+        raise InputError(f"{fault}: a number has too many digits") from None
 
 
 def _nesting(text: str) -> int:

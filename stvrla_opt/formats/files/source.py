@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import hashlib
 import io
 import lzma
 import re
@@ -86,6 +87,13 @@ class Source:
             if text := line.strip(" \t\r\n\xa0\ufeff\x1a\x0c"):
                 yield number, text
 
+    def digest(self) -> bytes:
+        """The same for two copies of one text, however they were saved."""
+        digest, stream = hashlib.sha256(), self.stream()
+        while block := stream.read(_BLOCK):
+            digest.update(block.encode())
+        return digest.digest()
+
     def check_lines(self) -> None:
         limits.check_limit(self.longest_line, limits.MAX_LINE_LENGTH, "characters on a line")
         limits.check_lines(self.line_count)
@@ -153,18 +161,23 @@ def content_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
 
 
 def read_bytes(path: Path) -> bytes:
+    return read_bounded(path, limits.MAX_FILE_BYTES, "a file")
+
+
+def read_bounded(path: Path, limit: int, what: str) -> bytes:
+    """The bytes of a file or a pipe. No more than `limit` are ever held."""
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a folder, not a file")
         if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
             raise InputError("this is not a regular file")
-        limits.check_limit(status.st_size, limits.MAX_FILE_BYTES, "bytes in a file")
+        limits.check_limit(status.st_size, limit, f"bytes in {what}")
         with path.open("rb") as stream:
             data = io.BytesIO()
             while block := stream.read(_BLOCK):
                 data.write(block)
-                limits.check_limit(data.tell(), limits.MAX_FILE_BYTES, "bytes in a file")
+                limits.check_limit(data.tell(), limit, f"bytes in {what}")
             return data.getvalue()
     except OSError as error:
         raise InputError(f"cannot read: {error.strerror}") from error

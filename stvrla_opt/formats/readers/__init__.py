@@ -3,13 +3,13 @@
 The first reader that recognises a file reads it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.formats import unsupported
-from stvrla_opt.formats.ballots.contests import NoSuchContestError, matching
+from stvrla_opt.formats.ballots.contests import Contents, Offer
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.files.folder import Folder
 from stvrla_opt.formats.files.source import Source
@@ -43,7 +43,12 @@ Input = TypeVar("Input")
 @dataclass(frozen=True)
 class Reader(Generic[Input]):
     recognises: Callable[[Input], bool]
-    read: Callable[[Input, ReadOptions], FiledContest]
+    open: Callable[[Input, ReadOptions], Contents]
+    """The options are those that every contest shares, such as `column`."""
+
+
+def reader_of(readers: Sequence[Reader[Input]], source: Input) -> Reader[Input] | None:
+    return next((reader for reader in readers if reader.recognises(source)), None)
 
 
 def _of_one_contest(
@@ -51,19 +56,20 @@ def _of_one_contest(
 ) -> Reader[Input]:
     """The reader of a format that has nothing for --contest to choose."""
 
-    def checked(source: Input, options: ReadOptions) -> FiledContest:
-        filed, wanted = read(source), options.contest
-        if wanted in (None, filed.applied.contest) or matching([filed.name], wanted or ""):
-            return filed
-        raise NoSuchContestError("the file holds one contest, so there is none to choose")
+    def contents(source: Input, _: ReadOptions) -> Contents:
+        filed = read(source)
+        name = filed.name if filed.contest is None else filed.contest
+        offer = Offer(name, filed.applied.contest or "", filed.name)
+        return Contents([offer], lambda requests: [lambda: filed] * len(requests))
 
-    return Reader(recognises, checked)
+    return Reader(recognises, contents)
 
 
 FOLDER_READERS: tuple[Reader[Folder], ...] = (
-    Reader(dominion_json.is_dominion_json, dominion_json.read_dominion_json),
-    Reader(hart.is_hart, hart.read_hart),
-    Reader(cdf.is_cdf, cdf.read_cdf),
+    Reader(dominion_json.is_dominion_json, dominion_json.open_dominion_json),
+    Reader(hart.is_hart, hart.open_hart),
+    Reader(cdf.is_cdf, cdf.open_cdf),
+    Reader(dominion_csv.is_counties, dominion_csv.open_counties),
 )
 """These also take an XML or JSON file that stands alone."""
 JSON_READERS: tuple[Reader[dict[str, Any]], ...] = (
@@ -80,12 +86,12 @@ TABLE_READERS: tuple[Reader[Table], ...] = (
     _of_one_contest(aec.is_aec, aec.read_aec),
     _of_one_contest(nsw.is_nsw, nsw.read_nsw),
     _of_one_contest(votekit.is_votekit, votekit.read_votekit),
-    Reader(clear_ballot.is_clear_ballot, clear_ballot.read_clear_ballot),
-    Reader(dominion_csv.is_dominion_csv, dominion_csv.read_dominion_csv),
-    Reader(raire.is_raire, raire.read_raire),
-    Reader(rctab.is_rctab, rctab.read_rctab),
-    Reader(ess.is_ess, ess.read_ess),
-    Reader(rank_table.is_rank_table, rank_table.read_rank_table),
+    Reader(clear_ballot.is_clear_ballot, clear_ballot.open_clear_ballot),
+    Reader(dominion_csv.is_dominion_csv, dominion_csv.open_dominion_csv),
+    Reader(raire.is_raire, raire.open_raire),
+    Reader(rctab.is_rctab, rctab.open_rctab),
+    Reader(ess.is_ess, ess.open_ess),
+    Reader(rank_table.is_rank_table, rank_table.open_rank_table),
     _of_one_contest(scot_elex.is_scot_elex, scot_elex.read_scot_elex),
 )
 
@@ -93,6 +99,6 @@ TABLE_READERS: tuple[Reader[Table], ...] = (
 LAST_LINE_READERS: tuple[Reader[Source], ...] = (_of_one_contest(blt.is_blt, blt.read_blt),)
 LAST_TABLE_READERS: tuple[Reader[Table], ...] = (
     Reader(unsupported.is_other_table, unsupported.refuse_table),
-    Reader(microsoft_forms.is_microsoft_forms, microsoft_forms.read_microsoft_forms),
-    Reader(candidate_columns.is_candidate_columns, candidate_columns.read_candidate_columns),
+    Reader(microsoft_forms.is_microsoft_forms, microsoft_forms.open_microsoft_forms),
+    Reader(candidate_columns.is_candidate_columns, candidate_columns.open_candidate_columns),
 )

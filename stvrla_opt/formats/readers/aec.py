@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import END, BallotPaper, Group, Rankings, merge_rankings
+from stvrla_opt.election import END, BallotPaper, Boxes, Group, Rankings, merge_rankings
 from stvrla_opt.election.marks import (
     expand_groups,
     formal_vote,
@@ -18,7 +19,7 @@ from stvrla_opt.election.marks import (
 from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.cards import TEXT, CardCollector
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rows import RowStack, check_candidates
 from stvrla_opt.formats.ballots.senate import UNGROUPED, group_boxes, group_members, senate_paper
@@ -61,6 +62,15 @@ class _Numbers(dict[str, int]):
         else:
             raise KeyError(cell)
         return self[cell]
+
+    def texts(self, rows: list[list[str]]) -> NDArray[Any]:
+        """Each row as `Boxes` keeps it. Every cell has been looked up before."""
+        plain = {cell: str(number or "") for cell, number in self.items()}
+        if all(cell == text or cell in ("*", "/") for cell, text in plain.items()):
+            joined = [",".join(row).rstrip(",").replace("*", "1").replace("/", "1") for row in rows]
+        else:
+            joined = [",".join(map(plain.__getitem__, row)).rstrip(",") for row in rows]
+        return np.array(joined, TEXT)
 
 
 def _header(table: Table) -> tuple[Row, int] | None:
@@ -134,10 +144,12 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> FiledConte
     paper = senate_paper(layout.groups, len(layout.names))
     members = group_members(layout.groups, layout.names)
     stack, cards, number_of = RowStack(), CardCollector(), _Numbers()
-    card_rows = []
+    card_rows, box_texts = [], []
     seen: Counter[str] = Counter()
     for lines, cells in row_chunks(rows, len(members) + len(layout.names)):
-        numbers = _box_numbers(lines, [row[start + 3 :] for row in cells], number_of)
+        boxes = [row[start + 3 :] for row in cells]
+        numbers = _box_numbers(lines, boxes, number_of)
+        box_texts.append(number_of.texts(boxes))
         rankings = _formal_votes(numbers, members, paper, seen)
         # Merging as it goes keeps a state's millions of long rankings out of memory.
         merged, counts, row_of = merge_rankings(rankings, np.ones(len(lines), np.int64))
@@ -152,6 +164,8 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> FiledConte
         f"{seen['below']:,} below it, {seen['both']:,} of those being formal both ways.",
         *marks_note(seen["overvoted"], seen["gapped"], 0, _SENATE),
     ]
+    records = cards.records(np.concatenate(card_rows))
+    written = Boxes(np.concatenate(box_texts), len(members) + len(layout.names))
     return FiledContest(
         layout.names,
         *stack.stacked(),
@@ -159,7 +173,7 @@ def _read_papers(rows: Iterator[Row], start: int, layout: _Layout) -> FiledConte
         jurisdiction="senate",
         name=f"Senate {layout.state}",
         paper=paper,
-        records=cards.records(np.concatenate(card_rows)),
+        records=records and replace(records, boxes=written),
         notes=notes,
     )
 

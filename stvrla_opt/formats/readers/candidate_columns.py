@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -13,7 +14,7 @@ from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import marks_from_boxes
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
-from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rank_cells import NOT_A_RANK, RankCells, heads_ranks
 from stvrla_opt.formats.ballots.roles import Roles, find_roles
@@ -38,22 +39,56 @@ def is_candidate_columns(table: Table) -> bool:
     return heads_ranks(table) is not None
 
 
-def read_candidate_columns(table: Table, options: ReadOptions) -> FiledContest:
+@dataclass
+class _Answers:
+    """The cells of one question."""
+
+    title: str | None
+    columns: dict[int, str]
+    """The name in each column that may be ranked."""
+    options: ReadOptions
+    cells: RankCells
+    stack: RowStack = field(default_factory=RowStack)
+    first_text: dict[int, Row] = field(default_factory=dict)
+
+    def add(self, lines: Sequence[int], rows: list[list[str]], counts: Sequence[int]) -> None:
+        texts = chain.from_iterable([row[column] for column in self.columns] for row in rows)
+        numbers = np.fromiter(map(self.cells.__getitem__, texts), np.int16).reshape(len(rows), -1)
+        for place, column in enumerate(self.columns):
+            for row in np.flatnonzero(numbers[:, place] == NOT_A_RANK)[:1]:
+                self.first_text.setdefault(place, (lines[row], [rows[row][column]]))
+        self.stack.add(numbers, counts)
+
+
+def open_candidate_columns(table: Table, options: ReadOptions) -> Contents:
     line, headings = heads_ranks(table) or (0, [])
     roles = find_roles(line, headings)
     after = max([line, *(at for at, cells in table.head if cells[0].startswith(_QUALTRICS))])
-    title, columns = _question(table, after, roles, options)
-    cells, stack, cards = RankCells(options.blank), RowStack(), CardCollector()
-    first_text: dict[int, Row] = {}
-    for lines, rows in row_chunks(ballot_rows(table, after, len(headings)), len(headings)):
-        texts = chain.from_iterable([row[column] for column in columns] for row in rows)
-        numbers = np.fromiter(map(cells.__getitem__, texts), np.int16).reshape(len(rows), -1)
-        for place, column in enumerate(columns):
-            for row in np.flatnonzero(numbers[:, place] == NOT_A_RANK)[:1]:
-                first_text.setdefault(place, (lines[row], [rows[row][column]]))
-        stack.add(numbers, roles.counts(lines, rows))
-        roles.add_cards(cards, lines, rows)
-    numbers, counts = stack.stacked()
+
+    def answers(offer: Offer, options: ReadOptions) -> _Answers:
+        questions, free = _questions(table, after, roles, options)
+        columns = questions.get(offer.name, free)
+        check_candidates(len(columns))
+        if not columns:
+            raise InputError("no column is left that could be a candidate's")
+        title = offer.name if offer.name in questions else None
+        return _Answers(title, columns, options, RankCells(options.blank))
+
+    def read(requests: Sequence[Request]) -> list[Pending]:
+        wanted, cards = [answers(*request) for request in requests], CardCollector()
+        for lines, rows in row_chunks(ballot_rows(table, after, len(headings)), len(headings)):
+            for each in wanted:
+                each.add(lines, rows, roles.counts(lines, rows))
+            roles.add_cards(cards, lines, rows)
+        return [partial(_contest, each, cards) for each in wanted]
+
+    return Contents(list(map(Offer, _questions(table, after, roles, options)[0] or [""])), read)
+
+
+def _contest(answers: _Answers, cards: CardCollector) -> FiledContest:
+    title, columns, options = answers.title, answers.columns, answers.options
+    cells, first_text = answers.cells, answers.first_text
+    numbers, counts = answers.stack.stacked()
     names = list(columns.values())
     kept = _ranked_places(numbers, names, first_text, all_named=title is not None)
     numbers, candidates = numbers[:, kept], [names[place] for place in kept]
@@ -71,10 +106,10 @@ def read_candidate_columns(table: Table, options: ReadOptions) -> FiledContest:
     return replace(found, applied=ReadOptions(blank=options.blank)).with_records(cards.records())
 
 
-def _question(
+def _questions(
     table: Table, after: int, roles: Roles, options: ReadOptions
-) -> tuple[str | None, dict[int, str]]:
-    """The chosen question's title, if any, and the name in each column that may be ranked."""
+) -> tuple[dict[str, dict[int, str]], dict[int, str]]:
+    """The names in the columns of each ranked question, and all columns that may be ranked."""
     vouched, ignored = (set(map(plain_cell, o)) for o in (options.candidate, options.blank))
     free = {
         column: heading
@@ -98,12 +133,7 @@ def _question(
         if len(columns) > 1
         and any(cells[row[c]] > 0 for row in below for c in columns if c < len(row))
     }
-    title = choose_contest(list(ranked) or [""], options.contest)
-    columns = ranked.get(title, free)
-    check_candidates(len(columns))
-    if not columns:
-        raise InputError("no column is left that could be a candidate's")
-    return title if ranked else None, columns
+    return ranked, free
 
 
 def _by_dashes(table: Table, headings: dict[int, str]) -> dict[str, dict[int, str]]:

@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import marker_code
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats import limits
 from stvrla_opt.formats.ballots.cards import CardCollector
-from stvrla_opt.formats.ballots.contests import choose_contest_id
+from stvrla_opt.formats.ballots.contests import Contents, Offer, plain_offer, told_apart
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN
 from stvrla_opt.formats.ballots.ovals import OvalList, candidate_names
@@ -35,6 +36,7 @@ _SAMPLE = 20
 _ROOT = "CastVoteRecordReport"
 _JSON_SIGN = re.compile(r'"@type"\s*:\s*"CVR\.|"(CVR|Election)"\s*:\s*\[')
 _CARD_IDS = ("BallotAuditId", "UniqueId", "BallotPrePrintedId")
+_PLAIN = ("", "plurality", "n-of-m")
 _UNLISTED_WRITE_IN = ""
 """The id of a write-in that names no selection."""
 
@@ -43,11 +45,18 @@ def is_cdf(folder: Folder) -> bool:
     return any(folder.read(name, _is_report) for name in folder.named(_FILES)[:_SAMPLE])
 
 
-def read_cdf(folder: Folder, options: ReadOptions) -> FiledContest:
-    report = _Report()
+def open_cdf(folder: Folder, options: ReadOptions) -> Contents:
+    report = _Report(options.amended)
     others = sum(not folder.read(name, report.read) for name in folder.named(_FILES))
     notes = [f"Skipped {counted(others, 'file')} with no cast vote records."] if others else []
-    return report.contest(options.contest).noting(*notes)
+
+    def finish(offer: Offer) -> FiledContest:
+        return report.contest(offer).noting(*notes)
+
+    return Contents(
+        told_apart(report.offers()),
+        lambda requests: [partial(finish, offer) for offer, _ in requests],
+    )
 
 
 def _is_report(source: Source) -> bool:
@@ -61,16 +70,74 @@ def _id(record: Record) -> str:
     return text_of(record, "@id") or text_of(record, "ObjectId")
 
 
+@dataclass
+class _Marks:
+    """One contest's marks. One with no rank is kept at the first, as in a plain contest."""
+
+    ovals: OvalList[str] = field(default_factory=OvalList)
+    ranked: int = 0
+    unranked: int = 0
+    most_votes: int = 1
+    left_out: int = 0
+    undecided: int = 0
+    """Marks that were seen, but that nobody ruled to be votes or not."""
+    unplaced: int = 0
+    """Selections with a rank but no SelectionPosition."""
+
+    def add(self, card: int, contest: Record, amended: bool) -> None:
+        """A mark that was ruled no vote is left out, unless that is for being an overvote."""
+        votes, void = [], []
+        for selection in records_of(contest, "CVRContestSelection"):
+            choice = text_of(selection, "ContestSelectionId")
+            positions = records_of(selection, "SelectionPosition")
+            if not positions and text_of(selection, "Rank") not in ("", "0"):
+                self.unplaced += 1
+                positions = [{"NumberVotes": text_of(selection, "TotalNumberVotes")}] * amended
+            for position in positions:
+                seen, allocable = (text_of(position, f) for f in ("HasIndication", "IsAllocable"))
+                if seen == "no":
+                    continue
+                ranked = position if "Rank" in position else selection
+                rank = number_of(ranked, "Rank", most=limits.MAX_RANKS)
+                if not choice and "CVRWriteIn" not in position:
+                    raise InputError("a mark has no ContestSelectionId")
+                self.ranked += bool(rank)
+                self.unranked += not rank
+                if seen == "unknown" and allocable != "yes":
+                    self.left_out += 1
+                elif allocable == "no" or text_of(position, "NumberVotes") == "0":
+                    void.append((rank or 1, choice))
+                else:
+                    self.undecided += allocable == "unknown"
+                    votes.append((rank or 1, choice))
+        if text_of(contest, "Overvotes") in ("", "0"):
+            self.most_votes = max(self.most_votes, len(votes))
+        if void:
+            voted, times = {rank for rank, _ in votes}, Counter(rank for rank, _ in void)
+            overvotes = [oval for oval in void if times[oval[0]] > 1 and oval[0] not in voted]
+            self.left_out += len(void) - len(overvotes)
+            votes += overvotes
+        self.ovals.add(card, votes)
+
+    def notes(self) -> list[str]:
+        kinds = (
+            ("Left out, as unclear or not allocable", self.left_out),
+            ("Counted as votes, though their IsAllocable is unknown", self.undecided),
+            ("Counted at their Rank, though they have no SelectionPosition", self.unplaced),
+        )
+        return [f"{kind}: {counted(marks, 'mark')}." for kind, marks in kinds if marks]
+
+
 class _Report:
     """Gathers every contest, as their names may come after the cards."""
 
-    def __init__(self) -> None:
+    def __init__(self, amended: bool) -> None:
+        self._amended = amended
         self._cards = CardCollector()
-        self._ovals: dict[str, OvalList[str]] = {}
+        self._marks: dict[str, _Marks] = {}
         self._contests: dict[str, Record] = {}
         self._selections: dict[str, dict[str, str]] = {}
-        self._unranked: Counter[str] = Counter()
-        self._left_out: Counter[str] = Counter()
+        self._stale: list[str] = []
 
     def read(self, source: Source) -> bool:
         """Whether the file was a report."""
@@ -100,59 +167,53 @@ class _Report:
 
     def _add_card(self, cvr: Record) -> None:
         card = self._cards.add_one(
-            next(filter(None, (text_of(cvr, field) for field in _CARD_IDS)), ""),
+            next(filter(None, (text_of(cvr, key) for key in _CARD_IDS)), ""),
             text_of(cvr, "CreatingDeviceId"),
             text_of(cvr, "BatchId"),
             number_of(cvr, "BatchSequenceId"),
         )
-        snapshots = records_of(cvr, "CVRSnapshot")
+        snapshots, current = records_of(cvr, "CVRSnapshot"), text_of(cvr, "CurrentSnapshotId")
         if len(snapshots) > 1:
-            snapshots = [s for s in snapshots if _id(s) == text_of(cvr, "CurrentSnapshotId")]
+            snapshots = [snapshot for snapshot in snapshots if _id(snapshot) == current]
         if len(snapshots) != 1:
             raise InputError("there must be one current CVRSnapshot")
+        if current and _id(snapshots[0]) not in ("", current) and not self._stale:
+            self._stale.append(
+                f"CVR {card + 1:,}: its CurrentSnapshotId is {shown(current)}, but its only "
+                f"CVRSnapshot is {shown(_id(snapshots[0]))}, so its current marks are missing"
+            )
         for contest in records_of(snapshots[0], "CVRContest"):
             key = text_of(contest, "ContestId")
-            if key not in self._ovals:
-                self._ovals[key] = OvalList()
-                limits.check_limit(len(self._ovals), limits.MAX_CONTESTS, "contests")
-            self._ovals[key].add(card, self._marks(key, contest))
+            if key not in self._marks:
+                self._marks[key] = _Marks()
+                limits.check_limit(len(self._marks), limits.MAX_CONTESTS, "contests")
+            self._marks[key].add(card, contest, self._amended)
 
-    def _marks(self, key: str, contest: Record) -> list[tuple[int, str]]:
-        """A mark that was ruled no vote is left out, unless that is for being an overvote."""
-        votes, void = [], []
-        for selection in records_of(contest, "CVRContestSelection"):
-            for position in records_of(selection, "SelectionPosition"):
-                seen, allocable = (text_of(position, f) for f in ("HasIndication", "IsAllocable"))
-                if seen == "no":
-                    continue
-                ranked = position if "Rank" in position else selection
-                rank = number_of(ranked, "Rank", most=limits.MAX_RANKS)
-                choice = text_of(selection, "ContestSelectionId")
-                if not choice and "CVRWriteIn" not in position:
-                    raise InputError("a mark has no ContestSelectionId")
-                if not rank:
-                    self._unranked[key] += 1
-                elif seen == "unknown" and allocable != "yes":
-                    self._left_out[key] += 1
-                elif allocable == "no" or text_of(position, "NumberVotes") == "0":
-                    void.append((rank, choice))
-                else:
-                    votes.append((rank, choice))
-        if not void:
-            return votes
-        voted, times = {rank for rank, _ in votes}, Counter(rank for rank, _ in void)
-        overvotes = [oval for oval in void if times[oval[0]] > 1 and oval[0] not in voted]
-        self._left_out[key] += len(void) - len(overvotes)
-        return votes + overvotes
+    def offers(self) -> list[Offer]:
+        offers = []
+        for key, marks in self._marks.items():
+            if (contest := self._contests.get(key)) is None:
+                if marks.ranked:
+                    raise InputError(
+                        f"cards hold the contest {shown(key)}, which no Election lists"
+                    )
+                continue
+            name, variation = text_of(contest, "Name"), text_of(contest, "VoteVariation")
+            stated = [number_of(contest, f) or 0 for f in ("VotesAllowed", "NumberElected")]
+            if marks.ranked or variation == "rcv":
+                offers.append(Offer(name, key))
+            elif variation in _PLAIN:
+                offers.append(plain_offer(name, max(stated) or marks.most_votes, key))
+            else:
+                refusal = f"{shown(name)} is decided by {shown(variation)}, which is not covered"
+                offers.append(Offer(name, key, ranked=False, refusal=refusal))
+        return offers
 
-    def contest(self, wanted: str | None) -> FiledContest:
-        ranked = [key for key, ovals in self._ovals.items() if ovals.ranks]
-        for key in set(ranked) - self._contests.keys():
-            raise InputError(f"cards hold the contest {shown(key)}, which no Election lists")
-        key = choose_contest_id({k: text_of(self._contests[k], "Name") for k in ranked}, wanted)
-        if self._unranked[key]:
-            raise InputError(f"the contest has {counted(self._unranked[key], 'mark')} with no Rank")
-        contest, ovals = self._contests[key], self._ovals[key]
+    def contest(self, offer: Offer) -> FiledContest:
+        key = offer.id
+        contest, marks, ovals = self._contests[key], self._marks[key], self._marks[key].ovals
+        if offer.ranked and marks.unranked:
+            raise InputError(f"the contest has {counted(marks.unranked, 'mark')} with no Rank")
         listed = dict(self._selections[key])
         if _UNLISTED_WRITE_IN in ovals.choices:
             listed[_UNLISTED_WRITE_IN] = WRITE_IN
@@ -166,14 +227,18 @@ class _Report:
         seats = number_of(contest, "NumberElected") or None
         # A transferable vote is one vote however many seats it fills.
         guess = seats is None and number_of(contest, "VotesAllowed") == 1
-        left_out = self._left_out[key]
-        note = f"Left out, as unclear or not allocable: {counted(left_out, 'mark')}."
+        objections = list(self._stale)
+        if marks.unplaced and not self._amended:
+            objections.append(
+                f"{counted(marks.unplaced, 'Rank')} with no SelectionPosition is lost"
+            )
         return replace(
             ovals.contest(meanings, self._cards),
             seats=1 if guess else seats,
             assumed=["seats"] if guess else [],
             name=text_of(contest, "Name"),
-            notes=[note] if left_out else [],
+            notes=marks.notes() if self._amended else [],
+            objections=objections,
         )
 
 

@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from stvrla_opt.election import ReadOptions
+from stvrla_opt.election.marks import is_write_in
+from stvrla_opt.election.names import same_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import limits
 from stvrla_opt.formats.ballots.cards import CardCollector
-from stvrla_opt.formats.ballots.contests import choose_contest_id
+from stvrla_opt.formats.ballots.contests import Contents, Offer, plain_offer, told_apart
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN
 from stvrla_opt.formats.ballots.ovals import OvalList, candidate_names
@@ -15,7 +18,7 @@ from stvrla_opt.formats.files.fields import Record, number_of, records_of, text_
 from stvrla_opt.formats.files.folder import Folder
 from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.files.xml_values import xml_records, xml_root
-from stvrla_opt.formats.values import shown
+from stvrla_opt.formats.values import shown, some
 from stvrla_opt.wording import counted
 
 _FILES = r"(.*\.xml)?"
@@ -27,6 +30,8 @@ class _Option:
     name: str
     id: str
     written_in: bool
+    typed: bool = False
+    """Whether the name is the text that a write-in was resolved to."""
 
 
 @dataclass
@@ -36,32 +41,60 @@ class _Contest:
     ovals: OvalList[_Option] = field(default_factory=OvalList)
     fault: str | None = None
     """Why it cannot be counted, which matters only if it is the one chosen."""
+    votes: int = 1
+    """The most marks that a card was allowed, as far as the cards show."""
+    pooled: set[str] = field(default_factory=set)
+    """Resolved write-ins that an earlier release's reading leaves in the pool."""
 
 
 def is_hart(folder: Folder) -> bool:
     return any(folder.read(name, xml_root) == "Cvr" for name in folder.named(_FILES)[:_SAMPLE])
 
 
-def read_hart(folder: Folder, options: ReadOptions) -> FiledContest:
-    sheets = _Sheets()
+def open_hart(folder: Folder, options: ReadOptions) -> Contents:
+    sheets = _Sheets(options.amended)
     others = sum(not folder.read(name, sheets.read) for name in folder.named(_FILES))
-    ranked = {key: contest.name for key, contest in sheets.contests.items() if contest.ranks > 1}
-    contest = sheets.contests[choose_contest_id(ranked, options.contest)]
-    if contest.fault:
-        raise InputError(contest.fault)
+    notes = [f"Skipped {counted(others, 'XML file')} with no card in it."] if others else []
+
+    def finish(contest: _Contest) -> FiledContest:
+        if contest.fault:
+            raise InputError(contest.fault)
+        found = contest.ovals.contest(_meanings(contest), sheets.cards, contest.ranks)
+        found = replace(found, name=contest.name, notes=notes, ordered=False)
+        if contest.pooled:
+            return found.objecting(
+                f"write-ins resolved to {some(sorted(contest.pooled))} are pooled"
+            )
+        return found
+
+    offers = [
+        Offer(contest.name, key)
+        if contest.ranks > 1
+        else plain_offer(contest.name, contest.votes, key)
+        for key, contest in sheets.contests.items()
+    ]
+    return Contents(
+        told_apart(offers),
+        lambda requests: [partial(finish, sheets.contests[offer.id]) for offer, _ in requests],
+    )
+
+
+def _meanings(contest: _Contest) -> dict[_Option, str]:
     printed = sorted(option for option in contest.ovals.choices if not option.written_in)
     names = candidate_names([option.name for option in printed], [option.id for option in printed])
     meanings = dict(zip(printed, names, strict=True))
-    meanings |= {option: option.name for option in sorted(contest.ovals.choices.keys() - printed)}
-    notes = [f"Skipped {counted(others, 'XML file')} with no card in it."] if others else []
-    found = contest.ovals.contest(meanings, sheets.cards, contest.ranks)
-    return replace(found, name=contest.name, notes=notes)
+    for option in sorted(contest.ovals.choices.keys() - printed):
+        # An adjudicator may type a name in another letter case than the paper, or than before.
+        known = same_names(option.name, set(meanings.values())) if option.typed else []
+        meanings[option] = known[0] if len(known) == 1 else option.name
+    return meanings
 
 
 class _Sheets:
     """Gathers every contest, as only the last sheet shows which there are."""
 
-    def __init__(self) -> None:
+    def __init__(self, amended: bool) -> None:
+        self._amended = amended
         self.cards = CardCollector()
         self.contests: dict[str, _Contest] = {}
 
@@ -91,6 +124,9 @@ class _Sheets:
         contest, ovals = self.contests[key], list[tuple[int, _Option]]()
         for option in _within(record, "Options", "Option"):
             value, choice = text_of(option, "Value"), _option(option)
+            if choice.typed and not self._amended:
+                contest.pooled.add(choice.name)
+                choice = _Option(WRITE_IN, choice.id, written_in=True)
             if not value or value.strip("01") or not choice.name:
                 contest.fault = (
                     f"card {card + 1:,}: an option needs a name, and a 0 or 1 for each rank, but "
@@ -100,6 +136,10 @@ class _Sheets:
             contest.ranks = max(contest.ranks, len(value))
             ovals += [(rank, choice) for rank, digit in enumerate(value, 1) if digit == "1"]
         contest.ovals.add(card, ovals)
+        if "Overvoted" not in record:
+            unused = text_of(record, "Undervotes")
+            spare = int(unused) if unused.isdecimal() and len(unused) < 5 else 0
+            contest.votes = max(contest.votes, len(ovals) + spare)
 
 
 def _within(record: Record, outer: str, inner: str) -> list[Record]:
@@ -109,6 +149,11 @@ def _within(record: Record, outer: str, inner: str) -> list[Record]:
 def _option(option: Record) -> _Option:
     """A write-in is a person only once it has been resolved to a name."""
     name, write_in = text_of(option, "Name"), records_of(option, "WriteInData")
-    if write_in and (not name or text_of(write_in[0], "WriteInDataStatus") != "Resolved"):
-        name = WRITE_IN
-    return _Option(name, text_of(option, "Id"), bool(write_in))
+    key = text_of(option, "Id")
+    if not write_in:
+        return _Option(name, key, written_in=False)
+    if text_of(write_in[0], "WriteInDataStatus") != "Resolved":
+        return _Option(WRITE_IN, key, written_in=True)
+    if (not name or is_write_in(name)) and (text := text_of(write_in[0], "Text")):
+        return _Option(text, key, written_in=True, typed=True)
+    return _Option(name or WRITE_IN, key, written_in=True)

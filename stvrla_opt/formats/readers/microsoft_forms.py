@@ -1,6 +1,8 @@
 """Microsoft Forms: a row a response, with a whole ranking in one cell, as in `B;A;C;`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from stvrla_opt.election import ReadOptions, pad_rankings
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.cell_labels import CellCodes
-from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.roles import find_column
 from stvrla_opt.formats.ballots.rows import RowStack
@@ -43,21 +45,33 @@ def is_microsoft_forms(table: Table) -> bool:
     return bool(_questions(table))
 
 
-def read_microsoft_forms(table: Table, options: ReadOptions) -> FiledContest:
+def open_microsoft_forms(table: Table, _: ReadOptions) -> Contents:
     line, headings = _header(table) or (0, [])
     titles = distinct_names(headings)
     questions = {titles[column]: column for column in _questions(table)}
-    name = choose_contest(list(questions), options.contest)
-    stack, cards, codes = RowStack(), CardCollector(), CellCodes(options)
-    for lines, rows in row_chunks(ballot_rows(table, line, len(headings)), len(headings)):
-        answers = [_options(row[questions[name]]) for row in rows]
-        check_shape(len(rows), max(map(len, answers)))
-        coded = [
-            [codes[label] if label in codes else codes.learn(label, at) for label in answer]
-            for at, answer in zip(lines, answers, strict=True)
-        ]
-        stack.add(pad_rankings(coded), np.ones(len(rows), np.int64))
-        cards.add(column_of(rows, find_column(headings, ["id"])))
+
+    def read(requests: Sequence[Request]) -> list[Pending]:
+        wanted = [(request, RowStack(), CellCodes(request.options)) for request in requests]
+        cards = CardCollector()
+        for lines, rows in row_chunks(ballot_rows(table, line, len(headings)), len(headings)):
+            cards.add(column_of(rows, find_column(headings, ["id"])))
+            for (offer, _), stack, codes in wanted:
+                answers = [_options(row[questions[offer.name]]) for row in rows]
+                check_shape(len(rows), max(map(len, answers)))
+                coded = [
+                    [codes[label] if label in codes else codes.learn(label, at) for label in answer]
+                    for at, answer in zip(lines, answers, strict=True)
+                ]
+                stack.add(pad_rankings(coded), np.ones(len(rows), np.int64))
+        return [partial(_contest, *each, cards) for each in wanted]
+
+    return Contents(list(map(Offer, questions)), read)
+
+
+def _contest(
+    request: Request, stack: RowStack, codes: CellCodes, cards: CardCollector
+) -> FiledContest:
+    name, options = request.offer.name, request.options
     marks, counts = stack.stacked()
     lengths = np.unique((marks >= 0).sum(axis=1))
     if options.contest is None and len(lengths[lengths > 0]) > 1:

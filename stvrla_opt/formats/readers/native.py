@@ -1,17 +1,17 @@
 """The native JSON, described by models/election.schema.json."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election import BallotPaper, CardRecords, Group, ReadOptions, Setting, Stated
+from stvrla_opt.election import BallotPaper, Boxes, CardRecords, Group, ReadOptions, Setting, Stated
 from stvrla_opt.election.marks_rule import MARKS_RULES, SETTINGS, MarksRule
 from stvrla_opt.election.model import check_names, check_rules, number_names
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.formats.ballots.cards import INFORMAL, CardCollector, id_fault, location_fault
+from stvrla_opt.formats.ballots.cards import INFORMAL, TEXT, CardCollector, id_fault, location_fault
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rows import Labels, coded_rows
 from stvrla_opt.formats.files.json_values import (
@@ -27,13 +27,14 @@ from stvrla_opt.formats.files.json_values import (
 from stvrla_opt.formats.limits import MAX_RANKS
 from stvrla_opt.formats.values import clean, shown
 
-FORMATS = ("stvrla-election/1", "stvrla-election/2")
-"""Version 2 only adds fields, so one reader takes both."""
+FORMATS = ("stvrla-election/1", "stvrla-election/2", "stvrla-election/3")
+"""Each version only adds fields, so one reader takes all."""
 FORMAT = FORMATS[-1]
 FIELDS = (
     "$schema",
     "format",
     "name",
+    "contest",
     "seats",
     "rules",
     "candidates",
@@ -47,9 +48,10 @@ FIELDS = (
     "informal",
     "ballots",
     "cards",
+    "export",
 )
 _BALLOT_FIELDS = ("ranking", "count")
-_PAPER_FIELDS = ("marks", "ranks", "not_votes", "least_below", "groups")
+_PAPER_FIELDS = ("marks", "ranks", "not_votes", "least_below", "groups", "order", "kind")
 _SOURCE_FIELDS = ("seats", "rules", "winners", "informal", "options", "notes")
 _GROUP_FIELDS = ("label", "name", "candidates", "tickets")
 _NUMBER_FIELDS = ("ballots", "positions")
@@ -83,6 +85,7 @@ def read_native(document: dict[str, Any]) -> FiledContest:
     informal = as_whole(fields.get("informal", 0), "informal")
     ties = as_list(fields.get("tie_decisions", []), "tie_decisions")
     source = as_object(fields.get("source", {}), "source", _SOURCE_FIELDS)
+    paper = _paper(fields.get("paper", {}), number_of)
     return FiledContest(
         names,
         rankings,
@@ -95,12 +98,16 @@ def read_native(document: dict[str, Any]) -> FiledContest:
         ties=[_names(tie, number_of, f"tie_decisions[{i}]") for i, tie in enumerate(ties)],
         withdrawn=_names(withdrawn, number_of, "withdrawn"),
         write_ins=_names(fields.get("write_ins", []), number_of, "write_ins"),
-        paper=_paper(fields.get("paper", {}), number_of),
-        records=_cards(fields["cards"], counts, informal) if "cards" in fields else None,
+        paper=paper,
+        records=_cards(fields["cards"], counts, informal, paper) if "cards" in fields else None,
         notes=as_texts(source.get("notes", []), "source.notes"),
         assumed=_assumed(fields.get("assumed", [])),
         source=_source(source),
         applied=_options(source.get("options", {})),
+        contest=as_text(fields["contest"], "contest") if "contest" in fields else None,
+        export=_export(fields["export"]) if "export" in fields else None,
+        ordered=False,
+        converted=True,
     )
 
 
@@ -182,17 +189,26 @@ def _paper(value: object, number_of: dict[str, int]) -> BallotPaper:
     not_votes = as_texts(fields.get("not_votes", []), "paper.not_votes")
     for label in number_of.keys() & not_votes:
         raise InputError(f"paper.not_votes: {shown(label)} is a candidate")
+    order = _names(fields.get("order", []), number_of, "paper.order")
+    if len(order) not in (0, len(number_of)):
+        raise InputError("paper.order must list every candidate, the withdrawn included")
+    if fields.get("kind") not in (None, "ovals", "boxes"):
+        raise InputError("paper.kind must be ovals or boxes")
     return BallotPaper(
         _marks(fields.get("marks")),
         tuple(groups.values()),
         as_whole(fields.get("least_below", 1), "paper.least_below", least=1),
         as_whole(fields["ranks"], "paper.ranks", 1, MAX_RANKS) if "ranks" in fields else None,
         tuple(not_votes),
+        order,
+        fields.get("kind"),
     )
 
 
-def _cards(value: object, counts: NDArray[np.int64], informal: int) -> CardRecords | None:
-    fields = as_object(value, "cards", ("ids", "ballots", *_PLACE_FIELDS))
+def _cards(
+    value: object, counts: NDArray[np.int64], informal: int, paper: BallotPaper
+) -> CardRecords | None:
+    fields = as_object(value, "cards", ("ids", "ballots", "boxes", *_PLACE_FIELDS))
     needed = ["batches"] if fields.keys() & _PLACE_FIELDS else ["ids"]
     cards = len(as_list(fields.get("ballots"), "cards.ballots"))
     for key in (*needed, *fields):
@@ -208,7 +224,21 @@ def _cards(value: object, counts: NDArray[np.int64], informal: int) -> CardRecor
         )
     if blank > informal:
         raise InputError(f"cards has {blank:,} informal cards, but informal is {informal:,}")
-    texts = {key: as_texts(fields[key], f"cards.{key}") for key in fields.keys() - _NUMBER_FIELDS}
+    records = _listed(fields, "cards", rows)
+    if records is None or "boxes" not in fields:
+        return records
+    width = len(paper.groups) + len(paper.order)
+    return replace(records, boxes=Boxes(np.array(fields["boxes"], TEXT), width))
+
+
+def _export(value: object) -> CardRecords | None:
+    return _listed(as_object(value, "export", ("ids", *_PLACE_FIELDS)), "export", None)
+
+
+def _listed(
+    fields: dict[str, Any], place: str, rows: NDArray[np.int64] | None
+) -> CardRecords | None:
+    texts = {key: as_texts(fields[key], f"{place}.{key}") for key in fields.keys() - _NUMBER_FIELDS}
     collector = CardCollector()
     collector.add(
         texts.get("ids"),

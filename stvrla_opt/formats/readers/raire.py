@@ -1,14 +1,15 @@
 """RAIRE's CSV: the number of contests, a row for each, then `contest,card,c1,c2,...` rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 
-from stvrla_opt.election import ReadOptions
+from stvrla_opt.election import CardRecords, ReadOptions
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.ballots.cards import CardCollector
-from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.cards import CardCollector, each_card_once
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
 from stvrla_opt.formats.ballots.filed import FiledContest
-from stvrla_opt.formats.ballots.rows import Labels, chunks, counted_rows, declared
+from stvrla_opt.formats.ballots.rows import Labels, RowStack, chunks, counted_rows, declared
 from stvrla_opt.formats.files.table import Row, Table, trimmed
 from stvrla_opt.formats.values import keyword, shown, whole
 
@@ -26,7 +27,7 @@ def is_raire(table: Table) -> bool:
     return _first_row(table) is not None
 
 
-def read_raire(table: Table, options: ReadOptions) -> FiledContest:
+def open_raire(table: Table, _: ReadOptions) -> Contents:
     line, (size,) = _first_row(table) or (0, [""])
     rows = ((number, trimmed(cells)) for number, cells in table.rows(after=line))
     contests: dict[str, Row] = {}
@@ -36,33 +37,50 @@ def read_raire(table: Table, options: ReadOptions) -> FiledContest:
         contests[cells[1]] = number, cells
     if not contests:
         raise InputError(f"line {line}: the file has no contest")
-    chosen = choose_contest(list(contests), options.contest)
-    number_of, winners, informal = _contest(*contests[chosen])
-    names = list(number_of)
-    cards = CardCollector()
+    last = max(number for number, _ in contests.values())
 
-    def ballots() -> Iterator[tuple[int, Sequence[str], int]]:
-        for chunk in chunks(rows):
+    def read(requests: Sequence[Request]) -> list[Pending]:
+        wanted = [_Ballots(*contests[offer.name]) for offer, _ in requests]
+        every = CardCollector()
+        for chunk in chunks((number, trimmed(cells)) for number, cells in table.rows(after=last)):
             for number, cells in chunk:
                 if cells[0] not in contests or len(cells) < 2:
                     raise InputError(
                         f"line {number}: expected a listed contest's id and a card's id, "
                         f"not {shown(','.join(cells))}"
                     )
-            wanted = [(number, cells) for number, cells in chunk if cells[0] == chosen]
-            cards.add([cells[1] for _, cells in wanted])
-            yield from ((number, cells[2:], 1) for number, cells in wanted)
+            every.add([cells[1] for _, cells in chunk] if len(contests) > 1 else None)
+            for ballots in wanted:
+                ballots.add(chunk)
+        export = each_card_once(every.records())
+        return [partial(ballots.contest, export) for ballots in wanted]
 
-    rankings, counts = counted_rows(ballots(), number_of, allow_repeats=True)
-    return FiledContest(
-        names,
-        rankings,
-        counts,
-        raw=True,
-        informal=informal,
-        winners=winners,
-        records=cards.records(),
-    )
+    return Contents(list(map(Offer, contests)), read)
+
+
+class _Ballots:
+    def __init__(self, line: int, cells: list[str]) -> None:
+        self._id = cells[1]
+        self._number_of, self._winners, self._informal = _contest(line, cells)
+        self._names = list(self._number_of)
+        self._stack, self._cards = RowStack(), CardCollector()
+
+    def add(self, rows: Sequence[Row]) -> None:
+        own = [(number, cells) for number, cells in rows if cells[0] == self._id]
+        self._cards.add([cells[1] for _, cells in own])
+        ballots = ((number, cells[2:], 1) for number, cells in own)
+        self._stack.add(*counted_rows(ballots, self._number_of, allow_repeats=True))
+
+    def contest(self, export: CardRecords | None) -> FiledContest:
+        return FiledContest(
+            self._names,
+            *self._stack.stacked(),
+            raw=True,
+            informal=self._informal,
+            winners=self._winners,
+            records=self._cards.records(),
+            export=export,
+        )
 
 
 def _contest(line: int, cells: list[str]) -> tuple[Labels, list[str], int]:

@@ -1,13 +1,14 @@
 """A table with a row a ballot and a column a rank, whose cells hold names."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
-from stvrla_opt.election import BallotPaper, ReadOptions
+from stvrla_opt.election import BallotPaper, CardRecords, ReadOptions
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.ballots.cards import CardCollector
+from stvrla_opt.formats.ballots.cards import CardCollector, each_card_once
 from stvrla_opt.formats.ballots.cell_labels import CellCodes
-from stvrla_opt.formats.ballots.contests import choose_contest
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN
 from stvrla_opt.formats.ballots.rank_columns import RankColumns, find_columns, rank_header
@@ -17,65 +18,129 @@ from stvrla_opt.formats.values import clean, keyword, shown, some
 from stvrla_opt.wording import counted
 
 
+@dataclass
+class RankedRows:
+    """One contest's cells, as they are gathered."""
+
+    name: str
+    ranks: list[int]
+    codes: CellCodes
+    stack: RowStack = field(default_factory=RowStack)
+    cards: CardCollector = field(default_factory=CardCollector)
+    """Used only where a row holds one contest of several."""
+    fault: InputError | None = None
+
+    def add(self, columns: RankColumns, lines: Sequence[int], rows: list[list[str]]) -> None:
+        if (at := columns.contest) is not None:
+            own = [index for index, row in enumerate(rows) if clean(row[at]) == self.name]
+            lines, rows = [lines[index] for index in own], [rows[index] for index in own]
+            columns.roles.add_cards(self.cards, lines, rows)
+        if self.fault or not rows:
+            return
+        try:
+            marks = self.codes.marks(lines, [[row[c] for row in rows] for c in self.ranks])
+            if self.stack.rows < CHUNK_ROWS:
+                _check_next_column(columns, self, rows)
+            self.stack.add(marks, columns.roles.counts(lines, rows))
+        except InputError as error:
+            self.fault = error
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a vendor's table differs from anyone's."""
+
+    plain: Mapping[Offer, int] = field(default_factory=dict)
+    """The contests that take one column each."""
+    lines_overvote: bool = False
+    finish: Callable[[FiledContest, RankedRows], FiledContest] = lambda found, _: found
+
+
 def is_rank_table(table: Table) -> bool:
     return rank_header(table) is not None
 
 
-def read_rank_table(table: Table, options: ReadOptions) -> FiledContest:
-    columns = find_columns(table, options.contest)
-    return read_rank_columns(table, columns, options, CellCodes(options))
+def open_rank_table(table: Table, _: ReadOptions) -> Contents:
+    columns = find_columns(table)
+    headings = columns.roles.headings
+    named = [c for c in columns.unused if headings[c] and headings[c] not in columns.contests]
+    plain = {Offer(headings[column], ranked=False, listed=False): column for column in named}
+    return open_ranks(table, columns, Dialect(plain if columns.contest is None else {}))
 
 
-def read_rank_columns(
-    table: Table, columns: RankColumns, options: ReadOptions, codes: CellCodes
-) -> FiledContest:
-    """Read a ranked table whose columns are known."""
-    name, roles, notes = columns.name, columns.roles, list[str]()
-    width = len(roles.headings)
-    if pictures := _pictured_write_ins(table, columns):
-        table = table.filled(pictures)
-        notes.append("Pictures over empty cells were read as write-ins.")
-    rows = full_rows(_ballot_rows(table, columns, notes), width)
+def open_ranks(table: Table, columns: RankColumns, dialect: Dialect) -> Contents:
+    """Open a ranked table whose columns are known."""
+    names, width = list(columns.contests), len(columns.roles.headings)
     if (at := columns.contest) is not None:
-        every = full_rows(_ballot_rows(table, columns, []), width)
-        contests = dict.fromkeys(clean(cells[at]) for _, cells in every)
-        name = choose_contest(list(contests) or [""], options.contest)
-        rows = (row for row in rows if clean(row[1][at]) == name)
+        rows = full_rows(_ballot_rows(table, columns, []), width)
+        names = list(dict.fromkeys(clean(cells[at]) for _, cells in rows)) or [""]
+    plain = {offer.name: column for offer, column in dialect.plain.items()}
 
-    stack, cards = RowStack(), CardCollector()
-    for lines, chunk in row_chunks(rows, width):
-        marks = codes.marks(lines, [[row[column] for row in chunk] for column in columns.ranks])
-        if stack.rows < CHUNK_ROWS:
-            _check_next_column(columns, chunk, codes)
-        stack.add(marks, roles.counts(lines, chunk))
-        roles.add_cards(cards, lines, chunk)
-    if not stack.rows:
+    def ranked_rows(offer: Offer, options: ReadOptions) -> RankedRows:
+        heading = offer.name if at is None else next(iter(columns.contests))
+        ranks = columns.ranks(heading) if offer.ranked else [plain[offer.name]]
+        codes = CellCodes(options, lines_overvote=dialect.lines_overvote)
+        return RankedRows(offer.name, ranks, codes)
+
+    def read(requests: Sequence[Request]) -> list[Pending]:
+        wanted = [ranked_rows(*request) for request in requests]
+        pictures = _pictured_write_ins(table, columns, [c for w in wanted for c in w.ranks])
+        filled = table.filled(pictures) if pictures else table
+        cards, notes = CardCollector(), list[str]()
+        for lines, rows in row_chunks(
+            full_rows(_ballot_rows(filled, columns, notes), width), width
+        ):
+            if at is None or len(names) > 1:
+                columns.roles.add_cards(cards, lines, rows)
+            for each in wanted:
+                each.add(columns, lines, rows)
+        if filled.empty_rows and all(len(each.ranks) == width for each in wanted):
+            notes.append(
+                f"Skipped {counted(filled.empty_rows, 'row')} of empty cells; if they are blank "
+                "cards, count them with --informal."
+            )
+        every = cards.records() if at is None else each_card_once(cards.records())
+
+        def finish(rows: RankedRows) -> FiledContest:
+            pictured = any(column in rows.ranks for cells in pictures.values() for column in cells)
+            about = ["Pictures over empty cells were read as write-ins."] * pictured + notes
+            return dialect.finish(_contest(columns, rows, every, about), rows)
+
+        return [partial(finish, each) for each in wanted]
+
+    return Contents([*map(Offer, names), *dialect.plain], read)
+
+
+def _contest(
+    columns: RankColumns, rows: RankedRows, cards: CardRecords | None, notes: Sequence[str]
+) -> FiledContest:
+    if rows.fault:
+        raise rows.fault
+    if not rows.stack.rows:
         raise InputError(f"there are no ballots below the header on line {columns.line}")
-    found = codes.contest(*stack.stacked())
-    _check_not_transposed(columns, found.candidates)
-    notes += _column_notes(columns)
-    if table.empty_rows and len(columns.ranks) == width:
-        notes.append(
-            f"Skipped {counted(table.empty_rows, 'row')} of empty cells; if they are blank cards, "
-            "count them with --informal."
-        )
-    paper = BallotPaper(ranks=len(columns.ranks))
-    found = replace(found, name=name, paper=paper, notes=[*notes, *found.notes])
-    return found.with_records(cards.records())
+    found = rows.codes.contest(*rows.stack.stacked())
+    _check_not_transposed([columns.roles.headings[c] for c in rows.ranks], found.candidates)
+    notes = [*notes, *_column_notes(columns, rows.ranks), *found.notes]
+    found = replace(found, name=rows.name, paper=BallotPaper(ranks=len(rows.ranks)), notes=notes)
+    if columns.contest is None:
+        return found.with_records(cards)
+    return replace(found, export=cards).with_records(rows.cards.records())
 
 
-def _pictured_write_ins(table: Table, columns: RankColumns) -> dict[int, dict[int, str]]:
+def _pictured_write_ins(
+    table: Table, columns: RankColumns, ranks: Sequence[int]
+) -> dict[int, dict[int, str]]:
     """ES&S pastes the image of a voter's handwriting over the cell of its rank."""
     return {
-        line: dict.fromkeys(ranks, WRITE_IN)
+        line: dict.fromkeys(covered, WRITE_IN)
         for line, pictured in table.pictures().items()
-        if line > columns.line and (ranks := [c for c in pictured if c in columns.ranks])
+        if line > columns.line and (covered := [c for c in pictured if c in ranks])
     }
 
 
 def _ballot_rows(table: Table, columns: RankColumns, notes: list[str]) -> Iterator[Row]:
     """The rows below the header, less repeats of it, comments and totals."""
-    width, first_rank = len(columns.roles.headings), columns.ranks[0]
+    width, first_rank = len(columns.roles.headings), min(map(min, columns.contests.values()))[1]
     header = [keyword(heading) for heading in columns.roles.headings]
     familiar: set[str] = set()
     skipped = []
@@ -114,23 +179,22 @@ def _ballot_rows(table: Table, columns: RankColumns, notes: list[str]) -> Iterat
 
 
 def _check_next_column(
-    columns: RankColumns, rows: Sequence[Sequence[str]], codes: CellCodes
+    columns: RankColumns, ranked: RankedRows, rows: Sequence[Sequence[str]]
 ) -> None:
     """A last rank with a misspelt heading would otherwise be dropped."""
-    column = max(columns.ranks) + 1
-    if column in columns.unused:
+    column, codes = max(ranked.ranks) + 1, ranked.codes
+    if column in columns.unused and ranked.ranks[0] not in columns.unused:
         values = {clean(row[column]) for row in rows} - {""}
         names = {value for value in values if value in codes.labels and not value.isdigit()}
         if 2 * len(names) > len(values):
             raise InputError(
                 f"line {columns.line}: the column {shown(columns.roles.headings[column])} holds "
-                f"candidates' names; head it 'Rank {len(columns.ranks) + 1}', or remove it"
+                f"candidates' names; head it 'Rank {len(ranked.ranks) + 1}', or remove it"
             )
 
 
-def _check_not_transposed(columns: RankColumns, names: Sequence[str]) -> None:
+def _check_not_transposed(headings: Sequence[str], names: Sequence[str]) -> None:
     """A form with a column a candidate has cells like `1st choice`, which pass for a header."""
-    headings = {columns.roles.headings[column] for column in columns.ranks}
     if ranks := [name for name in names if name in headings]:
         raise InputError(
             f"cells hold ranks such as {shown(ranks[0])}; "
@@ -138,9 +202,10 @@ def _check_not_transposed(columns: RankColumns, names: Sequence[str]) -> None:
         )
 
 
-def _column_notes(columns: RankColumns) -> list[str]:
+def _column_notes(columns: RankColumns, ranks: Sequence[int]) -> list[str]:
     notes = []
-    if unused := [columns.roles.headings[c] or f"column {c + 1}" for c in columns.unused]:
+    headings = columns.roles.headings
+    if unused := [headings[c] or f"column {c + 1}" for c in columns.unused if c not in ranks]:
         notes.append(f"Columns not used: {some(unused)}.")
     if (
         columns.roles.count is not None

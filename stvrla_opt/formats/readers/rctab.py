@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from stvrla_opt.election import ReadOptions
-from stvrla_opt.formats.ballots.cell_labels import CellCodes
+from stvrla_opt.formats.ballots.contests import Contents
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rank_columns import find_columns, rank_header
 from stvrla_opt.formats.files.table import Table
-from stvrla_opt.formats.readers.rank_table import read_rank_columns
+from stvrla_opt.formats.readers.rank_table import Dialect, RankedRows, open_ranks
 from stvrla_opt.formats.values import keyword
 
 _OWN = ("sourcefilepath", "cvrprovider", "vendorid", "precinct", "precinctportion")
@@ -18,8 +18,8 @@ def is_rctab(table: Table) -> bool:
     return "rctabcvrid" in keys or {"contestid", "recordid", "precinctportion"} <= keys
 
 
-def read_rctab(table: Table, options: ReadOptions) -> FiledContest:
-    ranked = find_columns(table, options.contest)
+def open_rctab(table: Table, _: ReadOptions) -> Contents:
+    ranked = find_columns(table)
     at = {keyword(heading): column for column, heading in enumerate(ranked.roles.headings)}
     roles = replace(ranked.roles, sparse=True)
     if "rctabcvrid" in at:
@@ -31,5 +31,9 @@ def read_rctab(table: Table, options: ReadOptions) -> FiledContest:
         roles = replace(roles, id=at["rctabcvrid"], position=position)
     own = {roles.id, *(at.get(key) for key in _OWN)}
     ranked = replace(ranked, roles=roles, unused=[c for c in ranked.unused if c not in own])
-    found = read_rank_columns(table, ranked, options, CellCodes(options, lines_overvote=True))
-    return replace(found, name=f"Contest {found.name}" if found.name.isdigit() else found.name)
+    return open_ranks(table, ranked, Dialect(lines_overvote=True, finish=_finished))
+
+
+def _finished(found: FiledContest, _: RankedRows) -> FiledContest:
+    name = f"Contest {found.name}" if found.name.isdigit() else found.name
+    return replace(found, name=name, paper=replace(found.paper, kind="ovals"))

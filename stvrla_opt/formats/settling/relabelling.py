@@ -60,7 +60,7 @@ def _with_meanings(filed: FiledContest, meanings: Mapping[str, str | int]) -> Fi
         ties=[tie for tie in map(renamed, filed.ties) if len(tie) > 1],
         withdrawn=renamed(filed.withdrawn),
         write_ins=[name for name in filed.write_ins or () if meanings.get(name, name) == name],
-        paper=replace(filed.paper, groups=groups),
+        paper=replace(filed.paper, groups=groups, order=renamed(filed.paper.order)),
         first_lines=lines and {name: lines[old] for old in lines for name in renamed([old])},
     )
 

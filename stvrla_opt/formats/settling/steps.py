@@ -9,6 +9,7 @@ from stvrla_opt.election import (
     DEFAULT_RULES,
     DEFAULT_SEATS,
     END,
+    CardList,
     CardRecords,
     Election,
     ReadOptions,
@@ -16,10 +17,19 @@ from stvrla_opt.election import (
     Stated,
     merge_rankings,
 )
+from stvrla_opt.election.ballot_paper import PaperKind
 from stvrla_opt.election.marks import is_write_in
 from stvrla_opt.election.model import check_names
 from stvrla_opt.election.rankings import close_up
-from stvrla_opt.formats.ballots.cards import INFORMAL, NOT_IN_CONTEST, checked_cards, kept_cards
+from stvrla_opt.errors import InputError
+from stvrla_opt.formats.ballots.cards import (
+    INFORMAL,
+    NOT_IN_CONTEST,
+    checked_cards,
+    indexes_in,
+    kept_cards,
+    with_places_inferred,
+)
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.settling.relabelling import relabelled
 from stvrla_opt.formats.settling.resolving import choose_marks_rule, resolved, with_pools_settled
@@ -31,6 +41,13 @@ _JURISDICTIONS = {
     "scottish": "a Scottish council",
     "portland": "a Portland",
     "minneapolis": "a Minneapolis",
+}
+_PAPERS: dict[str, PaperKind] = {
+    "senate": "boxes",
+    "nsw": "boxes",
+    "scottish": "boxes",
+    "portland": "ovals",
+    "minneapolis": "ovals",
 }
 
 
@@ -46,8 +63,10 @@ def settle(
     if filed.write_ins is None:
         filed = replace(filed, write_ins=list(filter(is_write_in, filed.candidates)))
     filed = relabelled(filed, options)
+    if filed.objections and options.amended:
+        raise InputError(filed.objections[0])
     marks = choose_marks_rule(filed, rules, options)
-    contest = _with_checked_cards(resolved(filed, marks))
+    contest = _with_paper(_with_checked_cards(resolved(filed, marks), options))
     lasting_notes = tuple(dict.fromkeys(contest.notes))
     assumed = _assumed(contest, seats, rules)
     contest = _with_seats(with_pools_settled(_without_withdrawn(contest), marks), seats)
@@ -56,6 +75,7 @@ def settle(
     found_informal = contest.informal + int(contest.counts.sum() - counts.sum())
     notes = list(contest.notes)
     records, informal_cards = _records(contest.records, row_of, found_informal, informal, notes)
+    records, export = _with_export(records, contest)
     if "marks" in assumed:
         cause = "No rule was named"
         if "rules" not in assumed:
@@ -87,6 +107,8 @@ def settle(
         stated=_stated(filed, found_informal, marks.conflict, lasting_notes),
         assumed=assumed,
         read_options=options,
+        contest=contest.contest or "",
+        export=export,
     )
 
 
@@ -101,6 +123,7 @@ def _stated(
         marks=filed.paper.marks,
         informal=source.informal or informal,
         marks_conflict=marks_conflict,
+        conflicts=tuple(filed.objections),
         notes=notes,
         options=filed.applied,
     )
@@ -115,9 +138,42 @@ def _assumed(contest: FiledContest, seats: int | None, rules: str | None) -> tup
     return tuple(setting for setting, assumed in unsaid.items() if assumed)
 
 
-def _with_checked_cards(contest: FiledContest) -> FiledContest:
-    records, notes = checked_cards(contest.records)
-    return replace(contest, records=records).noting(*notes)
+def _with_checked_cards(contest: FiledContest, options: ReadOptions) -> FiledContest:
+    records, export, notes = contest.records, contest.export, list[str]()
+    if options.amended and not contest.converted:
+        (records, notes), (export, _) = with_places_inferred(records), with_places_inferred(export)
+    (records, faults), (export, _) = checked_cards(records), checked_cards(export)
+    return replace(contest, records=records, export=export).noting(*notes, *faults)
+
+
+def _with_paper(contest: FiledContest) -> FiledContest:
+    paper, records = contest.paper, contest.records
+    paper = replace(
+        paper,
+        order=tuple(contest.candidates) if contest.ordered else paper.order,
+        kind=paper.kind or _PAPERS.get(contest.jurisdiction or ""),
+    )
+    # Flags that merge or strike out names leave boxes that are nobody's.
+    if records and records.boxes and records.boxes.width != len(paper.groups) + len(paper.order):
+        records = replace(records, boxes=None)
+    return replace(contest, paper=paper, records=records)
+
+
+def _with_export(
+    records: CardRecords | None, contest: FiledContest
+) -> tuple[CardRecords | None, CardList | None]:
+    """The contest's records with their places among all the file's cards, if there are others."""
+    every = contest.export or contest.records
+    if records is None or every is None or len(every.ids) == len(records.ids):
+        return records, None
+    if contest.export is None:
+        indexes: NDArray[np.int64] | None = np.flatnonzero(every.rows != NOT_IN_CONTEST)
+    else:
+        indexes = indexes_in(records.ids, every.ids)
+    if indexes is None:
+        return records, None
+    export = CardList(every.ids, every.locations, every.identified)
+    return replace(records, in_export=indexes), export
 
 
 def _without_withdrawn(contest: FiledContest) -> FiledContest:
@@ -179,10 +235,7 @@ def _records(
         records = replace(records, rows=rows)
         if informal < blank + absent.sum():
             records = kept_cards(records, ~absent)
-            notes.append(
-                f"Left out: {counted(int(absent.sum()), 'card')} without this contest. To audit "
-                f"from a manifest that has them, add --informal {found + absent.sum()}."
-            )
+            notes.append(f"Left out: {counted(int(absent.sum()), 'card')} without this contest.")
     if found not in (0, informal):
         notes.append(f"The file's {counted(found, 'informal card')} became {informal:,}.")
     return records, informal
