@@ -8,7 +8,7 @@ import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import say, warn
-from stvrla_opt.output import refuse_overwrite, write_atomically
+from stvrla_opt.output import FileKind, check_outputs, write_atomically
 
 
 def convert(
@@ -31,7 +31,7 @@ def convert(
     from stvrla_opt.report.election_text import election_text
 
     if out is not None:
-        refuse_overwrite(out, [file])
+        check_outputs([(out, FileKind.ELECTION)], [file])
     election = ballots.read(file)
     if out is None:
         warn(election_text(election))

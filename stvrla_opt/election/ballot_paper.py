@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from stvrla_opt.election.marks_rule import MarksRule
+from stvrla_opt.rules.marks import MarksRule
 
 PaperKind = Literal["ovals", "boxes"]
 

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election.ballot_paper import Group
-from stvrla_opt.election.marks_rule import MARKS_RULES, MarksRule, is_write_in_line
 from stvrla_opt.election.model import Election
 from stvrla_opt.election.rankings import END, Rankings, close_up, pad_rankings, row_blocks
 from stvrla_opt.errors import InputError
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.marks import MarksRule, is_write_in_line
 
 BLANK = END
 OVERVOTE = -2
@@ -45,7 +46,7 @@ class Resolved:
 
 def marks_rule(election: Election) -> MarksRule:
     """The rule by which this election's records were read."""
-    return election.paper.marks or MARKS_RULES[election.rules]
+    return election.paper.marks or RULES[election.rules].marks
 
 
 marks_policy = marks_rule

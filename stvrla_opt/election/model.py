@@ -18,18 +18,8 @@ from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import CardList, CardRecords
 from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_type
+from stvrla_opt.rules import DEFAULT_RULES, RULES, droop_quota
 
-RULE_NAMES = (
-    "weighted",
-    "unweighted",
-    "scottish",
-    "portland",
-    "senate",
-    "nsw",
-    "minneapolis",
-    "minneapolis-2018",
-)
-DEFAULT_RULES = "weighted"
 DEFAULT_SEATS = 2
 MAX_CANDIDATES = 500
 MAX_BALLOTS = 1_000_000_000
@@ -171,7 +161,7 @@ class Election:
     @property
     def quota(self) -> int:
         """The Droop quota."""
-        return self.valid // (self.seats + 1) + 1
+        return droop_quota(self.valid, self.seats)
 
     @cached_property
     def sha256(self) -> str:
@@ -214,8 +204,8 @@ def _check_listed(what: str, names: object, candidates: Collection[str]) -> None
 
 
 def check_rules(rules: str) -> None:
-    if rules not in RULE_NAMES:
-        raise InputError(f"unknown rules {rules!r}; choose from {', '.join(RULE_NAMES)}")
+    if rules not in RULES:
+        raise InputError(f"unknown rules {rules!r}; choose from {', '.join(RULES)}")
 
 
 def check_names(candidates: Sequence[str]) -> None:

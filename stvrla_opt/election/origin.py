@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, ClassVar, Literal
 
-from stvrla_opt.election.marks_rule import SETTINGS, MarksRule
 from stvrla_opt.errors import InputError, WrongTypeError
+from stvrla_opt.rules.marks import SETTINGS, MarksRule
 
 Setting = Literal["seats", "rules", "marks"]
 

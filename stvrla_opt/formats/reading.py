@@ -1,12 +1,12 @@
 """From a file to its elections: one contest, or several in one pass."""
 
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from stvrla_opt.collector import NEVER, collecting_every
 from stvrla_opt.election import Election, ReadOptions
 from stvrla_opt.election.model import check_rules, check_whole
 from stvrla_opt.election.names import parse_names
-from stvrla_opt.election.origin import flag_of
 from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_path, check_type
 from stvrla_opt.formats.ballots.cards import indexes_in
 from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, choose
@@ -24,9 +23,12 @@ from stvrla_opt.formats.files.folder import open_input
 from stvrla_opt.formats.opening import open_contents
 from stvrla_opt.formats.settling.steps import settle
 from stvrla_opt.formats.values import shown
+from stvrla_opt.rules.plurality import PLURALITY
 
 BallotFile = str | PathLike[str]
-PLAIN_RULES = "plurality"
+Value = TypeVar("Value")
+ByContest = Value | Mapping[str | None, Value] | None
+"""One value, or one for each contest that is named, and under None one for all the others."""
 
 
 @dataclass(frozen=True)
@@ -77,23 +79,33 @@ def read_each(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
 def read_contests(
     path: BallotFile,
     contests: Sequence[str] | None = None,
-    seats: int | None = None,
-    rules: str | None = None,
-    informal: int | None = None,
+    seats: ByContest[int] = None,
+    rules: ByContest[str] = None,
+    informal: ByContest[int] = None,
     **options: str | Sequence[str] | None,
 ) -> Contests:
     """Read these contests of a file in one pass, or else all that can be audited.
 
     The arguments are those of `read_election`. A vote-for-one contest keeps its own rule and seat.
     """
-    how = _reading(seats, rules, informal, options)
+    how = _reading(None, None, None, options)
     if how.options.contest is not None:
         raise WrongTypeError("give the contests' names as `contests`, not as `contest`")
     with _opened(path, how.options) as contents:
         offers = _chosen(contents.offers, contests)
         left_out = {o.name: o.refusal for o in offers if o.refusal and contests is None}
+        given = zip(
+            _for_each("seats", seats, offers, contents),
+            _for_each("rules", rules, offers, contents),
+            _for_each("informal", informal, offers, contents),
+            strict=True,
+        )
+        readings = {o: _reading(*each, options) for o, each in zip(offers, given, strict=True)}
         offers = [offer for offer in offers if offer.name not in left_out]
-        _check_shared(how, len(offers))
+        for_all = informal.get(None) if isinstance(informal, Mapping) else informal
+        if len(offers) > 1 and (for_all is not None or how.options.ballot_style):
+            flag = "--ballot-style" if for_all is None else "--informal"
+            raise InputError(f"{flag} is about one contest, and cannot be given for several")
         # Only a name that the user gave vouches for a doubtful sheet or question.
         asked = [replace(how.options, contest=name) for name in contests or [None] * len(offers)]
         elections = []
@@ -101,7 +113,9 @@ def read_contests(
             try:
                 with _about(offer, 1 if contests is None else len(offers)):
                     filed = finish()
-                    elections.append(_settled(offer, filed, _narrowed(how, offer, filed)))
+                    elections.append(
+                        _settled(offer, filed, _narrowed(readings[offer], offer, filed))
+                    )
             except InputError as error:
                 if contests is not None or len(offers) == 1:
                     raise
@@ -162,12 +176,17 @@ def _chosen(offers: Sequence[Offer], names: Sequence[str] | None) -> list[Offer]
     return chosen
 
 
-def _check_shared(how: Reading, contests: int) -> None:
-    given = {"informal": how.informal is not None, "ballot_style": bool(how.options.ballot_style)}
-    for option in (option for option in given if given[option] and contests > 1):
-        raise InputError(
-            f"{flag_of(option)} is about one contest; make that contest's plan on its own"
-        )
+def _for_each(
+    what: str, given: ByContest[Value], offers: Sequence[Offer], contents: Contents
+) -> list[Value | None]:
+    if not isinstance(given, Mapping):
+        return [given] * len(offers)
+    names = [name for name in given if name is not None]
+    with about_file(f"--{what}"):
+        named = dict(zip(_chosen(contents.offers, names) if names else (), names, strict=True))
+        for offer in named.keys() - offers:
+            raise InputError(f"{shown(offer.name)} is not among the contests being read")
+    return [given.get(named.get(offer)) for offer in offers]
 
 
 def _read(
@@ -194,8 +213,9 @@ def _settled(offer: Offer, filed: FiledContest, how: Reading) -> Election:
     filed = replace(filed, contest=offer.name)
     if not offer.ranked:
         paper = replace(filed.paper, ranks=1)
-        filed = replace(filed, rules=PLAIN_RULES, seats=1, assumed=(), paper=paper)
-    if filed.rules == PLAIN_RULES and filed.paper.ranks == 1:
+        filed = replace(filed, rules=PLURALITY.name, seats=1, assumed=(), paper=paper).noting(
+            "This is a vote-for-one contest, so it has one seat and is counted by plurality."
+        )
         how = replace(how, seats=None, rules=None)
     return settle(filed, how.seats, how.rules, how.informal, how.options)
 

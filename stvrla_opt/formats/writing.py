@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election import END, CardList, CardRecords, Election
-from stvrla_opt.election.marks_rule import MARKS_RULES, TEXTBOOK_RULES
 from stvrla_opt.formats.ballots.rows import CHUNK_ROWS, chunks
 from stvrla_opt.formats.readers.native import FORMAT
+from stvrla_opt.rules import RULES
 
 
 def election_json(election: Election, *, export: bool = False) -> str:
@@ -77,8 +77,8 @@ def _marks_json(election: Election) -> object:
     """The name of a law that reads marks so, or else each setting."""
     if (marks := election.paper.marks) is None:
         return None
-    laws = [name for name in (election.rules, *MARKS_RULES) if name not in TEXTBOOK_RULES]
-    return next((name for name in laws if MARKS_RULES[name] == marks), asdict(marks))
+    laws = [name for name in (election.rules, *RULES) if RULES[name].is_law]
+    return next((name for name in laws if RULES[name].marks == marks), asdict(marks))
 
 
 def _paper_json(election: Election) -> dict[str, object]:

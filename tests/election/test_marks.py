@@ -16,8 +16,8 @@ from stvrla_opt.election.marks import (
     read_card,
     resolve_marks,
 )
-from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
+from stvrla_opt.rules import RULES
 from tests.formats.test_samples import SAMPLES, read
 
 ELECTION = Election.from_rankings(["A", "B", "C"], {("A",): 1})
@@ -36,8 +36,8 @@ def one_by_one(marks, cuts):
 @pytest.mark.parametrize("rules", RULE_NAMES)
 def test_the_matrix_code_agrees_with_a_plain_loop(rules):
     marks = np.random.default_rng(0).integers(NOT_A_VOTE, 5, (500, 6)).astype(np.int16)
-    rankings = resolve_marks(marks, MARKS_RULES[rules]).rankings
-    cuts = rules in ("scottish", "senate", "nsw")
+    rankings = resolve_marks(marks, RULES[rules].marks).rankings
+    cuts = rules in ("plurality", "scottish", "senate", "nsw")
     for row, ranking in zip(marks.tolist(), rankings.tolist(), strict=True):
         assert [number for number in ranking if number != END] == one_by_one(row, cuts)
 
@@ -100,7 +100,7 @@ def test_senate_cards_are_read_as_the_records_were(tmp_path):
 
 def test_tickets():
     groups = (Group("X", "", ("A",), (("A", "C"),)), Group("Y", "", ("B",), (("B",), ("B", "A"))))
-    election = replace(ELECTION, paper=BallotPaper(MARKS_RULES["senate"], groups))
+    election = replace(ELECTION, paper=BallotPaper(RULES["senate"].marks, groups))
     assert read_card(election, [], [["X"], ["Y"]]) == ("A", "C")
     assert read_card(election, [["C"]], [["Y"]]) == ("C",)
     with pytest.raises(InputError, match="several tickets"):

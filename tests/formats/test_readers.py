@@ -7,10 +7,10 @@ import pytest
 
 from benchmarks.files import DELIBERATE, TWINS, differences, same_ballots
 from stvrla_opt.election import RULE_NAMES
-from stvrla_opt.election.marks_rule import MarksRule
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json, read_election
 from stvrla_opt.formats.readers import native
+from stvrla_opt.rules.marks import MarksRule
 from tests.conftest import MODELS, ROOT
 from tests.formats.test_samples import (
     ASH,
@@ -107,7 +107,7 @@ def test_a_full_native_file_round_trips_and_fits_the_schema(tmp_path):
         ("[]", "must be an object"),
         ('{"seats": 1, "seats": 2}', "'seats' appears twice"),
         (native_json(seat=3), "unknown field 'seat'; did you mean 'seats'?"),
-        (native_json(format="stvrla-election/3"), "upgrade"),
+        (native_json(format="stvrla-election/4"), "upgrade"),
         (native_json(format="stvrla-plan/1"), "not an election"),
         (native_json(candidates=[ASH, ASH]), "'Ash' appears twice"),
         (native_json(candidates=[ASH, "\ud800"]), "not valid Unicode"),
@@ -274,7 +274,7 @@ def test_every_scottish_ward_has_peoples_names(data):
 @pytest.mark.parametrize("path", sorted(STORED.glob("election-*.json")), ids=lambda path: path.name)
 def test_stored_elections_fit_the_schema_and_lose_nothing(tmp_path, path):
     stored = json.loads(path.read_bytes())
-    written = json.loads(election_json(read_election(path)))
+    written = json.loads(election_json(read_election(path), export=True))
     for document in (stored, written):
         jsonschema.validate(document, json.loads((MODELS / "election.schema.json").read_bytes()))
         document["ballots"].sort(key=str)

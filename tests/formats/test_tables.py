@@ -2,8 +2,8 @@
 
 import pytest
 
-from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.formats import read_election
+from stvrla_opt.rules import RULES
 from tests.formats.test_samples import (
     ASH,
     BALLOTS,
@@ -219,7 +219,7 @@ def test_dominion_overvotes_blanks_and_cards_without_the_contest(tmp_path):
     assert (election.name, election.valid, election.informal) == ("Council", 5, 1)
     assert list(cards(election).items())[-2:] == [("5-1-2", (CEDAR,)), ("5-1-4", ())]
     assert election.records.locations[0] == ("4", "1", 1)
-    assert noted(election, "add --informal 2")
+    assert noted(election, "1 card without this contest")
     assert cards(read(tmp_path, text, informal=2))["5-1-3"] == ()
 
 
@@ -229,7 +229,7 @@ def test_aec_files_always_use_senate_formality(tmp_path, rules):
     assert (ballots(election), election.informal) == (BALLOTS, 1)
     assert cards(election)["8-1-1"] == (BIRCH, CEDAR, ASH)
     assert election.records.locations[2] == ("7", "2", 1)
-    assert election.paper.marks == MARKS_RULES["senate"]
+    assert election.paper.marks == RULES["senate"].marks
 
 
 def test_aec_2016_takes_its_names_from_the_candidate_file(tmp_path):

@@ -118,9 +118,9 @@ def test_rctab_overvotes_and_the_pool_by_number(tmp_path):
 def test_rctab_from_ess_has_ids_but_no_places(tmp_path):
     text = SAMPLES["rctab"].replace("dominion", "ess")
     for n in range(1, 5):
-        text = text.replace(f",9,2,{n},", ",,,,")
+        text = text.replace(f",9-2-{n},9,2,{n},", f",cvr.xlsx-{n},,,,")
     election = read(tmp_path, text)
-    assert (cards(election)["9-2-3"], election.records.locations) == ((CEDAR,), None)
+    assert (cards(election)["cvr.xlsx-3"], election.records.locations) == ((CEDAR,), None)
 
 
 def test_ess_pictures_ids_and_cards_without_the_contest(tmp_path):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from stvrla_opt.election import BallotPaper, Group
-from stvrla_opt.election.marks_rule import MARKS_RULES
+from stvrla_opt.rules import RULES
 
 UNGROUPED = "UG"
 """The column of independents, which has no box above the line."""
@@ -13,7 +13,7 @@ LEAST_BELOW = 6
 def senate_paper(groups: Sequence[Group], candidates: int) -> BallotPaper:
     """The ballot paper used since 2016."""
     return BallotPaper(
-        MARKS_RULES["senate"], tuple(groups), min(LEAST_BELOW, candidates), kind="boxes"
+        RULES["senate"].marks, tuple(groups), min(LEAST_BELOW, candidates), kind="boxes"
     )
 
 

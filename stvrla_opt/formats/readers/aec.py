@@ -16,7 +16,6 @@ from stvrla_opt.election.marks import (
     marks_from_boxes,
     resolve_marks,
 )
-from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import TEXT, CardCollector
@@ -36,11 +35,12 @@ from stvrla_opt.formats.values import (
     shown,
     whole,
 )
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted
 
 _ID_COLUMNS = 6
 _PLACE_HEADINGS = ["votecollectionpointid", "batchno", "paperno"]
-_SENATE = MARKS_RULES["senate"]
+_SENATE = RULES["senate"].marks
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import numpy as np
 
 from stvrla_opt.election import END, BallotPaper, Group, Rankings, pad_rankings
 from stvrla_opt.election.marks import expand_groups
-from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.election.model import check_names
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest
@@ -25,6 +24,7 @@ from stvrla_opt.formats.files.json_values import (
 )
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import clean, distinct_names
+from stvrla_opt.rules import RULES
 
 _FIELDS = (
     "metadata",
@@ -150,4 +150,4 @@ def _paper(jurisdiction: str | None, parties: Sequence[Group], candidates: int) 
     groups = tuple(boxes.values())
     if jurisdiction == "senate" and not any(group.tickets for group in groups):
         return senate_paper(groups, candidates)
-    return BallotPaper(MARKS_RULES.get(jurisdiction or ""), groups)
+    return BallotPaper(RULES[jurisdiction].marks if jurisdiction else None, groups)

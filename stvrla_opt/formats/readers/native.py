@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election import BallotPaper, Boxes, CardRecords, Group, ReadOptions, Setting, Stated
-from stvrla_opt.election.marks_rule import MARKS_RULES, SETTINGS, MarksRule
 from stvrla_opt.election.model import check_names, check_rules, number_names
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.ballots.cards import INFORMAL, TEXT, CardCollector, id_fault, location_fault
@@ -26,6 +25,8 @@ from stvrla_opt.formats.files.json_values import (
 )
 from stvrla_opt.formats.limits import MAX_RANKS
 from stvrla_opt.formats.values import clean, shown
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.marks import SETTINGS, MarksRule
 
 FORMATS = ("stvrla-election/1", "stvrla-election/2", "stvrla-election/3")
 """Each version only adds fields, so one reader takes all."""
@@ -135,7 +136,8 @@ def _options(value: object) -> ReadOptions:
 def _marks(value: object) -> MarksRule | None:
     """A counting rule's name, or each setting."""
     if not isinstance(value, dict):
-        return MARKS_RULES.get(_rules(value, "paper.marks") or "")
+        name = _rules(value, "paper.marks")
+        return None if name is None else RULES[name].marks
     for setting, choice in as_object(value, "paper.marks", SETTINGS).items():
         if choice not in SETTINGS[setting]:
             allowed = " or ".join(SETTINGS[setting])

@@ -8,7 +8,6 @@ import numpy as np
 
 from stvrla_opt.election import END, BallotPaper, Group, Rankings
 from stvrla_opt.election.marks import expand_groups, formal_vote, resolve_marks
-from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.filed import FiledContest
@@ -18,12 +17,13 @@ from stvrla_opt.formats.ballots.senate import UNGROUPED, group_members
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted
 
 _NEEDED = ("vcballotpaperid", "preferencenumber", "candidatename", "formality")
 _COLUMNS = ("votetype", "venuevotesubtype", *_NEEDED, "groupcode", "draworder", "type")
 _ABOVE = ("SATL", "RATL", "ATL")
-_NSW = MARKS_RULES["nsw"]
+_NSW = RULES["nsw"].marks
 
 _Box = tuple[str, str]
 """A group's code, and a candidate's name, or "" for the group's own box above the line."""

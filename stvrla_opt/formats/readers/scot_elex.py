@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from stvrla_opt.election import BallotPaper
-from stvrla_opt.election.marks_rule import MARKS_RULES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rows import counted_rows, numbered
 from stvrla_opt.formats.files.table import Row, Table, trimmed
 from stvrla_opt.formats.values import distinct_names, keyword, shown, whole
+from stvrla_opt.rules import RULES
 
 
 def _header(table: Table) -> Row | None:
@@ -58,5 +58,5 @@ def read_scot_elex(table: Table) -> FiledContest:
         seats=whole(seats, "the number of seats", line),
         jurisdiction="scottish",
         name=people[-1][1][0],
-        paper=BallotPaper(MARKS_RULES["scottish"]),
+        paper=BallotPaper(RULES["scottish"].marks),
     )

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from stvrla_opt.election import END, ReadOptions
 from stvrla_opt.election.marks import BLANK, OVERVOTE, marker_code, repeats
-from stvrla_opt.election.marks_rule import is_write_in_line
 from stvrla_opt.election.names import parse_names
 from stvrla_opt.election.origin import flag_of
 from stvrla_opt.election.rankings import close_up
@@ -14,6 +13,7 @@ from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN, alias_of, label_meanings
 from stvrla_opt.formats.settling.doubts import check_labels
 from stvrla_opt.formats.values import plain_cell, shown, some
+from stvrla_opt.rules.marks import is_write_in_line
 
 
 def relabelled(filed: FiledContest, options: ReadOptions) -> FiledContest:

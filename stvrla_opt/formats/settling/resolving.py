@@ -8,16 +8,12 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election import DEFAULT_RULES, ReadOptions, Setting
 from stvrla_opt.election.marks import NOT_A_VOTE, pass_over_pools, resolve_marks
-from stvrla_opt.election.marks_rule import (
-    MARKS_RULES,
-    RULES_THAT_BAR_WRITE_INS,
-    TEXTBOOK_RULES,
-    MarksRule,
-    is_write_in_line,
-)
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.values import some
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.marks import MarksRule, is_write_in_line
+from stvrla_opt.rules.plurality import PLURALITY
 from stvrla_opt.wording import counted, listed
 
 _ACTIONS = {
@@ -39,7 +35,7 @@ class ChosenMarks:
 def choose_marks_rule(filed: FiledContest, rules: str | None, options: ReadOptions) -> ChosenMarks:
     """The counting rule's reading, as the options alter it, unless the marks are already read."""
     counting_rule = rules or filed.rules or DEFAULT_RULES
-    if counting_rule in RULES_THAT_BAR_WRITE_INS:
+    if RULES[counting_rule].bars_write_ins:
         if options.write_in_pool == "candidate":
             raise InputError(
                 f"write-ins cannot win under the {counting_rule} rule; to count a write-in label "
@@ -47,10 +43,10 @@ def choose_marks_rule(filed: FiledContest, rules: str | None, options: ReadOptio
             )
         options = replace(options, write_in_pool=None)
     given, recorded = frozenset(options.marks), filed.paper.marks
-    wanted = options.applied_to(MARKS_RULES[counting_rule])
+    wanted = options.applied_to(RULES[counting_rule].marks)
     if recorded is None:
         return ChosenMarks(wanted, counting_rule, given)
-    if rules in (None, filed.rules, *TEXTBOOK_RULES):
+    if rules is None or rules == filed.rules or not RULES[rules].is_law:
         wanted = options.applied_to(recorded)
     # A pool can still be passed over in rankings; nothing else can be read again.
     in_force = recorded
@@ -69,7 +65,7 @@ def choose_marks_rule(filed: FiledContest, rules: str | None, options: ReadOptio
 
 def resolved(filed: FiledContest, marks: ChosenMarks) -> FiledContest:
     """The contest with rankings in place of marks."""
-    is_law = marks.counting_rule not in TEXTBOOK_RULES
+    is_law = RULES[marks.counting_rule].is_law or marks.counting_rule == PLURALITY.name
     if not filed.raw:
         pinned = marks.rule if marks.given or filed.paper.marks else None
         assumed = [setting for setting in filed.assumed if setting != "marks" or not is_law]
@@ -123,7 +119,7 @@ def with_pools_settled(contest: FiledContest, marks: ChosenMarks) -> FiledContes
         alone = passed.ballots_where(_ranking_any(passed, pools))
         kept = f" The quota still counts the {alone:,} with no other name." if alone else ""
         return passed.noting(f"{about} cannot win and are passed over.{kept}")
-    if marks.counting_rule in RULES_THAT_BAR_WRITE_INS:
+    if RULES[marks.counting_rule].bars_write_ins:
         return contest.noting(f"{about} count towards the quota, but cannot win.")
     return contest.noting(f"{about} count as a candidate; --write-in-pool changes that.")
 

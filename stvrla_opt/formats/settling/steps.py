@@ -33,22 +33,8 @@ from stvrla_opt.formats.ballots.cards import (
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.settling.relabelling import relabelled
 from stvrla_opt.formats.settling.resolving import choose_marks_rule, resolved, with_pools_settled
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted, listed
-
-_JURISDICTIONS = {
-    "senate": "an Australian Senate",
-    "nsw": "a New South Wales local",
-    "scottish": "a Scottish council",
-    "portland": "a Portland",
-    "minneapolis": "a Minneapolis",
-}
-_PAPERS: dict[str, PaperKind] = {
-    "senate": "boxes",
-    "nsw": "boxes",
-    "scottish": "boxes",
-    "portland": "ovals",
-    "minneapolis": "ovals",
-}
 
 
 def settle(
@@ -85,7 +71,7 @@ def settle(
         )
     if "rules" in assumed and contest.jurisdiction:
         notes.append(
-            f"This looks like {_JURISDICTIONS[contest.jurisdiction]} election; to count it as the "
+            f"This looks like {RULES[contest.jurisdiction].used_in} election; to count it as the "
             f"law does, add --rules {contest.jurisdiction}."
         )
     return Election(
@@ -148,10 +134,13 @@ def _with_checked_cards(contest: FiledContest, options: ReadOptions) -> FiledCon
 
 def _with_paper(contest: FiledContest) -> FiledContest:
     paper, records = contest.paper, contest.records
+    usual: PaperKind | None = None
+    if contest.jurisdiction:
+        usual = "boxes" if RULES[contest.jurisdiction].numbered_paper else "ovals"
     paper = replace(
         paper,
         order=tuple(contest.candidates) if contest.ordered else paper.order,
-        kind=paper.kind or _PAPERS.get(contest.jurisdiction or ""),
+        kind=paper.kind or usual,
     )
     # Flags that merge or strike out names leave boxes that are nobody's.
     if records and records.boxes and records.boxes.width != len(paper.groups) + len(paper.order):
