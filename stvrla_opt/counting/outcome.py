@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from stvrla_opt.counting.gregory import GregoryCounter
 from stvrla_opt.counting.lots import Decisions, Draws, allowed_picks, follow_draws
+from stvrla_opt.counting.meek import MeekCounter
 from stvrla_opt.counting.method import Counter
 from stvrla_opt.counting.papers import TooClose
 from stvrla_opt.counting.plurality import PluralityCounter
@@ -18,7 +19,11 @@ from stvrla_opt.wording import listed
 
 _Result = TypeVar("_Result")
 
-COUNTERS: dict[str, type[Counter[Any]]] = {"gregory": GregoryCounter, "plurality": PluralityCounter}
+COUNTERS: dict[str, type[Counter[Any]]] = {
+    "gregory": GregoryCounter,
+    "meek": MeekCounter,
+    "plurality": PluralityCounter,
+}
 """The counter for each `Rules.method`."""
 
 

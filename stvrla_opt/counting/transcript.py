@@ -29,6 +29,10 @@ class Round:
     """The value so far lost to rounding."""
     elected: tuple[int, ...] = ()
     """Seated in this round, highest tally first. Only the last round seats without a quota."""
+    quota: Fraction | None = None
+    """Under Meek's method, where it changes from round to round."""
+    keep_factors: tuple[Fraction, ...] = ()
+    """Under Meek's method, the share that each candidate keeps of what reaches them."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """One module for each jurisdiction, and the registry of them all."""
 
 from stvrla_opt.rules.choices import Rules, droop_quota
+from stvrla_opt.rules.meek import MEEK, MEEK_NZ, MEEK_OPAVOTE
 from stvrla_opt.rules.minneapolis import MINNEAPOLIS, MINNEAPOLIS_2018
 from stvrla_opt.rules.nsw import NSW
 from stvrla_opt.rules.plurality import PLURALITY
@@ -22,6 +23,9 @@ RULES: dict[str, Rules] = {
         NSW,
         MINNEAPOLIS,
         MINNEAPOLIS_2018,
+        MEEK,
+        MEEK_OPAVOTE,
+        MEEK_NZ,
         PLURALITY,
     )
 }
