@@ -17,7 +17,7 @@ from stvrla_opt.wording import counted, listed, percent
 
 if TYPE_CHECKING:
     from stvrla_opt.risk import AuditSettings
-    from stvrla_opt.search.upset import Move, Upset
+    from stvrla_opt.search.upset import NamedChange, Upset
 
 FORMAT = "stvrla-upset/1"
 
@@ -58,7 +58,7 @@ def upset(
     with watched_effort(time_limit, started) as effort, about_file(file):
         result = count(election)
         check_reported(election, result)
-        found = find_upset(election, effort.should_stop, thorough=True)
+        found = find_upset(election, effort, thorough=True)
     floor = asn(2 * found.changed, election.cards, settings) if found else None
     if found and out is not None:
         write_atomically(out, election_json(found.election), [file])
@@ -101,7 +101,7 @@ def upset(
         raise typer.Exit(NO)
 
 
-def _move_text(move: "Move", show_all: bool) -> str:
+def _move_text(move: "NamedChange", show_all: bool) -> str:
     before, after = (_ranking_text(ranking, show_all) for ranking in (move.before, move.after))
     return f"  {counted(move.cards, 'card')} from {before} to {after}"
 

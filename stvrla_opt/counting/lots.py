@@ -1,6 +1,6 @@
 """Ties that a rule leaves to lot: official decisions, and following every other draw."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,11 +40,13 @@ def allowed_picks(counter: Counter[Any], turn: Turn, decisions: Decisions) -> tu
 
 
 def follow_draws(
-    counter: Counter[Any], decisions: Decisions = (), until: frozenset[int] | None = None
+    counter: Counter[Any],
+    decisions: Decisions = (),
+    until: Callable[[frozenset[int]], bool] | None = None,
 ) -> Draws:
     """Count on from every pick at every open tie, depth first, until done or out of work.
 
-    It also stops at a draw that elects `until`.
+    It also stops at a draw whose winners satisfy `until`.
     """
     election = counter.election
     weight = (
@@ -54,7 +56,7 @@ def follow_draws(
     seen: set[Hashable] = set()
     stack: list[tuple[CountSoFar, Turn | None, tuple[int, ...]]] = [(counter.start(), None, ())]
     work, rounds = 0.0, 0
-    while stack and not (found and (work > WORK_LIMIT or until in found)):
+    while stack and not (found and work > WORK_LIMIT):
         state, drawn, picks = stack.pop()
         rounds -= len(state.rounds)
         if drawn:
@@ -75,4 +77,6 @@ def follow_draws(
         else:
             found.setdefault(frozenset(state.winners), picks)
         rounds += len(state.rounds)
+        if until and any(map(until, found)):
+            break
     return Draws(found, not stack, rounds * weight * _MICROSECONDS_PER_STEP)

@@ -93,9 +93,9 @@ def possible_winners(election: Election) -> set[frozenset[int]]:
     return set(draws.picks)
 
 
-def draws_until(election: Election, winners: frozenset[int]) -> Draws:
-    """Try the draws of lots until one elects these winners, or there are too many."""
-    return _certified(partial(follow_draws, until=winners), election, RULES[election.rules])
+def draws_until(election: Election, wanted: Callable[[frozenset[int]], bool]) -> Draws:
+    """Try the draws of lots until one elects a `wanted` set of winners, or there are too many."""
+    return _certified(partial(follow_draws, until=wanted), election, RULES[election.rules])
 
 
 def check_reported(election: Election, count: Count) -> None:

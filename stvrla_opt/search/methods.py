@@ -48,7 +48,9 @@ class Methods:
     @cached_property
     def floor(self) -> Floor | None:
         self.effort.report("looking for an upset")
-        upset = find_upset(self.task.election, lambda: self.effort.should_stop(_UPSET_TIME))
+        upset = find_upset(
+            self.task.election, self.effort, _UPSET_TIME, winners=frozenset(self.task.winners)
+        )
         return self.floor_of(upset)
 
     def floor_of(self, upset: Upset | None) -> Floor | None:

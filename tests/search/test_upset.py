@@ -12,6 +12,7 @@ from stvrla_opt.election import Election
 from stvrla_opt.formats import election_json, read_election
 from stvrla_opt.risk import AuditSettings, asn
 from stvrla_opt.rules.coverage import GREGORY_COUNT
+from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.upset import find_upset, tree
 from tests.counting.test_counter import EXAMPLE_1, make
 from tests.counting.test_naive import NaiveCount, random_election
@@ -75,7 +76,7 @@ def test_none_if_nobody_else_could_win():
 
 
 def test_stopping_at_once_still_gives_a_recounted_upset():
-    upset = find_upset(make(EXAMPLE_1), should_stop=lambda: True)
+    upset = find_upset(make(EXAMPLE_1), Effort(interrupted=True))
     assert upset.changed > find_upset(make(EXAMPLE_1)).changed
     assert set(upset.winners) != {"A", "C"}
 

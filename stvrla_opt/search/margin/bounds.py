@@ -38,7 +38,7 @@ def find_margin(election: Election, effort: Effort, work: float = 1.0) -> Margin
     elif set(election.names(result.winners)) != set(election.reported_winners or ()):
         election = replace(election, reported_winners=None)
     effort.report("looking for an upset")
-    upset = find_upset(election, lambda: effort.should_stop(_UPSET_TIME))
+    upset = find_upset(election, effort, _UPSET_TIME)
     search = LowerSearch(election, result, effort)
     search.run(upset.changed if upset else election.cards, work, _DRIFT_TIME)
     if upset and search.lower < upset.changed and search.blocked_by:
@@ -46,7 +46,8 @@ def find_margin(election: Election, effort: Effort, work: float = 1.0) -> Margin
         hint = [(step.kind, sorted(step.candidates)) for step in search.blocked_by.steps]
         upset = find_upset(
             election,
-            lambda: effort.should_stop(_HINTS_TIME),
+            effort,
+            _HINTS_TIME,
             at_least=search.lower,
             hints=[[(kind, candidates) for kind, candidates in hint if candidates]],
             known=upset,

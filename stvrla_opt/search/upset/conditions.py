@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from stvrla_opt.counting.papers import next_holders
 from stvrla_opt.election import END, pad_rankings
-from stvrla_opt.search.upset.comparisons import QUOTA, Comparison, comparisons
+from stvrla_opt.search.upset.comparisons import QUOTA, Lead, comparisons
 from stvrla_opt.search.upset.moves import BLANK_ROW, Change, pair_up
-from stvrla_opt.search.upset.paths import Path, subsets
+from stvrla_opt.search.upset.paths import TreePath, subsets
 from stvrla_opt.search.upset.tree import Floats, Piles, Tree
 
 _MOST_CONDITIONS = 1500
@@ -24,7 +24,7 @@ class Conditions:
     Ballots share a class if no condition tells them apart. The last of each kind is the blank card.
     """
 
-    def __init__(self, tree: Tree, path: Path, cap: int) -> None:
+    def __init__(self, tree: Tree, path: TreePath, cap: int) -> None:
         self._tree = tree
         self._path = path.prefixes()
         self.steps = [prefix.step for prefix in self._path]
@@ -33,7 +33,7 @@ class Conditions:
         self.places, self._above, self._below = table.T
         self.incidental = np.array([c.incidental for c in close], np.bool_)
         surpluses = [not p.node.excludes(p.step) for p in self._path]
-        whole = (self.places <= [*surpluses, True].index(True)) | (tree.rules.parcels != "none")
+        whole = (self.places <= [*surpluses, True].index(True)) | tree.rules.floors_parcels
         self.required: Floats = np.where(whole, self._below != QUOTA, _LEAST_GAP)
         """The gap that settles each comparison without a tie."""
 
@@ -42,8 +42,10 @@ class Conditions:
         holders = [pile.holder for pile in piles]
         first, self._class_of_row = _classes(marks, holders)
         sizes = np.bincount(self._class_of_row, tree.election.counts).astype(np.float64)
-        self._donors = np.append(self._choose_donors(close, piles, first, sizes), len(first))
-        self._sizes = np.append(sizes, tree.election.informal)
+        # An added ballot acts just as a blank card does that gets a ranking.
+        donors = [] if tree.added else self._choose_donors(close, piles, first, sizes).tolist()
+        self._donors = np.array([*donors, len(first)])
+        self._sizes = np.append(sizes, cap if tree.added else tree.election.informal)
         self.donors = len(self._donors)
         self.stock: Floats = self._sizes[self._donors]
 
@@ -134,21 +136,19 @@ class Conditions:
         by_column: Floats,
     ) -> None:
         """Apply the numberth surplus to `values`, and fill in its row of `by_column`."""
-        over, source = self._tree.rules.surplus_over, self.steps[place].source
+        rules, source = self._tree.rules, self.steps[place].source
         pile = self._holders[place] == source
         held = values * pile
         scaled = held
-        if over == "papers":
+        if rules.resets_values:
             scaled = np.zeros_like(held)
             scaled[0] = pile
-        shared = (
-            scaled * (self._holders[place + 1] != END) if over == "continuing value" else scaled
-        )
+        shared = scaled * (self._holders[place + 1] != END) if rules.skips_exhausted else scaled
         tally, divisor = held @ weights, shared @ weights
         lost = self._path[place].node.lost[source]
         surplus = tally[0] - lost - quota
         # A pile still short of its quota is treated as if it were about to reach it.
-        spread = max(divisor[0] - lost * (over != "papers") + max(-surplus, 0.0), 1e-9)
+        spread = max(divisor[0] - lost * (not rules.resets_values) + max(-surplus, 0.0), 1e-9)
         factor = min(surplus / spread, 1.0)
         if factor < 1.0:
             surplus_slope = held[0, self._columns] + tally[1:] @ by_column - self._quota_slopes
@@ -165,11 +165,11 @@ class Conditions:
         for place, prefix in enumerate(self._path[:-1]):
             if not prefix.node.excludes(prefix.step):
                 watched[place, prefix.step.source] = True
-                watched[place + 1, END] = self._tree.rules.surplus_over == "continuing value"
+                watched[place + 1, END] = self._tree.rules.skips_exhausted
         return _random_marks(*watched.shape) * watched
 
     def _choose_donors(
-        self, close: list[Comparison], piles: list[Piles], first: NDArray[np.intp], sizes: Floats
+        self, close: list[Lead], piles: list[Piles], first: NDArray[np.intp], sizes: Floats
     ) -> NDArray[np.intp]:
         """The largest classes, and those whose loss does most for the unmet conditions."""
         benefit = np.zeros(len(first))
@@ -183,7 +183,7 @@ class Conditions:
         best = np.argsort(-benefit[largest], kind="stable")[:_MOST_DONORS]
         return largest[np.union1d(best, np.arange(len(best)))]
 
-    def _new_rankings(self, close: list[Comparison]) -> list[tuple[int, ...]]:
+    def _new_rankings(self, close: list[Lead]) -> list[tuple[int, ...]]:
         """Rankings to add: some of those who need votes and one other, in order of leaving."""
         behind = [c for c in close if c.gap < 1 and c.above != QUOTA and not c.incidental]
         needy = list(dict.fromkeys(c.above for c in behind))[:_MOST_HELPED]

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from stvrla_opt.election import END
-from stvrla_opt.search.upset.tree import Node, Step, Tree
+from stvrla_opt.search.upset.tree import Tree, TreeNode, TreeStep
 
 Hint = Sequence[tuple[str, Sequence[int]]]
 """Events in order: "seat", "surplus" or "exclude", each with its candidates."""
 
 
-def steps_of(tree: Tree, hint: Hint, reach: int, literal: bool) -> list[Step]:
+def steps_of(tree: Tree, hint: Hint, reach: int, literal: bool) -> list[TreeStep]:
     """As much of the hint as makes sense, with what it leaves out filled in from the tallies.
 
     Unless `literal`, a run of exclusions goes lowest first. `reach` is the cards to be changed.
     """
-    walk = _Walk(tree, {c for _, candidates in hint for c in candidates}, reach)
+    walk = _HintWalk(tree, {c for _, candidates in hint for c in candidates}, reach)
     for kind, candidates in hint if literal else _merge_exclusions(hint):
         if kind == "seat":
             walk.seat(candidates)
@@ -39,15 +39,15 @@ def _merge_exclusions(hint: Hint) -> Iterator[tuple[str, Sequence[int]]]:
         yield kind, candidates
 
 
-class _Walk:
+class _HintWalk:
     def __init__(self, tree: Tree, named: set[int], reach: int) -> None:
         self._tree = tree
         self._named = named
         self._reach = reach
-        self._node: Node = tree.root
+        self._node: TreeNode = tree.root
         self._seated: tuple[int, ...] = ()
         self._over = False
-        self.steps: list[Step] = []
+        self.steps: list[TreeStep] = []
 
     def seat(self, candidates: Sequence[int]) -> None:
         for c in candidates:
@@ -55,19 +55,21 @@ class _Walk:
                 self._exclude_unnamed(c, self._tree.quota - self._reach)
             if self._over or c not in self._node.continuing or c in self._seated:
                 continue
-            if c not in self._tree.winners:
-                self._take(Step((c,), END))
+            if c in self._tree.must_lose:
+                self._take(TreeStep((c,), END))
             self._seated = tuple(sorted((*self._seated, c)))
 
     def move_surpluses(self, candidates: Sequence[int]) -> None:
         self.seat(candidates)
         for c in candidates:
             if c in self._seated or any(c in group for group in self._node.waiting):
-                self._take(Step(self._seated, c))
+                self._take(TreeStep(self._seated, c))
 
     def exclude(self, candidates: Sequence[int]) -> None:
         while not self._over and (self._seated or self._node.waiting):
-            self._take(Step(self._seated, self._tree.next_surpluses(self._node, self._seated)[0]))
+            self._take(
+                TreeStep(self._seated, self._tree.next_surpluses(self._node, self._seated)[0])
+            )
         while not self._over and (left := [c for c in candidates if c in self._node.continuing]):
             tallies = self._node.tallies
             lowest = min(left, key=tallies.__getitem__)
@@ -75,20 +77,20 @@ class _Walk:
             # A gap that the changed cards could close may be the very point of the hint.
             if other is not None and tallies[other] + 2 * self._reach < tallies[lowest]:
                 lowest = other
-            self._take(Step((), lowest))
+            self._take(TreeStep((), lowest))
 
     def _exclude_unnamed(self, candidate: int, tally: float) -> None:
         """Until the candidate has this tally."""
         while not (self._over or self._node.waiting) and self._node.tallies[candidate] < tally:
             if (other := self._lowest_unnamed()) is None:
                 return
-            self._take(Step((), other))
+            self._take(TreeStep((), other))
 
     def _lowest_unnamed(self) -> int | None:
-        unnamed = set(self._node.continuing) - self._named - self._tree.winners
+        unnamed = set(self._node.continuing) - self._named - self._tree.must_win
         return min(sorted(unnamed), key=self._node.tallies.__getitem__, default=None)
 
-    def _take(self, step: Step) -> None:
+    def _take(self, step: TreeStep) -> None:
         node = self._node
         self._over |= len(node.continuing) <= node.vacancies or (
             step.source != END and len(step.seated) >= node.vacancies

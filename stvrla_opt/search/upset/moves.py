@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stvrla_opt.election import END, Election, merge_rankings
 
 BLANK_ROW = -1
-"""Stands for the informal cards, which have no row of `Election.rankings`."""
+"""Stands for the informal cards, which have no row of `Election.rankings`, or for added ones."""
 
 
 class Change(NamedTuple):
@@ -22,8 +23,8 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Move:
-    """Some cards get another ranking. A blank card's is empty."""
+class NamedChange:
+    """Some cards get another ranking. A blank card's is empty, as is an added one's `before`."""
 
     cards: int
     before: tuple[str, ...]
@@ -32,10 +33,10 @@ class Move:
 
 @dataclass(frozen=True)
 class Upset:
-    moves: tuple[Move, ...]
+    moves: tuple[NamedChange, ...]
     """Largest first."""
     winners: tuple[str, ...]
-    """After the change, in order of election. No tie-break brings back the old winners."""
+    """After the change, in order of election. No tie-break undoes the upset."""
     election: Election
     """The changed ballots."""
 
@@ -46,6 +47,12 @@ class Upset:
 
 def size(changes: Iterable[Change]) -> int:
     return sum(change.cards for change in changes)
+
+
+def take(election: Election, rows: NDArray[np.intp], cards: int) -> list[tuple[int, int]]:
+    """(row, cards) for up to this many cards, from these rows in turn."""
+    taken = np.diff(np.minimum(election.counts[rows].cumsum(), cards), prepend=0)
+    return list(zip(rows[taken > 0].tolist(), taken[taken > 0].tolist(), strict=True))
 
 
 def pair_up(
@@ -63,12 +70,12 @@ def pair_up(
     return [change for change in changes if change.ranking or change.row != BLANK_ROW]
 
 
-def apply(election: Election, changes: list[Change]) -> Election:
+def apply(election: Election, changes: list[Change], added: bool = False) -> Election:
     """The changed ballots, good for counting. `tidy` makes them fit to keep."""
     given: Counter[tuple[int, ...]] = Counter()
     counts = np.append(election.counts, election.informal)
     for row, ranking, cards in changes:
-        counts[row] -= cards
+        counts[row] -= 0 if added else cards
         given[ranking] += cards
     informal = int(counts[BLANK_ROW]) + given.pop((), 0)
     rows, width = election.rankings.shape
@@ -96,11 +103,11 @@ def tidy(changed: Election) -> Election:
     return replace(changed, rankings=rankings, counts=counts, name=name)
 
 
-def describe(election: Election, changes: list[Change]) -> tuple[Move, ...]:
+def describe(election: Election, changes: list[Change]) -> tuple[NamedChange, ...]:
     def before(row: int) -> tuple[str, ...]:
         return () if row == BLANK_ROW else election.names(election.rankings[row].tolist())
 
     return tuple(
-        Move(cards, before(row), election.names(ranking))
+        NamedChange(cards, before(row), election.names(ranking))
         for row, ranking, cards in sorted(changes, key=lambda change: -change.cards)
     )

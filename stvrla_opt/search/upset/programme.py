@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.search.upset.budget import Budget
+from stvrla_opt.search.effort import Budget
 from stvrla_opt.search.upset.tree import Floats
 
 _TOLERANCE = 1e-6

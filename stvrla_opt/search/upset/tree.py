@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from stvrla_opt.counting import cannot_win
 from stvrla_opt.counting.papers import next_holders
+from stvrla_opt.counting.question import Question
 from stvrla_opt.election import END, Election
 from stvrla_opt.rules import RULES
 from stvrla_opt.rules.order import surpluses_due
-from stvrla_opt.search.upset.budget import Budget
+from stvrla_opt.search.effort import Budget
 
 Floats = NDArray[np.float64]
 
@@ -26,7 +27,7 @@ _NOISE = 1e-7
 """Added before rounding down, so that float error does not cost a whole vote."""
 
 
-class Step(NamedTuple):
+class TreeStep(NamedTuple):
     """Seat some candidates, then move the papers of `source`: END if the path stops there."""
 
     seated: tuple[int, ...]
@@ -44,7 +45,7 @@ class Piles(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class TreeNode:
     continuing: tuple[int, ...]
     waiting: tuple[tuple[int, ...], ...]
     """Unmoved surpluses, grouped by the step that seated them."""
@@ -54,47 +55,72 @@ class Node:
     tallies: list[float]
     lost: Floats
     """How far rounding has left each tally below the value of its papers."""
-    origin: "tuple[Node, Step] | None" = None
+    origin: "tuple[TreeNode, TreeStep] | None" = None
     """The way by which it was first reached."""
 
-    def excludes(self, step: Step) -> bool:
+    def excludes(self, step: TreeStep) -> bool:
         return not step.seated and not self.waiting
 
 
 class Tree:
-    def __init__(self, election: Election, winners: frozenset[int], budget: Budget) -> None:
+    def __init__(
+        self, election: Election, winners: frozenset[int], question: Question, budget: Budget
+    ) -> None:
         self.election = election
-        self.winners = winners
+        self.added = question.added
         self.rules = RULES[election.rules]
         self.barred = frozenset(cannot_win(election, self.rules))
         self.size = len(election.candidates)
-        self.losers = frozenset(range(self.size)) - winners - self.barred
+        eligible = frozenset(range(self.size)) - self.barred
+        self.must_win = question.must_win(winners)
+        self.must_lose = question.must_lose(winners, eligible)
+        self.may_sit = eligible - self.must_lose - {question.candidate}
+        """Those who can be seated while the question stays open."""
         self.quota = election.quota
         self._budget = budget
-        self._nodes: dict[Hashable, Node] = {}
+        self._nodes: dict[Hashable, TreeNode] = {}
         self._counts = election.counts.astype(np.float64)
         holder = election.rankings[:, 0].copy()
         tallies = np.bincount(holder, self._counts, self.size).tolist()
         everyone = tuple(range(self.size))
-        self.root = Node(everyone, (), election.seats, (), tallies, np.zeros(self.size))
+        self.root = TreeNode(everyone, (), election.seats, (), tallies, np.zeros(self.size))
         self._first_piles = Piles(holder, np.ones(len(holder)), np.full(len(holder), -1, np.int32))
-        self._recent: OrderedDict[Node, Piles] = OrderedDict()
+        self._recent: OrderedDict[TreeNode, Piles] = OrderedDict()
 
-    def upsets(self, node: Node, step: Step) -> bool:
-        """Whether the step seats a loser or excludes a winner, and so ends a path."""
-        return step.source == END or (node.excludes(step) and step.source in self.winners)
+    def upsets(self, node: TreeNode, step: TreeStep) -> bool:
+        """Whether the step brings about the other result, and so ends a path."""
+        if step.source == END or not node.excludes(step):
+            return step.source == END
+        if step.source in self.must_win:
+            return True
+        last = len(node.continuing) == node.vacancies + 1
+        return last and any(c in self.must_lose for c in node.continuing if c != step.source)
 
-    def checks_quota(self, node: Node) -> bool:
+    def is_open(self, node: TreeNode) -> bool:
+        """Whether the count goes on, and could still give the other result."""
+        watched = self.must_lose or self.must_win
+        return len(node.continuing) > node.vacancies and not watched.isdisjoint(node.continuing)
+
+    def pull(self, node: TreeNode) -> float:
+        """The most that a card takes from a tally. An added one acts by way of the quota."""
+        seats = self.election.seats
+        return (seats - node.vacancies) / (seats + 1) if self.added else 1.0
+
+    def cards_to_delay(self, node: TreeNode, votes: float) -> float:
+        """The fewest that could leave someone without a quota, who has these votes over it."""
+        return votes / (self.pull(node) + self.added / (self.election.seats + 1))
+
+    def checks_quota(self, node: TreeNode) -> bool:
         """For the last seat a quota is a majority, so counting on gives the same winner."""
         return node.vacancies > 1 and not (node.waiting and self.rules.surplus_order == "together")
 
-    def next_surpluses(self, node: Node, seated: tuple[int, ...]) -> tuple[int, ...]:
+    def next_surpluses(self, node: TreeNode, seated: tuple[int, ...]) -> tuple[int, ...]:
         """Those of whom the largest moves next; just one where the order cannot matter."""
         last_seat = node.vacancies - len(seated) == 1
         due, together = surpluses_due(self.rules, (*node.waiting, seated), last_seat)
         return due[:1] if together else due
 
-    def batch_gaps(self, node: Node) -> dict[int, float]:
+    def batch_gaps(self, node: TreeNode) -> dict[int, float]:
         """For each trailing candidate, by how many votes they are hopeless, or else below 0."""
         tallies = node.tallies
         rising = sorted(node.continuing, key=tallies.__getitem__)
@@ -112,7 +138,7 @@ class Tree:
         self._budget.spend(50)
         return dict(zip(trailing, gaps.tolist(), strict=True))
 
-    def after(self, node: Node, step: Step) -> Node:
+    def after(self, node: TreeNode, step: TreeStep) -> TreeNode:
         seated, source = step.seated, step.source
         continuing = tuple(c for c in node.continuing if c != source and c not in seated)
         groups = (tuple(c for c in group if c != source) for group in (*node.waiting, seated))
@@ -124,20 +150,20 @@ class Tree:
         if key not in self._nodes:
             piles, gains, lost = self._move(node, self.piles(node), step, continuing)
             tallies, vacancies = (gains + node.tallies).tolist(), node.vacancies - len(seated)
-            self._nodes[key] = Node(
+            self._nodes[key] = TreeNode(
                 continuing, waiting, vacancies, seatings, tallies, node.lost + lost, (node, step)
             )
             self._remember(self._nodes[key], piles)
         return self._nodes[key]
 
-    def follow(self, steps: Sequence[Step]) -> Floats:
+    def follow(self, steps: Sequence[TreeStep]) -> Floats:
         """The tallies before each step, and last in each row the quota."""
         nodes = [self.root]
         for step in steps[:-1]:
             nodes.append(self.after(nodes[-1], step))
         return np.array([[*node.tallies, self.quota] for node in nodes])
 
-    def piles(self, node: Node) -> Piles:
+    def piles(self, node: TreeNode) -> Piles:
         """The papers at a node, counted again from an earlier one if they were forgotten."""
         forgotten = []
         while node.origin is not None and node not in self._recent:
@@ -150,14 +176,14 @@ class Tree:
             self._remember(reached, piles)
         return piles
 
-    def _remember(self, node: Node, piles: Piles) -> None:
+    def _remember(self, node: TreeNode, piles: Piles) -> None:
         self._recent[node] = piles
         self._recent.move_to_end(node)
         if len(self._recent) * len(piles.holder) > _ROWS_REMEMBERED:
             self._recent.popitem(last=False)
 
     def _move(
-        self, node: Node, piles: Piles, step: Step, continuing: tuple[int, ...]
+        self, node: TreeNode, piles: Piles, step: TreeStep, continuing: tuple[int, ...]
     ) -> tuple[Piles, Floats, Floats]:
         """The papers after a step, each candidate's gain, and what rounding kept from it."""
         holder, value, parcel = piles
@@ -203,7 +229,7 @@ class Tree:
 
     def _move_by_value(
         self,
-        node: Node,
+        node: TreeNode,
         rows: NDArray[np.intp],
         values: Floats,
         recipients: NDArray[np.int16],
