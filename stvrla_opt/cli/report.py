@@ -1,5 +1,6 @@
 """The report command."""
 
+import hashlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ from stvrla_opt.output import FileKind, check_outputs, write_atomically
 
 if TYPE_CHECKING:
     from stvrla_opt.plan import Plan
+    from stvrla_opt.report.plan_wording import AuditChoices
 
 
 def report(
@@ -60,19 +62,22 @@ def report(
         plan = read_plan(source)
         out = out or source.with_name(f"{source.stem}-report.html")
         check_outputs([(out, FileKind.PAGE)], list(filter(None, [source, records])))
-        if records is not None:
-            _require_sound(plan, source, records)
+        choices = None if records is None else _verified_choices(plan, source, records)
+        file_hash = hashlib.sha256(source.read_bytes()).hexdigest() if source.is_file() else None
         with about_file(source):
-            page = plan_page(plan, verified=records is not None)
+            page = plan_page(plan, records is not None, choices, file_hash)
     write_atomically(out, page)
     say(f"Wrote {out}.")
     if records is None and not source.is_dir():
         say("It was not checked against the ballots; --records FILE does that first.")
 
 
-def _require_sound(plan: "Plan", source: Path, records: Path) -> None:
+def _verified_choices(plan: "Plan", source: Path, records: Path) -> "AuditChoices":
     from stvrla_opt.check import verify
     from stvrla_opt.plan import read_election_for
+    from stvrla_opt.report.plan_wording import audit_choices
 
-    if problems := verify(plan, read_election_for(plan, records)).problems:
+    election = read_election_for(plan, records)
+    if problems := verify(plan, election).problems:
         raise InputError(f"{source}: the plan does not hold for {records}: {problems[0]}")
+    return audit_choices(plan, election)

@@ -7,11 +7,11 @@ from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report import plan_wording
 from stvrla_opt.report.claims import PlainClaim, comparisons_first, numbers_text, plain_claims
 from stvrla_opt.report.election_text import assumed_text, heading, notes, result_text
+from stvrla_opt.report.plan_summary import PUBLISH, PlanSummary, plan_summary
 from stvrla_opt.report.plan_wording import (
     MISMATCH,
     AuditChoices,
     headline,
-    sample_text,
     settings_text,
 )
 from stvrla_opt.report.screen import Listing, Part, fitted
@@ -32,36 +32,32 @@ def plan_text(
     file_hash: str | None = None,
 ) -> str:
     """The answer of `solve`, which has `written` some files. `file_hash` is that of the plan's."""
+    summary = plan_summary(plan, choices, file_hash)
     parts: list[Part] = [
         *_result(plan),
-        headline(plan),
-        plan_wording.unfit_records(plan, choices),
-        *plan_wording.advice(plan),
+        summary.headline,
+        summary.unfit,
+        *summary.advice,
         "",
-        _labelled("Obstacle", plan.closest_step),
-        *_closeness(plan),
-        _costs(plan, choices),
-        f"Settings: {settings_text(plan.settings)}.",
+        *map(str, summary.closeness),
+        summary.costs,
+        f"Settings: {summary.settings}.",
         f"Method: {plan_wording.method_text(plan)}" if show_all else None,
         notes(plan.notes),
         *_open_pairs(plan),
     ]
     wrote = f"Wrote {listed(written)}." if written else None
-    # What an unfinished search left is of no use if it needs every card.
-    if plan.assertions and (show_all or not (plan.needs_recount and plan.stopped_early)):
+    if summary.is_usable or (show_all and plan.assertions):
         parts += ["", *_claims(plan, show_all), "", plan_wording.NOT_AN_AUDIT]
-        parts += _to_publish(plan, wrote, file_hash)
+        parts += _to_publish(summary, wrote)
     else:
         parts.append(wrote)
     return fitted(parts, show_all, width, spare=0)
 
 
-def _to_publish(plan: Plan, wrote: str | None, file_hash: str | None) -> list[Part]:
-    """The plan's bets, and its title, which enters the draw, must be fixed as the records are."""
-    hashes = {"commitment": plan.commitment, "plan SHA-256": file_hash}
-    rows = [f"  {label:<12} {digest}" for label, digest in hashes.items() if digest]
-    advice = "Before the seed is drawn, publish:" if rows else None
-    return [" ".join(filter(None, [wrote, advice])) or None, *rows]
+def _to_publish(summary: PlanSummary, wrote: str | None) -> list[Part]:
+    rows = [f"  {label:<12} {digest}" for label, digest in summary.hashes]
+    return [" ".join(filter(None, [wrote, PUBLISH if rows else None])) or None, *rows]
 
 
 def claim_entry(claim: PlainClaim, show_all: bool, purpose: str | None = None) -> str:
@@ -82,21 +78,22 @@ def comparison_text(
     plan: Plan, width: int | None, choices: AuditChoices | None = None, show_all: bool = False
 ) -> str:
     """The answer of `compare`."""
+    summary = plan_summary(plan, choices)
     rows = [_method_row(result, plan) for result in plan.methods]
     if floor := plan.floor:
         rows.append(["floor", "best possible", f"{floor.asn:,}", votes(2 * floor.changed), ""])
     parts: list[Part] = [
         *_result(plan),
-        f"Settings: {settings_text(plan.settings)}.",
+        f"Settings: {summary.settings}.",
         "",
         table(["Method", "Result", "ASN", "Margin", "Assertions"], rows, "<<>>>", width),
         "",
         f"`solve` chooses {plan.method}." if plan.assertions else None,
-        headline(plan),
-        plan_wording.unfit_records(plan, choices),
-        *plan_wording.advice(plan),
-        *_closeness(plan),
-        _costs(plan, choices),
+        summary.headline,
+        summary.unfit,
+        *summary.advice,
+        *(str(fact) for fact in summary.closeness if fact.label != "Obstacle"),
+        summary.costs,
         notes(plan.notes),
         "ASN is the expected sample, and margins are in votes.",
     ]
@@ -109,26 +106,6 @@ def _result(plan: Plan) -> list[Part]:
     election = plan.election
     result = result_text(plan.winners, election.reported)
     return [*heading(election), "", result, assumed_text(election)]
-
-
-def _labelled(label: str, text: str | None) -> str | None:
-    return f"{label}: {text}" if text else None
-
-
-def _closeness(plan: Plan) -> list[Part]:
-    return [
-        _labelled("How close", plan_wording.closeness(plan)),
-        _labelled("Floor", plan_wording.floor_text(plan, brief=True)),
-    ]
-
-
-def _costs(plan: Plan, choices: AuditChoices | None) -> str | None:
-    costs = choices.costs if choices and plan.assertions else {}
-    if len(costs) < 2 or plan.needs_recount or plan_wording.unfit_records(plan, choices):
-        return None
-    needs = plan_wording.AUDIT_NEEDS
-    each = (f"{audit} {sample_text(n, plan)} (with {needs[audit]})" for audit, n in costs.items())
-    return f"Cards for each --audit: {'; '.join(each)}."
 
 
 def _open_pairs(plan: Plan) -> list[Part]:

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from stvrla_opt.election import Election
+from stvrla_opt.formats.ballots.cards import ROW_NUMBERS, only_count_rows
 from stvrla_opt.plan import Plan
-from stvrla_opt.risk import AuditSettings, asn
+from stvrla_opt.risk import AuditSettings, asn, audit_costs
 from stvrla_opt.wording import counted, listed, percent
 
 AUDIT_NAMES = {"comparison": "comparison audit", "oneaudit": "ONEAudit", "polling": "polling audit"}
@@ -23,6 +25,14 @@ class AuditChoices(NamedTuple):
     costs: Mapping[str, int]
     row_numbers: bool = False
     """Whether the card ids only number the file's rows."""
+
+
+def audit_choices(plan: Plan, election: Election, deadline: float = math.inf) -> AuditChoices:
+    costs = audit_costs(plan.assertions, election, plan.settings, deadline)
+    records = election.records
+    if records is None or not records.identified or records.locations is not None:
+        return AuditChoices(costs)
+    return AuditChoices(costs, only_count_rows(records.ids))
 
 
 def headline(plan: Plan) -> str:
@@ -75,7 +85,7 @@ def unfit_records(plan: Plan, choices: AuditChoices | None = None) -> str | None
     allowed = plan.election.audits
     if not allowed or not plan.assertions or plan.needs_recount:
         return None
-    costs, row_numbers = choices or AuditChoices({})
+    costs, row_numbers = choices or AuditChoices({}, ROW_NUMBERS in plan.election.notes)
     if plan.audit not in allowed:
         text = f"This audit needs {AUDIT_NEEDS[plan.audit]}, which these records lack."
     elif row_numbers and plan.audit == "comparison":
@@ -181,24 +191,14 @@ def closeness(plan: Plan) -> str | None:
     return " ".join(sentences) or None
 
 
-def floor_text(plan: Plan, brief: bool = False) -> str | None:
-    """The floor and its reason. The brief form follows `closeness`, and has the settings below."""
+def floor_text(plan: Plan) -> str | None:
+    """It follows `closeness`, which names the change."""
     if plan.floor is None:
         return None
-    cost = "a full count" if plan.too_close else counted(plan.floor.asn, "card")
-    rate = plan.settings.error_rate
-    errors = f" if {percent(rate)} of cards are misread" if rate and not plan.too_close else ""
-    changed = plan.floor.changed
-    change = f"a change to {counted(changed, 'card')}" if changed else "another draw of lots"
+    size = "a full count" if plan.too_close else f"about {counted(plan.floor.asn, 'card')}"
+    which = "any plan" if plan.status == "full" else "any plan for every winner"
     even = ", even with card ids" if plan.settings.is_pooled else ""
-    if brief:
-        size = cost if plan.too_close else f"about {cost}"
-        which = "any plan" if plan.status == "full" else "any plan for every winner"
-        return f"to notice that change, {which} needs {size} at these settings{even}."
-    return (
-        f"an audit has to notice {change}, so no plan for every winner can expect to take less "
-        f"than {cost}{errors}{even}."
-    )
+    return f"to notice that change, {which} needs {size} at these settings{even}."
 
 
 def method_text(plan: Plan) -> str:

@@ -30,6 +30,8 @@ class TurningPoint(NamedTuple):
     kind: Literal["seat", "order", "quota"]
     """A winner's lead over a loser, the order of two losers, or a winner's quota."""
     text: str
+    is_exclusion: bool = False
+    """If so it opens its round, and any seat in that round comes of it."""
 
 
 def turning_points(plan: Plan) -> list[TurningPoint]:
@@ -46,7 +48,7 @@ def turning_points(plan: Plan) -> list[TurningPoint]:
     points = list(closest.values())[:_SHOWN]
     if points[2:] and points[2].gap > _WIDEST_THIRD * max(min(points).gap, plan.margin):
         points.pop()
-    return sorted(points, key=lambda point: (point.round, -point.gap))
+    return sorted(points, key=lambda point: (point.round, not point.is_exclusion, -point.gap))
 
 
 class _Count:
@@ -84,10 +86,10 @@ class _Count:
             gap, rival = float(tallies[other] - tallies[loser]), self.names[other]
             text = f"{name} was excluded with {_votes(tallies[loser])}, {_behind(gap)} {rival}"
             if gap >= 0 and other in self.winners:
-                yield TurningPoint(gap, number, loser, "seat", f"{text}, who went on to win.")
+                yield TurningPoint(gap, number, loser, "seat", f"{text}, who went on to win.", True)
             elif gap >= 0 and self._matters((other, loser), standing, gap):
                 effect = f"Had {rival} gone first, other votes would have moved."
-                yield TurningPoint(gap, number, loser, "order", f"{text}. {effect}")
+                yield TurningPoint(gap, number, loser, "order", f"{text}. {effect}", True)
 
     def _quotas(self, number: int, standing: frozenset[int]) -> Iterator[TurningPoint]:
         round_, quota = self.plan.rounds[number - 1], self.plan.election.quota

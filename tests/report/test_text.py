@@ -7,6 +7,7 @@ import pytest
 
 from stvrla_opt import Election, solve
 from stvrla_opt.counting import count
+from stvrla_opt.output import lines
 from stvrla_opt.plan import Floor, MethodResult
 from stvrla_opt.report.claims import comparisons_first, plain_claims
 from stvrla_opt.report.count_text import count_text, winners_text
@@ -30,10 +31,10 @@ def unfinished(plan, **changes):
 
 def test_the_tallest_listing_gives_way_first():
     short = Listing(["a", "b"], 5, "{} more letters".format)
-    tall = Listing([f"{n}\n{n}" for n in range(100)], 50, "{} more numbers".format)
-    lines = fitted(["top", short, None, "", tall], show_all=False, spare=0).split("\n")
-    assert lines[:4] == ["top", "a", "b", ""] and lines[-1] == "83 more numbers"
-    assert len(lines) == SCREEN - 1
+    tall = Listing([lines(str(n), str(n)) for n in range(100)], 50, "{} more numbers".format)
+    rows = fitted(["top", short, None, "", tall], show_all=False, spare=0).split("\n")
+    assert rows[:4] == ["top", "a", "b", ""] and rows[-1] == "83 more numbers"
+    assert len(rows) == SCREEN - 1
     assert height(fitted([short, tall], show_all=True), None) == 202
 
 

@@ -1,7 +1,7 @@
 """The plan's claims, each with its cases and what it is needed for."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from stvrla_opt.report.claims import PlainClaim, numbers_text
@@ -19,34 +19,28 @@ _ROOM_FOR_CASES = 120_000
 """In characters. With the limit on claims, it keeps the page small whatever the plan."""
 
 
-def claims_section(
-    explainer: Explainer, claims: Sequence[PlainClaim], risk_of: Callable[[PlainClaim], str] | None
-) -> Section | None:
-    """In an audit, `risk_of` gives the highest risk among a claim's assertions."""
+def claims_section(explainer: Explainer, claims: Sequence[PlainClaim]) -> Section | None:
     plan = explainer.plan
     if not claims:
         return None
     needs, listed = _Needs(explainer), claims[:CLAIMS_LISTED]
-    header = ["No.", "Claim, and what it is needed for", "Margin", "ASN"]
-    header += ["Risk"] if risk_of else []
-    align = "><>>>"[: len(header)]
+    header = ["Assertions", "Claim, and what it is needed for", "Margin", "ASN"]
+    align = "<<>>"
 
     def entry(claim: PlainClaim, cases: Content) -> Markup:
         hardest = claim.hardest
-        parts = f" Assertions: {numbers_text(claim.assertions)}." if claim.assertions[1:] else None
         cells: list[Content] = [
-            str(hardest.id),
-            [claim.sentence, tag("small", needs.of(claim), parts), cases],
+            numbers_text(claim.assertions).removeprefix("no. "),
+            [claim.sentence, tag("small", needs.of(claim)), cases],
             votes(hardest.margin),
             sample_text(hardest.asn, plan),
-            risk_of(claim) if risk_of else None,
         ]
-        return row(cells[: len(header)], align, anchor=f"a{hardest.id}")
+        return row(cells, align, anchor=f"a{hardest.id}")
 
     introduction = (
         "A claim stands for the assertions that make one comparison, for different transfer values "
-        "and different orders of the earlier seats. It is made for those cases alone. Its number "
-        "and figures are those of its hardest assertion, with the margin in votes and the ASN in "
+        "and different orders of the earlier seats. It is made for those cases alone. Its "
+        "figures are those of its hardest assertion, with the margin in votes and the ASN in "
         f"cards. Method: {method_text(plan)}"
     )
     rest = None

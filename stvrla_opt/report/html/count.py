@@ -6,7 +6,6 @@ from stvrla_opt.plan import Plan
 from stvrla_opt.report.candidate_results import ALIGN, CandidateResult, candidate_results
 from stvrla_opt.report.html.charts import (
     KEY_CENTRE,
-    WIDTH,
     Axis,
     Chart,
     Point,
@@ -16,11 +15,13 @@ from stvrla_opt.report.html.charts import (
     line,
     round_step,
 )
-from stvrla_opt.report.html.markup import Markup, tag
-from stvrla_opt.report.html.parts import Section, figure, row, shortened, table
+from stvrla_opt.report.html.markup import Content, Markup, tag
+from stvrla_opt.report.html.parts import Section, figure, letters, row, table
 
-_LETTER, _LINE = 7.0, 14.0
+_LETTER, _LINE = 8.0, 14.0
 """The room that a label takes."""
+_MOST_NAMED, _LONGEST_NAME = 6, 28
+"""With more winners or a longer name, the chart has numbers, and a key to them."""
 _LABELLED_LOSERS = 5
 _LISTED_LOSERS = 10
 _HEADER = ("Candidate", "First preferences", "Last tally", "Result", "Transfer value")
@@ -49,7 +50,17 @@ def count_section(plan: Plan) -> Section | None:
     unfolded = plan.election.seats + _LISTED_LOSERS
     if len(rows) <= unfolded + _LISTED_LOSERS // 2:
         unfolded = len(rows)
-    body = [figure(_chart(plan, everyone), caption, legend), table(_HEADER, rows[:unfolded], ALIGN)]
+    labelled = [
+        names[each.candidate] for each in everyone[: plan.election.seats + _LABELLED_LOSERS]
+    ]
+    labels, numbered = labelled, []
+    if plan.election.seats > _MOST_NAMED or max(map(letters, labelled)) > _LONGEST_NAME:
+        labels = [str(number) for number, _ in enumerate(labelled, 1)]
+        numbered = [tag("li", tag("b", f"{n} "), name) for n, name in enumerate(labelled, 1)]
+    body: list[Content] = [
+        figure(_chart(plan, everyone, labels), caption, [*numbered, *legend]),
+        table(_HEADER, rows[:unfolded], ALIGN),
+    ]
     if rest := rows[unfolded:]:
         title = tag("summary", f"And {len(rest):,} weaker candidates")
         body.append(tag("details", title, table(_HEADER, rest, ALIGN)))
@@ -63,7 +74,8 @@ def _top(plan: Plan, everyone: Sequence[CandidateResult]) -> float:
     return 2 * quota if highest > 3 * quota else highest
 
 
-def _chart(plan: Plan, everyone: Sequence[CandidateResult]) -> Markup:
+def _chart(plan: Plan, everyone: Sequence[CandidateResult], labels: Sequence[str]) -> Markup:
+    """`labels` are those of the first of `everyone`."""
     quota, last = plan.election.quota, len(plan.rounds)
     step = round_step(last / _MOST_TICKS)
     ticks = sorted({1, *range(step, last + 1, step)})
@@ -71,20 +83,23 @@ def _chart(plan: Plan, everyone: Sequence[CandidateResult]) -> Markup:
     everyone = [
         each._replace(tallies=tuple(min(t, top) for t in each.tallies)) for each in everyone
     ]
-    chart = Chart(Axis("Round", ticks, max(last, 2)), Axis.from_zero("Votes", top), 340, 165)
+    quota_label = f"Quota {quota:,}"
+    room = round(_LETTER * max(map(letters, [quota_label, *labels]))) + 14
+    # Every label must find a place, even if all the lines end in one round.
+    height = max(340, round(_LINE * (len(labels) + 1) * 1.5) + 68)
+    chart = Chart(Axis("Round", ticks, max(last, 2)), Axis.from_zero("Votes", top), height, room)
     marks = [chart.level("dashed", quota)]
     for result in reversed(everyone):
         points = [chart.at(*corner) for corner in _corners(result.tallies, top / _FINEST)]
         marks.append(line("strong" if result.elected else "faint", points))
         marks.append(dot("solid", points[-1]) if result.elected else cross(points[-1]))
-    labels = _Labels(chart.at(1, 0)[1])
-    marks += labels.place(f"Quota {quota:,}", chart.at(chart.across.end, quota), "quota")
-    for result in everyone[: plan.election.seats + _LABELLED_LOSERS]:
-        name = shortened(plan.election.candidates[result.candidate], 21)
+    placed = _Labels(chart.at(1, 0)[1])
+    marks += placed.place(quota_label, chart.at(chart.across.end, quota), "quota")
+    for result, name in zip(everyone, labels, strict=False):
         end = chart.at(len(result.tallies), result.tallies[-1])
         # The quota's line would run through the name of a winner who is elected along the way.
         lift = 10 if result.elected and len(result.tallies) < last else 0
-        marks += labels.place(name, end, "name" if result.elected else "", lift)
+        marks += placed.place(name, end, "name" if result.elected else "", lift)
     return chart.draw("Each candidate's tally in each round, against the quota", marks)
 
 
@@ -108,12 +123,12 @@ class _Labels:
 
     def place(self, text: str, point: Point, style: str, lift: int = 0) -> list[Markup]:
         left = point[0] + 10
-        right = min(left + _LETTER * len(text), WIDTH)
-        for shift in sorted(range(-28, 29, 2), key=lambda shift: abs(shift + lift)):
+        right, reach = left + _LETTER * letters(text), int(self.bottom)
+        for shift in sorted(range(-reach, reach), key=lambda shift: abs(shift + lift)):
             y = point[1] + shift
             clear = all(abs(y - at) >= _LINE or b < left or right < a for a, b, at in self.taken)
             if clear and _LINE / 2 <= y <= self.bottom - _LINE / 2:
                 self.taken.append((left, right, y))
-                leader = [line("axis", [point, (left - 2, y)])] if abs(shift) > 4 else []
+                leader = [line("leader", [point, (left - 2, y)])] if abs(shift) > 4 else []
                 return [*leader, tag(f"text.halo.{style}", text, x=left, y=y + 4)]
         return []

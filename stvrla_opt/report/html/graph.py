@@ -12,7 +12,7 @@ from stvrla_opt.plan import Plan
 from stvrla_opt.report.claim_wording import abridged
 from stvrla_opt.report.html.charts import Point, dot, key, outline, picture
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.html.parts import figure, paragraph, shortened
+from stvrla_opt.report.html.parts import figure, paragraph, short_labels
 
 _LEFT, _RIGHT = 185, 420
 _LEADER_ROW, _ROW = 46, 23
@@ -64,9 +64,10 @@ def graph(plan: Plan, order: Sequence[int]) -> Content:
         for place, candidate in enumerate(column)
     }
     marks = [_arrow(places[a], places[b], outright) for (a, b), outright in arrows.items()]
+    labels = short_labels(plan.election.candidates, 21)
     for candidate, place in places.items():
-        name = plan.election.candidates[candidate]
-        marks += _node(name, name in plan.winners, sorted(numbers[candidate]), place)
+        is_winner = plan.election.candidates[candidate] in plan.winners
+        marks += _node(labels[candidate], is_winner, sorted(numbers[candidate]), place)
     legend = [key("Always", "edge"), key("Given a surplus's value, or who still stands", "dashed")]
     caption = "The numbers are the assertions whose arrows point to that candidate."
     return [
@@ -81,7 +82,7 @@ def graph(plan: Plan, order: Sequence[int]) -> Content:
 
 def _node(name: str, winner: bool, numbers: Sequence[int], place: Point) -> list[Markup]:
     x, y = place
-    label = tag("tspan.name" if winner else "tspan", shortened(name, 22))
+    label = tag("tspan.name" if winner else "tspan", name)
     cites = f"no. {abridged(list(map(str, numbers)), 3)}" if numbers else None
     if x == _LEFT:
         text = tag("text.end", label, tag("tspan.tick", cites, x=x - 10, dy=15), x=x - 10, y=y + 4)

@@ -1,7 +1,7 @@
 """The whole page."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from stvrla_opt.drift.proof import DriftProof
@@ -18,8 +18,9 @@ from stvrla_opt.report.html.markup import Content, tag
 from stvrla_opt.report.html.pairs import pairs_section
 from stvrla_opt.report.html.parts import Section, paragraph
 from stvrla_opt.report.html.paths import paths_section
-from stvrla_opt.report.html.summary import Banner, notes_section, plan_banner, summary
-from stvrla_opt.report.plan_wording import safe_cards
+from stvrla_opt.report.html.plan import notes_section, plan_opening
+from stvrla_opt.report.plan_summary import plan_summary
+from stvrla_opt.report.plan_wording import AuditChoices, safe_cards
 from stvrla_opt.wording import counted
 
 if TYPE_CHECKING:
@@ -31,7 +32,12 @@ _LINK = re.compile(r'<a href="#([as]\d+)">(.*?)</a>')
 _ANCHOR = re.compile(r' id="([as]\d+)"')
 
 
-def plan_page(plan: Plan, verified: bool = False) -> str:
+def plan_page(
+    plan: Plan,
+    verified: bool = False,
+    choices: AuditChoices | None = None,
+    file_hash: str | None = None,
+) -> str:
     """A plan's page. `verified` is against the ballots. Raises InputError if its proof fails."""
     checked: Content = "The plan has no proof to check, and its figures are shown as it gives them."
     if plan.confirmed and verified:
@@ -45,68 +51,68 @@ def plan_page(plan: Plan, verified: bool = False) -> str:
             tag("code.command", "stvrla-opt verify"),
             " checks them against the ballots.",
         ]
-    return _page("Audit plan", plan, plan_banner(plan), checked, None, None)
+    proof, claims = _proof_section(plan), plain_claims(plan.assertions)
+    opening = plan_opening(plan, plan_summary(plan, choices, file_hash), claims)
+    sections = [notes_section(plan), count_section(plan), cost_section(plan), proof]
+    return _relinked(_page("Audit plan", plan.election.name, opening, sections, checked), claims)
 
 
 def audit_page(state: "AuditState") -> str:
-    """The report of an audit so far, followed by that of its plan."""
+    """The report of an audit so far. With one contest, it ends with the count and the proof."""
     # The sampler is imported only for an audit's page.
-    from stvrla_opt.report.audit_text import risk_text
-    from stvrla_opt.report.html.audit import audit_section, audit_verdict
+    from stvrla_opt.report.audit_summary import audit_summary
+    from stvrla_opt.report.html.audit import audit_section, contest_body
+    from stvrla_opt.report.html.canvass import audit_opening
 
-    risks = {each.id: each.risk for each in state.assertions}
-
-    def highest_risk(claim: PlainClaim) -> str:
-        return risk_text(max(risks[assertion.id] for assertion in claim.assertions))
-
+    summary = audit_summary(state)
+    first, *others = summary.contests
+    plan, claims = first.contest.plan, []
+    sections: list[Section | None] = [audit_section(state, summary)]
+    if others:
+        name = state.inputs.jurisdiction
+        sections += [
+            Section(f"contest-{number}", each.name, contest_body(each, with_verdict=True))
+            for number, each in enumerate(summary.contests, 1)
+        ]
+    else:
+        name, claims = plan.election.name, plain_claims(plan.assertions)
+        evidence = Section("evidence", "The evidence", contest_body(first, with_verdict=False))
+        sections += [evidence, count_section(plan), _proof_section(plan)]
     checked = (
-        "When this page was written, the plan was verified against the records, and the draw and "
+        "When this page was written, each plan was verified against the records, and the draw and "
         "the risks were worked out again from the audit's folder."
     )
-    banner, risk_of = audit_verdict(state), highest_risk if state.checked else None
-    return _page("Audit report", state.plan, banner, checked, audit_section(state), risk_of)
+    kind = "Record of a risk-limiting audit" if summary.is_finished else "Audit report"
+    return _relinked(_page(kind, name, audit_opening(state, summary), sections, checked), claims)
 
 
 def _page(
-    kind: str,
-    plan: Plan,
-    banner: Banner,
-    checked: Content,
-    audit: Section | None,
-    risk_of: Callable[[PlainClaim], str] | None,
+    kind: str, name: str, opening: Content, sections: Iterable[Section | None], checked: Content
 ) -> str:
-    explainer, claims = Explainer(plan), plain_claims(plan.assertions)
-    folded = [
-        claims_section(explainer, claims, risk_of),
-        pairs_section(explainer),
-        paths_section(explainer),
-    ]
-    sections = [
-        notes_section(plan),
-        audit,
-        count_section(plan),
-        cost_section(plan),
-        _proof_section(plan, filter(None, folded)),
-        terms_section(),
-    ]
-    name = plan.election.name or "STV election"
+    name = name or "STV election"
     contents, main = [], []
-    for anchor, title, body in filter(None, sections):
+    for anchor, title, body in filter(None, [*sections, terms_section()]):
         contents.append(tag("li", tag("a", title, href=f"#{anchor}")))
         main.append(tag("section", tag("h2", title), body, id=anchor))
     header = [
-        tag("p.label", f"{kind} · single transferable vote"),
+        tag("p.label", kind),
         tag("h1", name),
-        summary(plan, banner, claims),
+        opening,
         tag("nav", tag("ol", contents), aria_label="Contents"),
     ]
-    page = document(f"{kind}: {name}", [tag("header", header), tag("main", main)], checked)
-    return _relinked(page, claims)
+    return document(f"{kind}: {name}", [tag("header", header), tag("main", main)], checked)
 
 
-def _proof_section(plan: Plan, parts: Iterable[Section]) -> Section | None:
+def _proof_section(plan: Plan) -> Section | None:
+    explainer = Explainer(plan)
+    parts = [
+        claims_section(explainer, plain_claims(plan.assertions)),
+        pairs_section(explainer),
+        paths_section(explainer),
+    ]
     folds = [
-        tag("details.part", tag("summary", title), body, id=anchor) for anchor, title, body in parts
+        tag("details.part", tag("summary", title), body, id=anchor)
+        for anchor, title, body in filter(None, parts)
     ]
     if not folds:
         return None

@@ -10,7 +10,7 @@ from stvrla_opt.report.explain import Explainer, Explanation
 from stvrla_opt.report.html.count import plan_results
 from stvrla_opt.report.html.graph import graph
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.html.parts import Section, figure, links, paragraph, row, shortened, table
+from stvrla_opt.report.html.parts import Section, figure, links, paragraph, row, short_labels, table
 from stvrla_opt.wording import listed
 
 _GRID_SIZE = 24
@@ -41,7 +41,7 @@ def pairs_section(explainer: Explainer) -> Section | None:
 def _grid(
     explainer: Explainer, shown: Sequence[int], closers: Mapping[Pair, Explanation]
 ) -> Markup:
-    plan, names = explainer.plan, explainer.contest.candidates
+    plan, names = explainer.plan, short_labels(explainer.contest.candidates)
     open_pairs = set(map(explainer.numbers, plan.open_pairs))
 
     def cell(pair: Pair) -> Markup:
@@ -56,13 +56,13 @@ def _grid(
     rows = [
         tag(
             "tr",
-            tag("th", shortened(names[candidate]), scope="row"),
+            tag("th", names[candidate], scope="row"),
             (cell(frozenset({candidate, other})) for other in shown[:place]),
         )
         for place, candidate in enumerate(shown)
         if place
     ]
-    foot = [tag("th", tag("span", shortened(names[c])), scope="col") for c in shown[:-1]]
+    foot = [tag("th", tag("span", names[c]), scope="col") for c in shown[:-1]]
     grid = tag("table.grid", tag("tbody", rows), tag("tfoot", tag("tr", tag("td"), foot)))
     legend = [_swatch("won", "★", "The winners")]
     if plan.status != "full":

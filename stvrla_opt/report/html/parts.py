@@ -1,5 +1,7 @@
 """The pieces that every section of the page is built from."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -60,6 +62,32 @@ def cited(numbers: Iterable[int]) -> Content:
     return ["no.\xa0", links("a", numbers)]
 
 
+def letters(text: str) -> float:
+    """Its width in average letters, erring on the wide side, since the font is the reader's."""
+
+    def width(char: str) -> float:
+        if unicodedata.east_asian_width(char) in "WF" or char in "MWmw@\u2026":
+            return 1.75
+        if unicodedata.combining(char):
+            return 0
+        return 0.6 if char in " ,.'-iljI" else 1.3 if char.isupper() or not char.isascii() else 1
+
+    return sum(map(width, text))
+
+
 def shortened(name: str, most: int = 24) -> str:
-    """A name cut to fit in a picture. The tables give it in full."""
-    return name if len(name) <= most else name[: most - 1] + "…"
+    """A name cut to the width of `most` letters, to fit in a picture. Tables give it in full."""
+    if letters(name) <= most:
+        return name
+    ends = (end for end in range(2 * most, 0, -1) if letters(f"{name[:end]}…") <= most)
+    return f"{name[: next(ends, 1)]}…"
+
+
+def short_labels(names: Sequence[str], most: int = 24) -> list[str]:
+    """Each name shortened. Any that would look alike get their numbers in the list."""
+    labels = [shortened(name, most) for name in names]
+    times = Counter(labels)
+    return [
+        label if times[label] == 1 else f"{shortened(label, most - 5)} #{number}"
+        for number, label in enumerate(labels, 1)
+    ]
