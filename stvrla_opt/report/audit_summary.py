@@ -129,10 +129,11 @@ def _headline(contests: Sequence[ContestSummary]) -> str:
     confirmed = len(names.pop("confirmed", []))
     if not names:
         return f"Confirmed: the winners of all {counted(confirmed, 'contest')}."
-    others = (
-        f"{standing.capitalize()}: {counted(len(some), 'contest') if some[_NAMED:] else listed(some)}."
-        for standing, some in sorted(names.items())
-    )
+
+    def named(some: list[str]) -> str:
+        return counted(len(some), "contest") if some[_NAMED:] else listed(some)
+
+    others = (f"{state.capitalize()}: {named(some)}." for state, some in sorted(names.items()))
     verb = "is" if confirmed == 1 else "are"
     return " ".join([f"{confirmed:,} of {len(contests):,} contests {verb} confirmed.", *others])
 

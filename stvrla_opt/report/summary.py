@@ -1,4 +1,4 @@
-"""The pieces of a summary: all that an answer claims, decided once for the terminal and the page."""
+"""The pieces of a summary: what an answer claims, decided once for the terminal and the page."""
 
 from typing import Literal, NamedTuple
 

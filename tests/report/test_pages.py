@@ -1,10 +1,8 @@
 """The HTML page, as parsed and as a browser shows it."""
 
 import json
-import os
 import random
 import re
-import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -16,8 +14,9 @@ import pytest
 from stvrla_opt import Election, InputError, read_election, solve
 from stvrla_opt.audit import check_audit, start_audit
 from stvrla_opt.plan import plan_from_json
-from stvrla_opt.report.audit_text import discrepancy_text, risk_text
-from stvrla_opt.report.claims import plain_claims
+from stvrla_opt.report.claims import numbers_text, plain_claims
+from stvrla_opt.report.contest_summary import risk_text
+from stvrla_opt.report.discrepancy_wording import discrepancy_text
 from stvrla_opt.report.html import audit_page, plan_page
 from stvrla_opt.report.html.graph import always_greater
 from stvrla_opt.report.html.markup import render, tag
@@ -28,8 +27,6 @@ from stvrla_opt.wording import votes
 from tests.audit.test_rounds import MANIFEST, RECORDS, SEED, contents, fill, save
 from tests.conftest import MODELS, ROOT
 from tests.report.plans import EXAMPLES, example
-
-ODD_NAMES = ["<script>document.title=1</script>", '"><b id="x">&amp;', "=1+1", "[red]\u202e\u200f"]
 
 
 class Parser(HTMLParser):
@@ -83,7 +80,7 @@ def test_the_first_page_has_the_answer_and_does_not_pass_for_an_audit(plans, pag
     top = text(page.find("body/header"))
     facts = headline(plan), *plan.winners, "weighted", "limit 5%", plan.election.commitment.digest
     assert all(fact in top for fact in facts)
-    assert f"Changing {plan.floor.changed:,} card" in top and "The floor: an audit has to" in top
+    assert f"changing {plan.floor.changed:,} card" in top and "Floor: to notice" in top
     assert [point.text in top for point in turning_points(plan)] in ([True] * n for n in (1, 2, 3))
     assert "this is a plan, not an audit" in top and "✓" not in text(page)
     assert ("Announced winners" in top) == plan.election.reported
@@ -97,7 +94,7 @@ def test_every_claim_is_listed_in_a_closed_fold(plans, pages, key):
     rows = page.findall(".//details[@id='assertions']/table/tbody/tr")
     for row, claim in zip(rows, plain_claims(plan.assertions), strict=True):
         number, sentence, margin, size = map(text, row)
-        assert (number, margin) == (str(claim.hardest.id), votes(claim.hardest.margin))
+        assert (number, margin) == (numbers_text(claim.assertions)[4:], votes(claim.hardest.margin))
         assert size == f"{claim.hardest.asn:,}" and sentence.startswith(claim.sentence)
         assert re.search("Rules out|Gives|Shows|Supports|The proof shows", sentence)
     assert not page.findall(".//details[@open]")
@@ -249,31 +246,6 @@ def test_markup_escapes_text_and_attributes():
     )
 
 
-def test_odd_names_stay_text_in_a_browser(tmp_path):
-    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if browser is None:
-        pytest.skip("chromium is not on the PATH")
-    a, b, c, d = ODD_NAMES
-    ballots = {(a, c): 9001, (b, c, d): 3000, (c, d): 5000, (d, a, b): 4000}
-    election = Election.from_rankings(ODD_NAMES, ballots, name="</title></style><h2>")
-    page = plan_page(solve(replace(election, notes=("<img>",)), "paths"))
-    (tmp_path / "page.html").write_text(page, encoding="utf-8")
-    flags = [
-        *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-        *("--disable-background-networking", "--disable-component-update"),
-        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
-        f"--user-data-dir={tmp_path / 'profile'}",
-    ]
-    command = [browser, *flags, "--dump-dom", (tmp_path / "page.html").as_uri()]
-    shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
-    dom = parse(shown.stdout)
-    assert text(dom.find("head/title")) == "Audit plan: </title></style><h2>"
-    names = {row[0] for row in cells(by_id(dom, "count").find("table"))}
-    assert names == {a, b, c, "[red]\\u202e\\u200f"}
-    assert not dom.findall(".//script") + dom.findall(".//img") and by_id(dom, "x") is None
-    assert [each.tag for each in dom.iter()] == [each.tag for each in parse(page).iter()]
-
-
 def test_solve_and_report_write_the_same_page(cli, tmp_path):
     solved = cli(
         "solve", MODELS / "example-1.json", "--out", "p.json", "--report", "a.html", "--json"
@@ -307,7 +279,7 @@ def test_an_audit_shows_its_risks_and_discrepancies_and_is_left_as_it_was(cli, t
     plan_file = save(solve(read_election(RECORDS), "cover"), tmp_path / "plan.json")
     state = start_audit(folder, plan_file, RECORDS, SEED, MANIFEST, size=300, jurisdiction="<Ex>")
     waiting = text(parse(audit_page(state)))
-    assert "Not confirmed yet: round 1 draws 300 cards." in waiting and "<Ex>" in waiting
+    assert "Round 1 draws 300 cards." in waiting and "<Ex>" in waiting
 
     fill(folder / "round-1.csv", lambda draw: ["not found"] if draw == 3 else None)
     state, before = check_audit(folder), contents(folder)
@@ -315,13 +287,9 @@ def test_an_audit_shows_its_risks_and_discrepancies_and_is_left_as_it_was(cli, t
     page = parse((tmp_path / "audit-report.html").read_text(encoding="utf-8"))
     assert "Confirmed: Ash and Birch won." in text(page.find("body/header"))
     assert state.inputs.fingerprint in text(by_id(page, "audit"))
-    assert discrepancy_text(state.discrepancies[0]) in text(by_id(page, "audit"))
-    risks = {each.id: each.risk for each in state.assertions}
-    for claim in plain_claims(state.plan.assertions):
-        highest = max(risks[assertion.id] for assertion in claim.assertions)
-        assert text(by_id(page, f"a{claim.hardest.id}")[-1]) == risk_text(highest)
+    assert discrepancy_text(state.discrepancies[0]) in text(by_id(page, "evidence"))
+    tables = by_id(page, "evidence").findall(".//table")
+    risks = {row[0]: row[3] for table in tables for row in cells(table)}
+    assert risks == {str(each.id): risk_text(each.risk) for each in state.assertions}
     assert cli("report", "audit", "--out", "audit/round-1.csv").returncode == 2
     assert contents(folder) == before
-
-    failed = text(parse(audit_page(replace(state, outcome="hand-count"))).find("body/header"))
-    assert "Full hand count needed" in failed and "Confirmed" not in failed

@@ -1,361 +1,326 @@
-"use strict";
-// One board's cards. An entry is {marks, status, confirmed, code}. `marks` maps the number of each
-// marked box to its ranks, and `code` tells a second entry from a second copy of the same one.
-// All text from the audit is put in the page as text, never as markup.
+// The steps of the page: choose an entry, enter a card's contests, check the card, and list all cards.
 
-const $ = (id) => document.getElementById(id);
-const audit = JSON.parse($("data").textContent);
-const { cards, paper } = audit;
 const STATUS_KEYS = { blank: "b", "no contest": "c", "not found": "n", unlisted: "u" };
-const MOST_RANKS = 999;
 
-let at = 0;
+let entry = new Entry();
 let step = "enter";
-let ranksShown = paper.ranks;
-let inputs = [];
+let at = 0;
+let rowAt = 0;
+let paper = null;
+const ranksShown = audit.contests.map((contest) => contest.paper.ranks);
 
-function element(name, properties, ...children) {
-  const made = Object.assign(document.createElement(name), properties);
-  made.append(...children);
-  return made;
+const currentRow = () => cards[at].rows[rowAt];
+const button = (text, onclick, className = "") => element("button", { onclick, className }, text);
+
+function complain(text) {
+  Object.assign($("problem"), { textContent: text, hidden: false });
+  $("problem").scrollIntoView({ block: "nearest" });
 }
 
-const upTo = (last) => Array.from({ length: last }, (_, index) => index + 1);
-
-// Entries are kept by draw, so they outlast a reload and a round that is lengthened or shared out.
-
-const keyOf = (card) => `stvrla:${audit.fingerprint}:${card.draw}`;
-const newCode = () => `e${crypto.getRandomValues(new Uint32Array(1))[0]}`;
-const unentered = () => ({ marks: {}, status: "", confirmed: false, code: newCode() });
-
-function withStorage(use) {
-  try {
-    return use(localStorage);
-  } catch {
-    $("forgetful").hidden = false;
-    return null;
+// Only a change takes a card's confirmation away. A card is found, or not, for all its contests.
+function change(row, { marks = entry.of(row).marks, status }) {
+  const before = entry.of(row);
+  if (JSON.stringify([marks, status]) === JSON.stringify([before.marks, before.status])) return;
+  for (const each of cards[at].rows) {
+    const isFound = before.status === "not found" && entry.of(each).status === "not found";
+    entry.amend(each, { confirmed: false, saved: false, ...(isFound && { status: "" }) });
   }
+  entry.amend(row, { marks, status });
+  showProgress();
 }
 
-const recall = (card) => withStorage((store) => JSON.parse(store.getItem(keyOf(card))));
-let entries = cards.map((card) => recall(card) ?? unentered());
+// Entering a card.
 
-function amend(change) {
-  entries[at] = { ...entries[at], confirmed: false, ...change };
-  withStorage((store) => store.setItem(keyOf(cards[at]), JSON.stringify(entries[at])));
-}
-
-function setRanks(box, ranks) {
-  const marks = { ...entries[at].marks, [box]: ranks };
-  if (!ranks.length) delete marks[box];
-  amend({ marks, status: entries[at].status === "unlisted" ? "unlisted" : "" });
-  $("problem").hidden = true;
-}
-
-const ranksOf = (box) => entries[at].marks[box] ?? [];
-const lastRank = (entry) => Math.max(0, ...Object.values(entry.marks).flat());
-
-// The boxes marked at each rank, from the first to the last that has any.
-function byRank(entry, boxes = [...paper.boxes.keys()]) {
-  const last = Math.max(0, ...boxes.flatMap((box) => entry.marks[box] ?? []));
-  return upTo(last).map((rank) => boxes.filter((box) => entry.marks[box]?.includes(rank)));
-}
-
-// The paper. `inputs` holds its controls as rows and columns, for the arrow keys.
-
-function oval(box, rank) {
-  const input = element("input", { type: "checkbox", checked: ranksOf(box).includes(rank) });
-  input.ariaLabel = `${paper.boxes[box].label}, rank ${rank}`;
-  input.tabIndex = rank === 1 ? 0 : -1;
-  input.onchange = () =>
-    setRanks(box, [...ranksOf(box).filter((r) => r !== rank), ...(input.checked ? [rank] : [])]);
-  return input;
-}
-
-function numberBox(box) {
-  const input = element("input", { className: "box", value: ranksOf(box).join(), maxLength: 3 });
-  Object.assign(input, { ariaLabel: paper.boxes[box].label, inputMode: "numeric", autocomplete: "off" });
-  input.onfocus = () => input.select();
-  input.oninput = () => {
-    // Only on a paper with a line does the law read a tick or a cross as 1.
-    const isTick = paper.kind === "line" && /x/i.test(input.value);
-    input.value = isTick ? "1" : input.value.replace(/\D/g, "").replace(/^0+/, "");
-    setRanks(box, input.value ? [Number(input.value)] : []);
+function showPaper(cell) {
+  const row = currentRow();
+  const contest = contestOf(row);
+  const onMarks = (marks) => {
+    change(row, { marks, status: entry.of(row).status === "unlisted" ? "unlisted" : "" });
+    $("problem").hidden = true;
+    showStatuses();
   };
-  return input;
-}
-
-function tableOf(headings) {
-  const rows = paper.boxes.map((box, number) =>
-    element(
-      "tr",
-      { className: box.is_person ? "" : "other" },
-      element("th", { scope: "row" }, box.label),
-      ...inputs[number].map((input) => element("td", {}, input)),
-    ),
-  );
-  const head = element("tr", {}, ...headings.map((text) => element("th", {}, text)));
-  return element("table", {}, element("thead", {}, head), element("tbody", {}, ...rows));
-}
-
-const PAPERS = {
-  grid() {
-    const ranks = upTo(Math.max(ranksShown, lastRank(entries[at])));
-    inputs = paper.boxes.map((_, box) => ranks.map((rank) => oval(box, rank)));
-    return tableOf(["Rank", ...ranks.map(String)]);
-  },
-  boxes() {
-    inputs = paper.boxes.map((_, box) => [numberBox(box)]);
-    return tableOf(["Candidate", "Number"]);
-  },
-  line() {
-    const depth = Math.max(...paper.columns.map((column) => column.below.length));
-    inputs = upTo(1 + depth).map(() => []);
-    const halves = paper.columns.flatMap((column, across) => {
-      const labelled = (box, down, text) =>
-        element("label", {}, (inputs[down][across] = numberBox(box)), element("bdi", {}, text));
-      const above = element("div", { className: "above" }, element("b", {}, column.title));
-      if (column.above !== null) {
-        above.append(labelled(column.above, 0, paper.boxes[column.above].label.slice(column.title.length)));
-      }
-      const below = column.below.map((box, down) => labelled(box, down + 1, paper.boxes[box].label));
-      return [above, element("div", { className: "below" }, ...below)];
-    });
-    return element("div", {}, ...halves);
-  },
-};
-
-const KEY_HELP = {
-  grid: "↑ ↓ choose a name, and a digit marks or clears that rank. Or use ← → and the space bar.",
-  boxes: "↑ ↓ choose a box. Type the number written in it, or the one that the count's rules take its mark for.",
-  line: "The arrow keys choose a box. Type the number in it, or x for a tick or a cross. Enter both halves.",
-};
-
-function focusedCell() {
-  const row = inputs.findIndex((cells) => cells.includes(document.activeElement));
-  return row < 0 ? null : [row, inputs[row].indexOf(document.activeElement)];
-}
-
-function moveFocus(down, across) {
-  let [row, column] = focusedCell() ?? [-down, -across];
-  // Groups differ in length, so a move along a row passes over the gaps.
-  for (let tries = paper.columns.length + 1; tries > 0; tries -= 1) {
-    [row, column] = [row + down, column + across];
-    if (inputs[row]?.[column]) return inputs[row][column].focus();
-  }
-}
-
-// The three steps.
-
-function showPaper() {
-  $("paper").replaceChildren(PAPERS[paper.kind]());
-  inputs.flat()[0].focus();
-}
-
-function rankingTable(caption, boxes) {
-  const rows = byRank(entries[at], boxes).map((marked, index) => {
-    const names = marked.map((box) => paper.boxes[box].label).join(" and ");
-    const remark = marked.length > 1 ? " (overvote)" : marked.length ? "" : "(skipped)";
-    const cells = [element("th", {}, String(index + 1)), element("td", {}, names + remark)];
-    return element("tr", { className: remark ? "odd" : "" }, ...cells);
+  const onStray = (char) => complain(`“${char}” is not a number, so the box was left as it was.`);
+  paper = new Paper(contest.paper, entry.of(row).marks, ranksShown[row.contest], onMarks, onStray);
+  $("paper").className = contest.paper.kind;
+  $("paper").replaceChildren(paper.element);
+  $("keys").textContent = KEY_HELP[contest.paper.kind];
+  $("more").hidden = contest.paper.kind !== "grid";
+  $("advice").replaceChildren(...contest.advice.map((text) => element("p", {}, text)));
+  $("review").firstChild.data = cards[at].rows[rowAt + 1] ? "Done: next contest " : "Done: show it back ";
+  const tabs = cards[at].rows.map((each, index) => {
+    const tab = button(named(contestOf(each).name), () => openRow(index));
+    return Object.assign(tab, { ariaCurrent: String(each === row) });
   });
-  const none = element("tr", {}, element("td", {}, "No marks"));
-  return element("table", {}, element("caption", {}, caption), ...(rows.length ? rows : [none]));
+  $("contests").replaceChildren(`Contest ${rowAt + 1} of ${tabs.length} wanted from this card:`, ...tabs);
+  showStatuses();
+  paper.focus(cell);
 }
 
-function showEntry() {
-  const { status, confirmed } = entries[at];
-  const shown = [];
-  if (status) shown.push(element("p", { className: "status" }, `${status}: ${audit.statuses[status]}`));
-  if (paper.kind === "line" && (!status || status === "unlisted")) {
-    const above = paper.columns.map((column) => column.above).filter((box) => box !== null);
-    const below = paper.columns.flatMap((column) => column.below);
-    shown.push(rankingTable("Above the line", above), rankingTable("Below the line", below));
-  } else if (!status) {
-    shown.push(rankingTable("Rank by rank"));
-  }
-  $("shown").replaceChildren(...shown);
-  $("ask").textContent = confirmed ? "This entry is confirmed" : "Second person: is this right?";
-  $("shown").focus();
+function showStatuses() {
+  const { status: chosen } = entry.of(currentRow());
+  const choices = Object.entries(contestOf(currentRow()).statuses).map(([status, meaning]) => {
+    const choice = button(element("span", { className: "status" }, status), () => chooseStatus(status));
+    choice.append(element("kbd", {}, STATUS_KEYS[status].toUpperCase()));
+    choice.ariaPressed = String(status === chosen);
+    return element("p", {}, choice, element("span", { className: "small" }, meaning));
+  });
+  $("statuses").replaceChildren(...choices);
+  $("chosen").hidden = !chosen;
+  $("chosen").firstChild.data = `“${chosen}” is chosen. `;
 }
+
+function chooseStatus(status) {
+  if (!(status in contestOf(currentRow()).statuses)) return;
+  const rows = status === "not found" ? cards[at].rows : [currentRow()];
+  if (status !== "unlisted" && rows.some((row) => isMarked(entry.of(row)))) {
+    return complain(`Marks are entered. Clear them first if you mean “${status}”.`);
+  }
+  if (rows.some((row) => entry.of(row).status !== status)) {
+    change(currentRow(), { status: "" });
+    for (const row of rows) change(row, { status });
+  }
+  showStatuses();
+  return status === "not found" ? show("check") : review();
+}
+
+function objection(row) {
+  const { marks, status } = entry.of(row);
+  if (status || isMarked({ marks })) return doubtfulBox(contestOf(row).paper, marks);
+  return [null, "Nothing is entered. If the card has no marks here, say so below."];
+}
+
+// On to the card's next contest, or back to one that is not ready, or else to the check.
+function review() {
+  const { rows } = cards[at];
+  const isFound = entry.of(currentRow()).status !== "not found";
+  if (!objection(currentRow()) && rows[rowAt + 1] && isFound) return openRow(rowAt + 1);
+  const unready = [currentRow(), ...rows].find(objection);
+  if (!unready) return show("check");
+  if (unready !== currentRow()) openRow(rows.indexOf(unready));
+  const [box, text] = objection(unready);
+  paper.boxInputs[box]?.focus();
+  complain(text);
+}
+
+function openRow(index) {
+  rowAt = index;
+  show("enter");
+}
+
+// Checking a card.
+
+function showCheck() {
+  const card = cards[at];
+  const isSealed = entry.seals(card);
+  const shown = isSealed
+    ? ["This card has been handed in, and is not shown again."]
+    : card.rows.map((row) => element("section", {}, ...shownBack(contestOf(row), entry.of(row))));
+  $("shown").replaceChildren(...shown);
+  $("verdict").hidden = isSealed;
+  $("ask").textContent = entry.confirms(card) ? "This entry is confirmed" : "Second person: is this right?";
+  $("shown").focus({ preventScroll: true });
+}
+
+function confirmCard() {
+  // Nobody can vouch for marks that have not been on the screen.
+  if ($("shown").getBoundingClientRect().bottom > innerHeight + 1) return scrollBy(0, innerHeight / 2);
+  for (const row of cards[at].rows) entry.amend(row, { confirmed: true });
+  openNextToDo();
+}
+
+// All the cards, and the entries on this computer.
 
 function showAll() {
-  const left = entries.filter((entry) => !entry.confirmed).length;
-  const rows = cards.map((card, index) => {
-    const open = element("button", { onclick: () => openCard(index) }, String(index + 1));
-    const cells = [open, ...card.place, entries[index].confirmed ? "confirmed" : "to do"];
-    return element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
-  });
+  const left = cards.length - entry.confirmed;
   const headings = ["Card", ...audit.placeLabels, ""].map((text) => element("th", {}, text));
   $("cards").replaceChildren(element("tr", {}, ...headings));
-  for (const row of rows) $("cards").append(row);
+  cards.forEach((card, index) => {
+    const open = button(String(index + 1), () => openCard(index));
+    const cells = [open, ...card.place.map(named), entry.confirms(card) ? "confirmed" : "to do"];
+    $("cards").append(element("tr", {}, ...cells.map((cell) => element("td", {}, cell))));
+  });
   $("summary").textContent = left ? `${left} still to confirm` : "Every card is confirmed";
+  const sealing = audit.doubleEntry ? " Once it is saved, its cards are not shown again." : "";
   $("hand-in").textContent = left
     ? "A sheet that is saved now leaves their rows empty, and cannot be checked yet."
-    : `Save the sheet, ${audit.sheet}, and hand it to the person who runs the audit.`;
-  $("save").focus();
+    : `Save the sheet, ${entry.fileName}, and hand it to the person who runs the audit.${sealing}`;
+  $("save").focus({ preventScroll: true });
 }
 
-function show(next) {
-  step = next;
-  for (const id of ["enter", "check", "all"]) $(id).hidden = id !== step;
-  $("fetch").hidden = step === "all";
-  $("problem").hidden = true;
-  const done = entries.filter((entry) => entry.confirmed).length;
-  $("first").hidden = done > 0;
-  $("progress").textContent = `${done} of ${cards.length} confirmed`;
-  $("previous").disabled = at === 0;
-  $("next").disabled = at >= cards.length - 1;
-  if (step === "all") return showAll();
+function download(saved) {
+  const href = URL.createObjectURL(new Blob([sheetText(saved)], { type: "text/csv" }));
+  element("a", { href, download: saved.fileName }).click();
+}
+
+function save() {
+  download(entry);
+  if (entry.confirmed < cards.length) {
+    $("hand-in").textContent = `Saved as ${entry.fileName}, unfinished. A later copy must take its place.`;
+    return;
+  }
+  for (const row of allRows) entry.amend(row, { saved: true });
+  if (audit.doubleEntry) return show("choose");
+  $("hand-in").textContent = `Saved as ${entry.fileName}. If you change a card, save again and hand in only the new copy.`;
+}
+
+function showEntries() {
+  // Without storage, the entry in hand is the only one known.
+  const others = Entry.stored().filter((each) => each.code !== entry.code);
+  const items = [...others, ...(entry.time ? [entry] : [])].map((each) => {
+    const when = new Date(each.time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+    const state = each.isSaved ? `Saved as ${each.fileName}` : `${each.confirmed} of ${cards.length} confirmed`;
+    const actions = each.isSaved
+      ? [button("Save the sheet again", () => download(each)), audit.doubleEntry ? "" : button("Correct it", () => begin(each))]
+      : [button("Carry on with it", () => begin(each), "main")];
+    return element("li", {}, element("p", {}, `${state}, ${when}.`), element("p", { className: "actions" }, ...actions));
+  });
+  $("entries").replaceChildren(...items);
+  ($("entries").querySelector(".main") ?? $("begin")).focus();
+}
+
+function begin(chosen, index = null) {
+  entry = chosen;
+  at = 0;
+  $("earlier").hidden = Boolean(entry.time) || !Entry.stored().length;
+  return cards[index] ? openCard(index) : openNextToDo();
+}
+
+// Moving among the steps.
+
+function showProgress() {
+  $("progress").textContent = step === "choose" ? "" : `${entry.confirmed} of ${cards.length} confirmed`;
+  $("first").hidden = entry.confirmed > 0;
+}
+
+function showPlace() {
   $("number").textContent = `Card ${at + 1} of ${cards.length}`;
   const facts = audit.placeLabels.map((label, index) => [label, cards[at].place[index]]);
   $("place").replaceChildren(
     ...[...facts, ["Draw", String(cards[at].draw)]]
       .filter(([, value]) => value)
-      .map(([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value))),
+      .map(([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, named(value)))),
   );
-  return step === "enter" ? showPaper() : showEntry();
+}
+
+function show(next) {
+  step = next;
+  for (const id of Object.keys(STEPS)) $(id).hidden = id !== step;
+  const isOnCard = step === "enter" || step === "check";
+  $("fetch").hidden = !isOnCard;
+  $("contests").hidden = step !== "enter" || audit.contests.length < 2;
+  $("moves").hidden = step === "choose";
+  $("earlier").hidden ||= Boolean(entry.time) || step === "choose";
+  $("problem").hidden = true;
+  $("previous").disabled = at === 0;
+  $("next").disabled = at >= cards.length - 1;
+  showProgress();
+  if (isOnCard) showPlace();
+  scrollTo(0, 0);
+  STEPS[step].show();
+  // The address keeps this tab's entry and card through a reload.
+  history.replaceState(null, "", step === "choose" ? "#" : `#${entry.code}/${isOnCard ? at + 1 : ""}`);
 }
 
 function openCard(index) {
   if (!cards[index]) return;
-  at = index;
-  show(entries[at].confirmed ? "check" : "enter");
+  [at, rowAt] = [index, 0];
+  show(entry.confirms(cards[at]) ? "check" : "enter");
 }
 
 function openNextToDo() {
-  const later = entries.findIndex((entry, index) => index >= at && !entry.confirmed);
-  const index = later < 0 ? entries.findIndex((entry) => !entry.confirmed) : later;
+  const later = cards.findIndex((card, index) => index >= at && !entry.confirms(card));
+  const index = later < 0 ? cards.findIndex((card) => !entry.confirms(card)) : later;
   return index < 0 ? show("all") : openCard(index);
 }
 
-function complain(text) {
-  Object.assign($("problem"), { textContent: text, hidden: false });
+function start() {
+  const [, code, card] = location.hash.match(/^#(e\d+)\/(\d*)$/) ?? [];
+  const own = code && new Entry(code);
+  if (own && !(own.isSaved && audit.doubleEntry)) return begin(own, card ? card - 1 : null);
+  return Entry.stored().some((each) => !each.isSaved) ? show("choose") : begin(new Entry());
 }
 
-function review() {
-  if (lastRank(entries[at]) || entries[at].status) show("check");
-  else complain("Nothing is entered. If the card has no marks, say so below.");
-}
-
-function chooseStatus(status) {
-  if (status !== "unlisted" && lastRank(entries[at])) {
-    return complain(`Marks are entered. Clear them first if you mean "${status}".`);
-  }
-  amend({ status });
-  show("check");
-}
-
-function changeEntry() {
-  amend({ status: "" });
-  show("enter");
-}
-
-// The sheet.
-
-function rankCell(marked) {
-  const cells = marked.map((box) => paper.boxes[box].cell);
-  return cells.length > 1 && cells.some((cell) => cell.includes("|")) ? "overvote" : cells.join(" | ");
-}
-
-function sheetText() {
-  const rows = cards.map((card, index) => {
-    const entry = entries[index].confirmed ? entries[index] : unentered();
-    const marks =
-      paper.kind === "line"
-        ? paper.boxes.map((_, box) => (entry.marks[box] ?? []).join())
-        : byRank(entry).map(rankCell);
-    return [...card.cells, entry.confirmed ? entry.code : "", entry.status, ...marks];
-  });
-  const header = [...audit.header];
-  header.splice(header.indexOf("Status"), 0, audit.entryHeading);
-  const width = rows.reduce((widest, row) => Math.max(widest, row.length), header.length);
-  for (let rank = paper.ranks + 1; header.length < width; rank += 1) header.push(`Rank ${rank}`);
-  const quoted = (cell = "") => (/[",]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
-  const line = (row) => header.map((_, column) => quoted(row[column])).join(",") + "\n";
-  return "\ufeff" + [header, ...rows].map(line).join("");
-}
-
-function save() {
-  const href = URL.createObjectURL(new Blob([sheetText()], { type: "text/csv" }));
-  element("a", { href, download: audit.sheet }).click();
-}
-
-function forget() {
-  if (!confirm("Clear every entry on this page? A sheet that you have saved is not changed.")) return;
-  withStorage((store) => cards.forEach((card) => store.removeItem(keyOf(card))));
-  entries = cards.map(unentered);
-  openCard(0);
-}
-
-// Buttons and keys.
+// Buttons, by their ids, and keys.
 
 const ACTIONS = {
   previous: () => openCard(at - 1),
   next: () => openCard(at + 1),
   overview: () => show("all"),
   more() {
-    ranksShown = Math.min(inputs[0].length + 1, MOST_RANKS);
-    showPaper();
+    if (paper.layout.kind !== "grid") return;
+    ranksShown[currentRow().contest] = Math.min(paper.inputs[0].length + 1, MOST_RANKS);
+    showPaper(paper.focusedCell ?? undefined);
   },
   review,
-  confirm() {
-    amend({ confirmed: true });
-    openNextToDo();
+  withdraw() {
+    change(currentRow(), { status: "" });
+    showPaper(paper.focusedCell ?? undefined);
   },
-  change: changeEntry,
+  confirm: confirmCard,
+  change: () => entry.seals(cards[at]) || openRow(0),
   save,
-  forget,
+  forget() {
+    if (!confirm("Clear every card of this entry? A sheet that you have saved is not changed.")) return;
+    entry.forget();
+    begin(new Entry());
+  },
+  begin: () => begin(new Entry()),
+  "list-entries": () => show("choose"),
+  "list-earlier": () => show("choose"),
 };
 
-const KEYS = {
+const MOVES = { pageup: ACTIONS.previous, pagedown: ACTIONS.next, a: ACTIONS.overview };
+const STEPS = {
+  choose: { show: showEntries, keys: {} },
   enter: {
-    arrowup: () => moveFocus(-1, 0),
-    arrowdown: () => moveFocus(1, 0),
-    arrowleft: () => moveFocus(0, -1),
-    arrowright: () => moveFocus(0, 1),
-    enter: review,
+    show: showPaper,
+    keys: {
+      ...MOVES,
+      ...Object.fromEntries(Object.entries(STATUS_KEYS).map(([status, key]) => [key, () => chooseStatus(status)])),
+      arrowup: () => paper.moveFocus(-1, 0),
+      arrowdown: () => paper.moveFocus(1, 0),
+      arrowleft: () => paper.moveFocus(0, -1),
+      arrowright: () => paper.moveFocus(0, 1),
+      enter: review,
+      escape: () => rowAt && openRow(rowAt - 1),
+      t: ACTIONS.withdraw,
+    },
   },
   // Enter does not confirm, so that pressing it twice cannot skip the second person.
-  check: { y: ACTIONS.confirm, escape: changeEntry },
-  all: { s: save, escape: () => openCard(at) },
-  any: { pageup: ACTIONS.previous, pagedown: ACTIONS.next, a: ACTIONS.overview },
+  check: { show: showCheck, keys: { ...MOVES, y: confirmCard, escape: ACTIONS.change } },
+  all: { show: showAll, keys: { ...MOVES, s: save, escape: () => openCard(at) } },
 };
 
-if (paper.kind === "grid") {
-  KEYS.enter["+"] = ACTIONS.more;
-  for (const rank of upTo(10)) {
-    KEYS.enter[rank % 10] = () => inputs[focusedCell()?.[0]]?.[rank - 1]?.click();
+function actionOf(key) {
+  if (step === "enter" && paper.layout.kind === "grid") {
+    if (key === "+") return ACTIONS.more;
+    if (/^\d$/.test(key)) return () => paper.toggleRank(Number(key) || 10);
   }
-}
-
-for (const [status, meaning] of Object.entries(audit.statuses)) {
-  const key = STATUS_KEYS[status];
-  const name = element("span", { className: "status" }, status);
-  const button = element("button", {}, name, element("kbd", {}, key.toUpperCase()));
-  button.onclick = KEYS.enter[key] = () => chooseStatus(status);
-  $("statuses").append(element("p", {}, button, element("span", { className: "small" }, meaning)));
+  // T is a key only while it has something to take back, and otherwise a stray letter.
+  return key === "t" && $("chosen").hidden ? null : STEPS[step].keys[key];
 }
 
 document.addEventListener("keydown", (event) => {
   const key = event.key.toLowerCase();
   const pressesButton = key === "enter" && event.target.tagName === "BUTTON";
-  const action = KEYS[step][key] ?? KEYS.any[key];
+  const action = actionOf(key);
   if (!action || pressesButton || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
   if (!event.repeat || key.startsWith("arrow") || key.startsWith("page")) action();
 });
 
-// Another tab may hold the same cards.
-addEventListener("storage", () => {
-  entries = cards.map((card) => recall(card) ?? unentered());
-  show(step);
+// Another tab may hold this same entry. Nothing that it does may move this tab's cursor.
+addEventListener("storage", ({ key }) => {
+  if (!key?.startsWith(`${PREFIX}${entry.code}:`)) return;
+  entry.recall();
+  showProgress();
+  const isThisCard = cards[at].rows.some((row) => entry.keyOf(row) === key);
+  if (step === "all") showAll();
+  if (step === "all" || step === "choose" || !isThisCard) return;
+  if (step === "check" || entry.seals(cards[at])) openCard(at);
+  else showPaper(paper.focusedCell ?? undefined);
 });
 
-for (const [id, action] of Object.entries(ACTIONS)) $(id).onclick = action;
-$("paper").className = paper.kind;
-$("keys").textContent = KEY_HELP[paper.kind];
+for (const [id, action] of Object.entries(ACTIONS)) $(id).onclick = () => action();
 $("first").textContent = audit.firstAdvice;
-$("more").parentNode.hidden = paper.kind !== "grid";
-$("advice").append(...audit.advice.map((text) => element("p", {}, text)));
-openNextToDo();
+start();

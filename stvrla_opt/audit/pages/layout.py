@@ -5,10 +5,11 @@ from typing import Literal
 
 from stvrla_opt.audit.entries import BoxEntries, Entries, RankEntries
 from stvrla_opt.output import one_line, spreadsheet_cell
+from stvrla_opt.rules import RULES
 
-_NUMBERED_PAPERS = ("scottish", "nsw", "senate")
-"""Voters write numbers on these. Elsewhere they fill in ovals."""
 _WIDEST_GRID = 12
+_USUAL_OVALS = 6
+"""The ranks that are shown at first, if nothing says how many a paper of ovals has."""
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,8 @@ class Box:
     """A row of ovals, or a box for a number."""
 
     label: str
-    cell: str = ""
-    """What stands for it under a rank. Empty if it has a column of the sheet to itself."""
+    cell: str
+    """What stands for it on the sheet: under a rank, or as the heading of a column of its own."""
     is_person: bool = True
 
 
@@ -34,7 +35,6 @@ class Column:
 class Layout:
     kind: Literal["grid", "boxes", "line"]
     boxes: list[Box]
-    """On a paper with a line, these are in the order of the sheet's columns."""
     ranks: int = 0
     columns: list[Column] = field(default_factory=list)
 
@@ -44,14 +44,19 @@ def paper_layout(entries: Entries) -> Layout:
 
 
 def _with_ranks(entries: RankEntries) -> Layout:
-    names, election, ranks = entries.names, entries.election, len(entries.headings)
+    names, election = entries.names, entries.election
     others = (*names.not_votes, *names.pools, *filter(None, [names.stranger]))
     boxes = [
         Box(one_line(label), spreadsheet_cell(label), label not in others)
         for label in (*names.people, *others)
     ]
-    is_grid = ranks <= _WIDEST_GRID and election.rules not in _NUMBERED_PAPERS
-    return Layout("grid" if is_grid else "boxes", boxes, ranks)
+    ranks = election.paper.ranks or len(entries.headings)
+    rules = RULES[election.rules]
+    # A rule that is law has its jurisdiction's paper, however many candidates there are.
+    has_ovals = not rules.numbered_paper and (rules.is_law or ranks <= _WIDEST_GRID)
+    if ranks > _WIDEST_GRID and not election.paper.ranks:
+        ranks = max(_USUAL_OVALS, election.rankings.shape[1])
+    return Layout("grid" if has_ovals else "boxes", boxes, ranks)
 
 
 def _with_line(entries: BoxEntries) -> Layout:
@@ -64,4 +69,6 @@ def _with_line(entries: BoxEntries) -> Layout:
     ]
     if number_of:
         columns.append(Column("Ungrouped", None, list(number_of.values())))
-    return Layout("line", [Box(one_line(label)) for label in labels], columns=columns)
+    headings = map(spreadsheet_cell, entries.headings)
+    boxes = [Box(one_line(label), heading) for label, heading in zip(labels, headings, strict=True)]
+    return Layout("line", boxes, columns=columns)

@@ -19,40 +19,49 @@ from stvrla_opt.output import one_line, spreadsheet_cell
 from stvrla_opt.wording import counted
 
 _NUMBERING = "A ballot number is the place of the card in its batch, counted from 1."
+_SCRIPTS = ("store.js", "marks.js", "paper.js", "entry.js")
 
 
 class Heading(NamedTuple):
     election: str
     fingerprint: str
+    folder_id: str = ""
+    """Keeps apart, in a browser, the entries of folders that were started alike."""
+    double_entry: bool = False
 
 
 def entry_page(share: Share, entries: Entries, heading: Heading) -> str:
     header, *rows = sheet_rows(share.cards, entries)
     places = whereabouts(share.cards)
-    rules = write_in_rules(entries.names) if isinstance(entries, RankEntries) else ()
     data = {
-        "fingerprint": heading.fingerprint,
-        "sheet": share.sheet,
+        "folder": heading.folder_id or heading.fingerprint,
+        "doubleEntry": heading.double_entry,
+        "stem": share.sheet.removesuffix(".csv"),
         "header": list(map(spreadsheet_cell, header)),
+        "entryHeading": ENTRY,
         "placeLabels": list(places),
+        "firstAdvice": SAME_PAPER,
+        "contests": [_contest("", entries)],
         "cards": [
             {
                 "draw": card.draw,
                 "place": [_text(cells[number]) for cells in places.values()],
-                "cells": list(map(spreadsheet_cell, row)),
+                "rows": [
+                    {
+                        "contest": 0,
+                        "key": f"{share.round}:{card.draw}",
+                        "cells": list(map(spreadsheet_cell, row)),
+                    }
+                ],
             }
             for number, (card, row) in enumerate(zip(share.cards, rows, strict=True))
         ],
-        "paper": asdict(paper_layout(entries)),
-        "statuses": statuses(entries),
-        "firstAdvice": SAME_PAPER,
-        "entryHeading": ENTRY,
-        "advice": [one_line(f"{kind}: use {label}.") for kind, label in rules],
     }
-    script = _source("entry.js")
+    script = "\n".join(map(_source, _SCRIPTS))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return Template(_source("entry.html")).substitute(
         _common(share, heading),
+        unless_settling="hidden",
         script=script,
         script_hash=digest,
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -70,6 +79,16 @@ def retrieval_list(share: Share, heading: Heading) -> str:
         header=_row("th", [*places, "Draw", "Fetched", "Put back"]),
         rows="\n".join(_row("td", [*row, "\u2610", "\u2610"]) for row in rows),
     )
+
+
+def _contest(name: str, entries: Entries) -> dict[str, object]:
+    rules = write_in_rules(entries.names) if isinstance(entries, RankEntries) else ()
+    return {
+        "name": one_line(name),
+        "paper": asdict(paper_layout(entries)),
+        "statuses": statuses(entries),
+        "advice": [one_line(f"{kind}: use {label}.") for kind, label in rules],
+    }
 
 
 def _common(share: Share, heading: Heading) -> dict[str, str]:

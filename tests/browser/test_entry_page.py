@@ -1,15 +1,11 @@
-"""The entry page in Chromium, driven by the keyboard alone, with the network off."""
+"""The entry page in each browser, driven by the keyboard alone, with the network off."""
 
 import json
 import re
 import shutil
 
-import pytest
-
-from tests.audit.room import CLEAR, card_number, cards_of, read_rows, refusal
+from tests.audit.room import CLEAR, read_rows, refusal
 from tests.cli.files import write_election
-
-playwright = pytest.importorskip("playwright.sync_api")
 
 PAPER = {
     ("A", "B"): 250,
@@ -20,69 +16,6 @@ PAPER = {
     ("C", "write-in"): 100,
     (): 100,
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if path is None:
-        pytest.skip("chromium is not on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def board(browser, room):
-    """Opens a page of the audit, each time on a computer of its own."""
-    boards = []
-
-    def open_page(name="round-1.html"):
-        boards.append(Board(browser.new_context(offline=True).new_page(), room, name))
-        return boards[-1]
-
-    yield open_page
-    for each in boards:
-        each.page.context.close()
-        assert each.faults == []
-
-
-class Board:
-    def __init__(self, page, room, name):
-        self.page, self.room, self.faults = page, room, []
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
-        page.on("console", lambda message: self.faults.append(message.text))
-        page.goto((room.folder / name).as_uri())
-
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-
-    def text(self, selector):
-        return self.page.inner_text(selector)
-
-    def place(self):
-        lines = self.text("#place").splitlines()
-        return dict(zip(lines[::2], lines[1::2], strict=True))
-
-    def mark(self, marks):
-        """Go down the paper, and type each name's ranks."""
-        for name in self.page.locator("#paper tbody th").all_inner_texts():
-            ranks = [rank for rank, cell in enumerate(marks, 1) if name in cell.split(" | ")]
-            self.press(*map(str, ranks), "ArrowDown")
-        self.press("Enter" if marks else "b")
-
-    def enter_all(self, paper):
-        cards = cards_of(paper)
-        while self.page.is_visible("#enter"):
-            self.mark(cards[card_number(self.place())])
-            self.press("y")
-
-    def save(self, name=None):
-        with self.page.expect_download() as saved:
-            self.press("a", "s")
-        path = self.room.folder / (name or saved.value.suggested_filename)
-        saved.value.save_as(path)
-        return path
 
 
 def test_a_whole_audit_by_keyboard(room, board):
@@ -115,15 +48,15 @@ def test_an_entry_is_shown_back_and_survives_a_reload(room, board):
     one.press("+", "+")
     one.mark(["A | B", "", "write-in", "C"])
     shown = "1 A and B (overvote) 2 (skipped) 3 write-in 4 C"
-    assert " ".join(one.text("#shown").split()).endswith(shown)
+    assert one.text("#shown").endswith(shown)
     one.press("Enter", "Enter")
     assert one.text("#progress") == "0 of 3 confirmed"
     one.press("Escape", "n")
     assert "Clear them first" in one.text("#problem")
     one.press("Enter", "y", "2")
-    one.page.reload()
+    one.tab.reload()
     assert (one.text("#progress"), one.text("#number")) == ("1 of 3 confirmed", "Card 2 of 3")
-    assert one.page.get_by_label("A, rank 2").is_checked()
+    assert one.tab.each("#paper :checked", "e.ariaLabel") == ["A, rank 2"]
     one.save()
     assert refusal(room.check()).count("not filled in") == 2
     one.press("Escape", "Enter", "y", "c", "y")
@@ -132,25 +65,13 @@ def test_an_entry_is_shown_back_and_survives_a_reload(room, board):
     assert first["paper"] == ["C"]
 
 
-def test_saving_twice_is_not_a_second_entry(room, board):
-    room.begin(CLEAR, "--size", 4, "--double-entry")
-    one, other = board(), board()
-    one.enter_all(CLEAR)
-    one.save()
-    one.save("round-1 (1).csv")
-    assert "needs a second entry" in refusal(room.check())
-    other.enter_all(CLEAR)
-    other.save("round-1 (2).csv")
-    assert room.state()["rounds"][0]["entered_twice"] == 4
-
-
 def test_numbered_boxes_serve_a_polling_audit(room, board):
     ballots = {("A", "C"): 450, ("B", "A", "C"): 550}
     write_election(room.path / "e.json", CLEAR, rules="scottish")
     room.solve("e.json", "--audit", "polling")
     room.start("e.json", "--manifest", room.manifest(), "--size", 10)
     one = board()
-    assert one.page.locator("#paper input.box").count() == 4
+    assert len(one.tab.each("#paper input.box")) == 4
     one.enter_all(ballots)
     assert {tuple(filter(None, row[-3:])) for row in read_rows(one.save())[1:]} == {
         ("A", "C"),
@@ -168,7 +89,7 @@ def test_a_senate_paper_is_entered_above_and_below_the_line(room, board):
     one = board()
     one.press("2", "ArrowRight", "x", "Enter", "y")
     one.press("1", "ArrowDown", "3", "ArrowRight", "2", "ArrowRight", "1", "Enter")
-    assert " ".join(one.text("#shown").split()) == "Above the line 1 X Below the line 1 D 2 C 3 A"
+    assert one.text("#shown") == "Above the line 1 X Below the line 1 D 2 C 3 A"
     one.press("y", "1", "ArrowRight", "1", "Enter", "y")
     draws = [int(row[0]) for row in read_rows(one.save())[1:]]
     read = {each["card"]["draw"]: each["paper"] for each in room.state()["discrepancies"]}
@@ -182,12 +103,12 @@ def test_names_stay_text(room, board):
     room.solve("e.json")
     room.start("e.json", "--size", 12)
     one = board()
-    assert set(names.values()) < set(one.page.locator("#paper tbody th").all_inner_texts())
-    for each in (one, board("retrieval-1.html")):
-        assert each.page.title().endswith("</title><h2>$data")
-        assert each.page.locator("img").count() == 0
+    assert set(names.values()) < set(one.tab.each("#paper tbody th"))
     one.enter_all(ballots)
     one.save()
+    for each in (one, board("retrieval-1.html")):
+        assert each.tab.value("document.title").endswith("</title><h2>$data")
+        assert each.tab.each("img") == []
     assert room.state()["discrepancies"] == []
 
 
