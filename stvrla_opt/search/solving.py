@@ -18,8 +18,8 @@ from stvrla_opt.search.request import GREEDY, Request
 from stvrla_opt.search.task import Attempt
 from stvrla_opt.wording import counted, votes
 
-_SAVES_WORK = 1 / 4
-"""The share of the cards that a partial plan may draw. Each costs more than one in a recount."""
+_SAVES_WORK = 1 / 2
+"""The share of the cards that a partial plan may draw. Beyond it, a recount is simpler."""
 _MARGIN_STEP = 1.25
 """How much more to ask of a partial plan whose pooled audit costs too much."""
 

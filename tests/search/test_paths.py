@@ -76,6 +76,23 @@ def test_a_decisive_tie_leaves_a_partial_plan_that_names_it():
     assert "Broken another way, it elects A and C" in plan.notes[0]
 
 
+def test_a_partial_plan_leaves_out_a_winner_who_would_take_most_of_the_cards():
+    votes = {"A": 6000, "B": 1003, "C": 1000, "D": 1000}
+    election = Election.from_rankings("ABCD", {(c,): n for c, n in votes.items()}, seats=3)
+    plan = solve(election)
+    assert (plan.status, plan.confirmed) == ("partial", ("A",))
+    assert plan.asn < 50
+    assert "A larger --max-sample may test more winners" in plan.notes[-1]
+    assert solve(election, max_sample=election.cards).confirmed == ("A", "B")
+
+
+def test_a_partial_plan_takes_most_of_the_cards_only_if_no_winner_needs_fewer():
+    election = Election.from_rankings("ABC", {("A",): 1003, ("B",): 1000, ("C",): 1000})
+    plan = solve(election)
+    assert plan.confirmed == ("A",)
+    assert plan.asn > election.cards / 2
+
+
 def test_a_tie_for_the_only_seat_leaves_nothing():
     election = Election.from_rankings("AB", {("A",): 5, ("B",): 5}, seats=1)
     plan = solve(election)

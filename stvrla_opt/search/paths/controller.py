@@ -83,8 +83,8 @@ class Controller:
     def maximise(self, ceiling: float) -> None:
         """No margin is above `ceiling`."""
         self._ceiling = top = max(ceiling, self._lowest_target)
-        target = max(top / _STRIDE, min(2 * self.margin, top), self._lowest_target)
-        run = self._aim_at(target)
+        target = max(top / _STRIDE, self._lowest_target)
+        run = self.best or self._aim_at(target)
         while self.best is None:
             if target <= self._lowest_target:
                 return

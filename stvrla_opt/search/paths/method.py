@@ -11,6 +11,9 @@ from stvrla_opt.search.paths.work import allowance
 from stvrla_opt.search.task import Attempt, Task
 from stvrla_opt.wording import listed
 
+_FOR_WINNERS, _FOR_MARGIN = 0.6, 0.2
+"""A partial plan's shares of the usual work. Each winner may take a third of what is left."""
+
 
 class PathMethod:
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
@@ -40,18 +43,18 @@ class PathMethod:
 
     def partial(self, least: float) -> Attempt:
         """Add winners, in their order of election, while the margin stays at `least` or more."""
-        winners, best, goal = self.task.winners, None, NOBODY
+        winners, best, goal, share = self.task.winners, None, NOBODY, _FOR_WINNERS
         for winner in winners:
             if len(goal) < len(winners) - 1 and not (best and self.effort.should_stop(0.7)):
-                controller = self._controller(goal | {winner}, least, 0.5 / len(winners))
+                controller = self._controller(goal | {winner}, least, share / 3)
                 if controller.settle():
-                    goal, best = controller.goal, controller.best
+                    goal, best = controller.goal, controller
+                share -= controller.budget.spent / allowance(self.task)
         if best is None:
             return Attempt("paths")
-        controller = self._controller(goal, least, 0.25)
-        controller.best = best
-        controller.maximise(self._ceiling(goal))
-        return controller.attempt()
+        best.budget.limit = best.budget.spent + _FOR_MARGIN * allowance(self.task)
+        best.maximise(self._ceiling(goal))
+        return best.attempt()
 
     def _ceiling(self, goal: frozenset[int]) -> float:
         """Roughly the most that a margin can be: twice what leaves one of the goal with nothing."""
