@@ -12,13 +12,13 @@ import numpy as np
 from stvrla_opt.assertions.assertion import Scores, Wording
 from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.contest import Contest
+from stvrla_opt.assertions.holders import Classes, Watch, classifier
 from stvrla_opt.assertions.moments import Moment, last_before_move
 from stvrla_opt.assertions.parcels import Route
 from stvrla_opt.assertions.path_sentences import path_wording
 from stvrla_opt.assertions.score_range import ScoreRange
 from stvrla_opt.assertions.scoring import ONE, VOTE, Integers, Scorer, units
 from stvrla_opt.assertions.terms import Claim, Pile
-from stvrla_opt.assertions.whereabouts import Classes, Watch, classifier
 
 Parcels = tuple[tuple[int, frozenset[Route]], ...]
 """Moments, each with the routes on which transferred ballots count in their holder's favour."""
@@ -126,9 +126,7 @@ class PathStatement:
         self, contest: Contest, classes: Classes, cases: Sequence[Sequence[Pile]]
     ) -> Integers:
         """Without the offsets, in 1/VOTE: a row for each case of piles, a column for each class."""
-        return Scorer(
-            contest.rules, self.moments, self.weights, cases, classes.whereabouts
-        ).scores()
+        return Scorer(contest.rules, self.moments, self.weights, cases, classes.holdings).scores()
 
     def _own_scores(self, contest: Contest, classes: Classes) -> Integers:
         cases = [self.piles]

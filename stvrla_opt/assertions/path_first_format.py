@@ -17,19 +17,19 @@ from numpy.typing import NDArray
 from stvrla_opt.assertions.assertion import Scores, sum_of
 from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.contest import Contest
-from stvrla_opt.assertions.moments import NOBODY, holder_sequences
-from stvrla_opt.assertions.path import PathStatement
-from stvrla_opt.assertions.scoring import resumes
-from stvrla_opt.assertions.whereabouts import (
+from stvrla_opt.assertions.holders import (
     ENDS,
     HOLDER,
     MAY_END,
     UNSURE,
     Classes,
+    Holdings,
     Watch,
-    Whereabouts,
     locate,
 )
+from stvrla_opt.assertions.moments import NOBODY, holder_sequences
+from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.assertions.scoring import resumes
 
 # Sums and products of decimals are decimals, so with no limit on digits nothing is rounded.
 _EXACT = decimal.Context(prec=decimal.MAX_PREC, traps=[decimal.Inexact, decimal.InvalidOperation])
@@ -62,7 +62,7 @@ class FirstFormatStatement(PathStatement):
         classes = self.classes(ballots, contest)
         shift, informal = self.shifts(contest)
         position: dict[Decimal, int] = {}
-        scores = self._least(contest, classes.whereabouts)
+        scores = self._least(contest, classes.holdings)
         index = [position.setdefault(score, len(position)) for score in scores]
         values = (*(Fraction(value) + shift for value in position), informal)
         which = np.where(ballots.valid, np.take(index, classes.member), len(position))
@@ -106,7 +106,7 @@ class FirstFormatStatement(PathStatement):
             before = moment.sure
         return ending_with.total()
 
-    def _least(self, contest: Contest, found: Whereabouts) -> list[Decimal]:
+    def _least(self, contest: Contest, found: Holdings) -> list[Decimal]:
         moments, holders = self.moments, found >> HOLDER
         piles = {pile.candidate: pile for pile in self.piles}
 

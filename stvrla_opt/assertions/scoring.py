@@ -11,17 +11,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.assertions.moments import Moment
-from stvrla_opt.assertions.terms import RATE_PLACES, Pile
-from stvrla_opt.assertions.whereabouts import (
+from stvrla_opt.assertions.holders import (
     DELAYED,
     ENDS,
     HOLDER,
     MAY_END,
     UNLISTED,
     UNSURE,
-    Whereabouts,
+    Holdings,
 )
+from stvrla_opt.assertions.moments import Moment
+from stvrla_opt.assertions.terms import RATE_PLACES, Pile
 from stvrla_opt.counting.rules import Rules
 
 ONE: int = 10**RATE_PLACES
@@ -92,15 +92,15 @@ class Scorer:
         moments: Sequence[Moment],
         weights: Weights,
         cases: Sequence[Sequence[Pile]],
-        whereabouts: Whereabouts,
+        holdings: Holdings,
     ) -> None:
         self._rules, self._moments, self._weights = rules, moments, weights
         self._transfers = {
             piles[0].candidate: _transfer(piles) for piles in zip(*cases, strict=True)
         }
-        self._whereabouts, self._holders = whereabouts, whereabouts >> HOLDER
-        self._flags: list[int] = np.bitwise_or.reduce(np.maximum(whereabouts, 0), axis=1).tolist()
-        self._nothing = np.zeros((len(cases), whereabouts.shape[1]), np.int64)
+        self._holdings, self._holders = holdings, holdings >> HOLDER
+        self._flags: list[int] = np.bitwise_or.reduce(np.maximum(holdings, 0), axis=1).tolist()
+        self._nothing = np.zeros((len(cases), holdings.shape[1]), np.int64)
         self._known: dict[tuple[int, Source], Integers] = {}
 
     def scores(self) -> Integers:
@@ -124,7 +124,7 @@ class Scorer:
         self, holder: int, time: int, source: Source, held: NDArray[np.intp], elsewhere: Integers
     ) -> Integers:
         """The scores of one holder's ballots, which would score `elsewhere` if it lacked them."""
-        flags, any_flags = self._whereabouts[time].take(held), self._flags[time]
+        flags, any_flags = self._holdings[time].take(held), self._flags[time]
         seated = holder in self._moments[time].seated
         transfer = self._transfers.get(holder) if seated else None
         weight = self._weights[time].get(holder, 0) * ONE
@@ -148,7 +148,7 @@ class Scorer:
         winner: int,
         time: int,
         held: NDArray[np.intp],
-        flags: Whereabouts,
+        flags: Holdings,
         transfer: _Transfer,
     ) -> Integers:
         """What a winner's ballots score once they move, less the multiplier on what they take."""

@@ -8,7 +8,7 @@ from stvrla_opt.counting import Count, check_reported, count
 from stvrla_opt.election import Election
 from stvrla_opt.plan import CardChange, Floor, MethodResult
 from stvrla_opt.risk import AuditCost, AuditSettings, audit_cost, check_audit_kind, mismatch_asn
-from stvrla_opt.rules.coverage import DRIFT, PAIRS
+from stvrla_opt.rules.coverage import DRIFT
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.margin.mismatch import mismatch_attempt
 from stvrla_opt.search.pairs.engine import PairEngine
@@ -42,8 +42,7 @@ class Methods:
     @property
     def by_pairs(self) -> bool:
         """Whether the methods that rule out other pairs of winners apply."""
-        contest = self.task.contest
-        return PAIRS.covers(contest.rules) and contest.allows_pairs and len(contest.candidates) > 2
+        return self.task.contest.allows_pairs and len(self.task.contest.candidates) > 2
 
     @cached_property
     def floor(self) -> Floor | None:

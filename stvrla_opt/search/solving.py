@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
+from stvrla_opt.collector import SELDOM, collecting_every
 from stvrla_opt.counting import Count
 from stvrla_opt.election import Election
 from stvrla_opt.election.model import check_election
 from stvrla_opt.errors import InputError
-from stvrla_opt.garbage import SELDOM, collecting_every
 from stvrla_opt.plan import Plan
 from stvrla_opt.risk import AuditSettings, margin_for_sample
 from stvrla_opt.rules.coverage import PAIRS

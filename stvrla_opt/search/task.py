@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from stvrla_opt.assertions import Assertion, Ballots, Contest, Statement, exact_margin
-from stvrla_opt.assertions.assertion import ballots_of
+from stvrla_opt.assertions import Assertion, Ballots, Contest, Statement, exact_figures
+from stvrla_opt.assertions.assertion import Figures, ballots_of
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.election import Election
 from stvrla_opt.plan import SolverReport
@@ -60,16 +60,23 @@ class Task:
         """Decimal places for transfer values, so that rounding one costs under a vote."""
         return max(3, len(str(self.election.valid)))
 
+    def figures(self, statement: Statement) -> Figures:
+        return exact_figures(statement, self.ballots, self.contest)
+
     def margin(self, statement: Statement) -> float:
-        return float(exact_margin(statement, self.ballots, self.contest))
+        return float(self.figures(statement).margin)
 
     def asn(self, margin: float) -> int:
         return asn(margin, self.contest.cards, self.settings)
 
-    def numbered(self, statements: Iterable[Statement]) -> dict[Statement, Assertion]:
-        """Distinct statements as assertions, numbered from the hardest."""
-        margins = {statement: self.margin(statement) for statement in dict.fromkeys(statements)}
-        return {
-            s: Assertion(number, s, self.contest, margins[s], self.asn(margins[s]))
-            for number, s in enumerate(sorted(margins, key=margins.__getitem__), 1)
-        }
+    def assertion(self, statement: Statement) -> Assertion:
+        """As yet without a number."""
+        figures = self.figures(statement)
+        margin = float(figures.margin)
+        return Assertion(0, statement, self.contest, margin, self.asn(margin), figures)
+
+
+def numbered(assertions: Iterable[Assertion]) -> dict[Statement, Assertion]:
+    """Numbered from the hardest."""
+    in_order = sorted(assertions, key=lambda assertion: assertion.margin)
+    return {a.statement: replace(a, id=number) for number, a in enumerate(in_order, 1)}

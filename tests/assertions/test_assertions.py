@@ -11,11 +11,11 @@ from stvrla_opt import Election, InputError, solve
 from stvrla_opt.assertions import Assertion, Ballots, Contest, bounds
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.assertions.path import PathStatement
-from stvrla_opt.assertions.relation import AlwaysGreater
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.counting import RULES, count
 from stvrla_opt.election import pad_rankings
+from stvrla_opt.search.pairs.relation import AlwaysGreater
 from tests.elections import every_ranking, example, random_election
 
 C1, C2, C3, C4 = range(4)
@@ -52,7 +52,8 @@ def test_example_1_relation_gives_non_winners_g_and_o():
     ballots = Ballots.of(example("example-1"))
     first = [[bounds.l_basic(ballots, c)] for c in range(4)]
     relation = AlwaysGreater(first - bounds.u_comp_matrix(ballots, ballots.valid), least=1)
-    assert set(relation.graph.edges) == {(C1, C2), (C1, C3), (C3, C4), (C4, C2)}
+    held = {(w, c) for w in range(4) for c in range(4) if relation.holds(w, c)}
+    assert held == {(C1, C2), (C1, C3), (C3, C4), (C4, C2)}
     assert relation.non_winners(2) == {C2}
     assert relation.greater_than(C2) == {C1, C4}
     assert relation.less_than(C1) == {C2, C3}

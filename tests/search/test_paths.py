@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.common import baseline, election_of
 from stvrla_opt import Election, InputError, read_election, solve, verify
-from stvrla_opt.garbage import SELDOM
+from stvrla_opt.collector import SELDOM
 from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.request import Request
 from stvrla_opt.search.solving import Solver

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.assertions import Statement, bounds
-from stvrla_opt.assertions.relation import AlwaysGreater
 from stvrla_opt.assertions.two_seats import NeverLoses
 from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Argument, Pair, PairProof, pairs_ruled_out
 from stvrla_opt.rules.coverage import PAIRS
-from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task
+from stvrla_opt.search.pairs.relation import AlwaysGreater
+from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task, numbered
 
 Case = tuple[Statement, ...]
 """An argument's main assertion, then its supports."""
@@ -108,7 +108,8 @@ class PairEngine:
         """The plan that these arguments make, or the pairs that they leave open."""
         if open_pairs := self.left_open(cases):
             return Attempt(method, open_pairs=tuple(open_pairs))
-        assertions = self.task.numbered(statement for case in cases for statement in case)
+        statements = dict.fromkeys(statement for case in cases for statement in case)
+        assertions = numbered(map(self.task.assertion, statements))
         arguments = tuple(
             Argument(assertions[main].id, tuple(sorted({assertions[s].id for s in supports})))
             for main, *supports in cases

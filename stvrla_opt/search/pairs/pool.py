@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from stvrla_opt.assertions.relation import AlwaysGreater
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.plan.proofs import Pair
 from stvrla_opt.search.pairs.engine import Case, PairEngine
+from stvrla_opt.search.pairs.relation import AlwaysGreater
 from stvrla_opt.search.task import LEAST_MARGIN
 
 _RIVALS_KEPT = 3

@@ -56,12 +56,10 @@ def close(
 ) -> Closure:
     """The best form of claims about the moments of a path, whose margin may be up to `hope`."""
     enough = min(tallies.target, (1 - _SLIGHT) * hope)
-    return _Forms(tallies, unbalanced(tallies, path, claims, 0.0)).best(hope, enough)
+    return _Forms(tallies, _unbalanced(tallies, path, claims)).best(hope, enough)
 
 
-def unbalanced(
-    tallies: Tallies, path: Sequence[Moment], claims: Sequence[Claim], margin: float
-) -> Closure:
+def _unbalanced(tallies: Tallies, path: Sequence[Moment], claims: Sequence[Claim]) -> Closure:
     """The claims as one assertion, with each transfer value at its worst."""
     sides = [side for claim in claims for side in claim.sides]
     last = max(side.moment for side in sides)
@@ -83,7 +81,7 @@ def unbalanced(
         for time, (moment, favoured) in enumerate(zip(moments, statement.favoured, strict=True))
     )
     statement = replace(statement, parcels=sum(parcels, ()))
-    return Closure(margin, statement, at, surpluses, (statement.piles,))
+    return Closure(0.0, statement, at, surpluses, (statement.piles,))
 
 
 def simplest(tallies: Tallies, closure: Closure, least: float) -> Closure:

@@ -54,7 +54,7 @@ def seatings_of(history: Sequence[Event]) -> Seatings:
     return tuple(event.moment for event in history if event.moment.seated)
 
 
-def claim_at(time: int, greater: int, lesser: int) -> Claim:
+def _claim_at(time: int, greater: int, lesser: int) -> Claim:
     sides = (None if c == QUOTA else Votes(time, frozenset({c})) for c in (greater, lesser))
     return Claim(next(sides), next(sides))
 
@@ -87,7 +87,7 @@ class Closures:
         if hope <= to_beat:
             return None
         path = (*(event.moment for event in history), moment)
-        closure = self._close(path, (claim_at(len(history), QUOTA, candidate),), hope)
+        closure = self._close(path, (_claim_at(len(history), QUOTA, candidate),), hope)
         return closure if closure.margin > to_beat else None
 
     def _survivors(
@@ -202,7 +202,9 @@ class Closures:
         pairs = self.steps.contradictions(seatings, event, bounds)
         margins = sorted(((bounds.margin(*pair), pair) for pair in pairs), reverse=True)
         self.tallies.work.count("step")
-        return [Objection(margin, claim_at(time, *pair)) for margin, pair in margins[:_MOST_CLAIMS]]
+        return [
+            Objection(margin, _claim_at(time, *pair)) for margin, pair in margins[:_MOST_CLAIMS]
+        ]
 
     def _larger_surpluses(self, history: tuple[Event, ...], step: NextStep) -> Iterator[Objection]:
         """That another waiting surplus is larger than the one which the step moves."""

@@ -210,10 +210,10 @@ class Controller:
         self._report_at = self.budget.spent + _WORK_BETWEEN_REPORTS
         self.effort.report(
             f"path search: margin {self.margin:,.0f} so far, trying {run.tallies.target:,.0f} "
-            f"({len(run.reached):,} states)"
+            f"({run.size:,} states)"
         )
 
-    def _earns(self, margin: float, size: float) -> bool:
+    def _earns(self, margin: float, size: int) -> bool:
         """Whether a proof of that margin and size would be better than the best."""
         states = 0 if self.best is None else self.best.size
         doublings = max(0.0, math.log2(size / max(states, _FEW_STATES)))

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stvrla_opt.assertions.holders import ENDS, HOLDER
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.score_range import ScoreRange
 from stvrla_opt.assertions.scoring import VOTE, resumes
 from stvrla_opt.assertions.terms import Pile
-from stvrla_opt.assertions.whereabouts import ENDS, HOLDER
 from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task
 
@@ -107,7 +107,7 @@ class Evaluation:
         choose: Callable[[int, Flow], float],
     ) -> dict[int, float]:
         """Multipliers for the piles, chosen from the last back to the first."""
-        moments, holders = self.statement.moments, self.classes.whereabouts >> HOLDER
+        moments, holders = self.statement.moments, self.classes.holdings >> HOLDER
         resets = self.contest.rules.resets_values
         key = tuple(rates.items())
         if key not in self._followed:
@@ -127,7 +127,7 @@ class Evaluation:
 
     def _follow(self, rates: Mapping[int, float], resets: bool) -> _Followed:
         """The classes in no waiting pile at each moment; and each pile's, with their shares."""
-        moments, found = self.statement.moments, self.classes.whereabouts
+        moments, found = self.statement.moments, self.classes.holdings
         values, back_at = self.cards.astype(np.float64), np.zeros(self.classes.size, np.intp)
         free, piles = [], {}
         for time, moment in enumerate(moments):

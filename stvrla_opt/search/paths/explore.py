@@ -12,19 +12,13 @@ from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.plan.proofs import Event, State
 from stvrla_opt.search.paths.balance import Closure
 from stvrla_opt.search.paths.closures import Closures, Survivors, seatings_of
-from stvrla_opt.search.paths.endgame import Endgame, endgame
 from stvrla_opt.search.paths.steps import NextStep, Steps
 from stvrla_opt.search.paths.tallies import Tallies
 
 Move = tuple[State, NextStep]
-_Pending = NextStep | Endgame | None
-"""What fails at some margin: a step's closure, an endgame, or the list of steps itself."""
 
 _REMEMBERED = 2
 """How many unlikely exclusions a state keeps, so that later claims can be added to theirs."""
-_SUMS_PER_STATE = 15
-_PLAIN_STATES = 60
-"""Up to so many states, following every seating gives the proof that is easier to read."""
 
 
 @dataclass(eq=False)
@@ -42,11 +36,8 @@ class Exploration:
     finished: bool = False
     blocked_by: Move | None = None
     """The wrong step that a larger margin would leave open."""
-    size: float = 0.0
-    """The states of its proof, with some sums of an endgame counting as one more."""
     closures: dict[Move, Closure | Survivors | None] = field(default_factory=dict)
     followed: dict[Move, State] = field(default_factory=dict)
-    endgames: dict[State, Endgame] = field(default_factory=dict)
     reached: dict[State, Move | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -54,7 +45,7 @@ class Exploration:
         self.closer = Closures(self.tallies, self.steps)
         contest = self.tallies.contest
         self.start = State((), Moment(contest.everyone - contest.write_ins))
-        self._queue: list[tuple[float, int, int, State, _Pending]] = []
+        self._queue: list[tuple[float, int, int, State, NextStep | None]] = []
         self._order = count()
         self._surprise: dict[Event, float] = {}
         self.floor = self.margin
@@ -66,6 +57,10 @@ class Exploration:
         return self.margin > self.floor
 
     @property
+    def size(self) -> int:
+        return len(self.reached)
+
+    @property
     def proof_work(self) -> float:
         return self.size * self.tallies.work.per_state
 
@@ -74,7 +69,8 @@ class Exploration:
         while not self.finished and not should_stop():
             self._take_next()
 
-    def _push(self, margin: float, depth: int, state: State, step: _Pending) -> None:
+    def _push(self, margin: float, depth: int, state: State, step: NextStep | None) -> None:
+        """With no step, it is the list of steps itself that fails at this margin."""
         if margin < self.tallies.target:
             # Among steps already given up, the deepest comes first, so as to fail early.
             entry = (max(margin, self.margin), -depth, next(self._order), state, step)
@@ -82,26 +78,6 @@ class Exploration:
 
     def _enter(self, state: State, by: Move | None, depth: int) -> None:
         self.reached[state] = by
-        self.size += 1
-        if found := self._endgame(state):
-            self.endgames[state] = found
-            self.size += len(found.bars) / _SUMS_PER_STATE
-            self._push(found.margin, depth, state, found)
-        else:
-            self._branch(state, depth)
-
-    def _endgame(self, state: State) -> Endgame | None:
-        seatings, now = seatings_of(state.history), state.now
-        winners, waiting = self.steps.unseated(seatings), state.seated - now.moved
-        if len(self.reached) <= _PLAIN_STATES or waiting or now.leaving:
-            return None
-        steps = self.steps.branches(seatings, now).steps
-        kinds = [step.kind for step in steps if step.margin < self.tallies.target]
-        if len(winners) < self.steps.vacancies(seatings) or "seat" not in kinds:
-            return None
-        return endgame(self.tallies, seatings, now, winners, self.margin)
-
-    def _branch(self, state: State, depth: int) -> None:
         branches = self.steps.branches(seatings_of(state.history), state.now)
         self._push(branches.limit, depth, state, None)
         for step in sorted(branches.steps, key=self._place_in_lead):
@@ -126,10 +102,6 @@ class Exploration:
         self.margin = max(self.margin, key)
         if step is None:
             self.finished = True
-            return
-        if isinstance(step, Endgame):
-            self.size -= len(step.bars) / _SUMS_PER_STATE
-            self._branch(state, -rank)
             return
         move = (state, step)
         if move not in self.closures:

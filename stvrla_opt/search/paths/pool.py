@@ -3,15 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple, Self
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Votes
-from stvrla_opt.search.paths.balance import Closure, unbalanced
-from stvrla_opt.search.paths.closures import claim_at
-from stvrla_opt.search.paths.endgame import sum_margin
+from stvrla_opt.search.paths.balance import Closure
 from stvrla_opt.search.paths.steps import Comparison
 from stvrla_opt.search.paths.tallies import QUOTA, Tallies, gap_margin
 from stvrla_opt.search.paths.transfer_values import Seatings, proofs_of
@@ -26,14 +23,6 @@ class Need(NamedTuple):
     """One that is known to hold."""
     others: tuple[tuple[int, frozenset[int]], ...] = ()
     """It would do as well to show that one of these is greater than any one of its group."""
-
-
-class SumNeed(NamedTuple):
-    """Comparisons that must add up to a positive gap at this moment, and plainly do."""
-
-    seatings: Seatings
-    moment: Moment
-    comparisons: tuple[Comparison, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +56,6 @@ class Pool:
         self._reaches: defaultdict[tuple[frozenset[int], int], dict[Seatings, list[_Reach]]]
         self._reaches = defaultdict(dict)
         self._accounts = _accounts(histories)
-        self._sum = cache(self._sum_argument)
 
     def number(self, argument: PathArgument) -> int:
         return self.listed.setdefault(argument, len(self.listed))
@@ -83,23 +71,6 @@ class Pool:
                     serves = not reach.group.isdisjoint(lessers) and reach.group.isdisjoint(seated)
                     if serves and reach.picture.covers(real):
                         yield reach.argument
-
-    def meeting_sum(self, need: SumNeed) -> int:
-        arguments = (
-            self._sum(need._replace(seatings=s))
-            for s in self._accounts[need.seatings]
-            if s or not need.seatings
-        )
-        return next(number for number in arguments if number is not None)
-
-    def _sum_argument(self, need: SumNeed) -> int | None:
-        seatings, moment, comparisons = need
-        margin = sum_margin(self.tallies.view(seatings, moment).worst, comparisons)
-        if margin < self.least:
-            return None
-        claims = [claim_at(len(seatings), *pair) for pair in comparisons]
-        closure = unbalanced(self.tallies, (*seatings, moment), claims, margin)
-        return self.number(PathArgument.of(closure))
 
     def supply(self, needs: Sequence[Need], check_time: Callable[[], object]) -> None:
         """Add arguments until every need has one, serving needs at the same moment together."""

@@ -4,7 +4,7 @@ import math
 import time
 from bisect import bisect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,14 +16,13 @@ from stvrla_opt.plan.proofs import Event, Finding, Node, PathProof, Reason, Stat
 from stvrla_opt.search.cover import CoverModel, CoverProblem
 from stvrla_opt.search.paths.balance import Closure, simplest
 from stvrla_opt.search.paths.closures import Survivors, seatings_of
-from stvrla_opt.search.paths.endgame import Bar, Endgame
 from stvrla_opt.search.paths.explore import Exploration
-from stvrla_opt.search.paths.pool import Need, PathArgument, Pool, SumNeed
+from stvrla_opt.search.paths.pool import Need, PathArgument, Pool
 from stvrla_opt.search.paths.steps import NextStep
 from stvrla_opt.search.paths.tallies import QUOTA
-from stvrla_opt.search.task import Attempt
+from stvrla_opt.search.task import Attempt, numbered
 
-Gap = Need | SumNeed | Closure
+Gap = Need | Closure
 """A place in the proof that awaits its assertions."""
 
 _FLOAT_SLIP = 1e-9
@@ -44,7 +43,6 @@ class _Node:
     has: list[tuple[int, Gap]] = field(default_factory=list)
     lacks: list[tuple[int, Gap]] = field(default_factory=list)
     steps: list[_Step] = field(default_factory=list)
-    endgame: tuple[int, ...] = ()
 
     def gaps(self) -> Iterable[Gap]:
         yield from (need for _, need in self.has + self.lacks)
@@ -74,10 +72,11 @@ def prove(exploration: Exploration, seconds: float = math.inf) -> Attempt:
     statements = dict.fromkeys(s for argument in used for s in argument.cases + argument.bounds)
     # Assertions about the same seats share most of their work.
     seats = {s.moments[:-1]: place for place, s in enumerate(statements)}
+    priced = []
     for statement in sorted(statements, key=lambda s: seats[s.moments[:-1]]):
         check_time()
-        task.asn(task.margin(statement))
-    assertions = task.numbered(statements)
+        priced.append(task.assertion(statement))
+    assertions = numbered(priced)
     ids = {
         argument: (
             tuple(assertions[s].id for s in argument.cases),
@@ -118,9 +117,6 @@ class _Outline:
         vacancies, unseated = self.steps.vacancies(seatings), self.steps.unseated(seatings)
         if len(now.possible) <= vacancies:
             return _Node()
-        endgame = self.exploration.endgames.get(state)
-        if endgame and endgame.margin >= self.margin:
-            return self._endgame(state, endgame)
         bounds = self.tallies.view(seatings, now).worst
         has = frozenset(c for c in now.sure if bounds.margin(c, QUOTA) >= self.margin)
         done = unseated <= has
@@ -153,24 +149,6 @@ class _Outline:
             if not (forestalled or lacks & seated or step.with_anyone):
                 node.steps.append(self._step(state, step))
         return node
-
-    def _endgame(self, state: State, endgame: Endgame) -> _Node:
-        seatings = seatings_of(state.history)
-
-        def gap(bar: Bar) -> Gap:
-            if bar.closure is not None and bar.plain_margin < self.margin:
-                return replace(bar.closure, at=_seatings_and_now(state))
-            if len(bar.comparisons) == 1:
-                return Need(seatings, bar.moment, bar.comparisons[0])
-            return SumNeed(seatings, bar.moment, bar.comparisons)
-
-        def findings(winner: int) -> list[tuple[int, Gap]]:
-            bars = [bar for bar in endgame.bars if bar.winner == winner]
-            return [(c, gap(bar)) for c in endgame.losers for bar in bars if bar.loser == c]
-
-        winners = sorted(self.steps.unseated(seatings))
-        steps = [_Step("eliminate", frozenset({c}), findings(c)) for c in winners]
-        return _Node(lacks=findings(QUOTA), steps=steps, endgame=endgame.losers)
 
     def _step(self, state: State, step: NextStep) -> _Step:
         seatings, lowest = seatings_of(state.history), step.event.eliminated
@@ -238,8 +216,6 @@ def _choose(
         check_time()
         if isinstance(gap, Need):
             options.append(frozenset(supplier.meeting(gap)))
-        elif isinstance(gap, SumNeed):
-            options.append(frozenset({supplier.meeting_sum(gap)}))
         else:
             argument = PathArgument.of(simplest(tallies, gap, least))
             options.append(frozenset({supplier.number(argument)}))
@@ -299,4 +275,4 @@ def _written(
         )
         for step in node.steps
     )
-    return Node(state, findings(node.has), findings(node.lacks), steps, node.endgame)
+    return Node(state, findings(node.has), findings(node.lacks), steps)

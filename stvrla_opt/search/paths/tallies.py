@@ -133,7 +133,7 @@ class Tallies:
         classes = PathStatement(seatings, (), cases[0]).classes(self.ballots, self.contest)
         # Score a last moment at which one candidate holds every ballot that is not waiting.
         moments = (*seatings, Moment(NOBODY, moved=moved))
-        found = np.vstack([classes.whereabouts, np.zeros(classes.size, np.int32)])
+        found = np.vstack([classes.holdings, np.zeros(classes.size, np.int32)])
 
         def extreme(sign: int) -> Floats:
             weights = [*({} for _ in seatings), {0: sign}]
@@ -144,7 +144,7 @@ class Tallies:
 
         self.work.count("values")
         self.work.count("pile scored", 2 * (1 + len(surpluses)))
-        transferred = (classes.whereabouts.max(axis=0, initial=-1) >= 0).take(classes.member)
+        transferred = (classes.holdings.max(axis=0, initial=-1) >= 0).take(classes.member)
         return _Values(extreme(1), extreme(-1), transferred)
 
     def _unsure(self, moment: Moment, values: _Values) -> Mask:

@@ -11,7 +11,7 @@ from stvrla_opt.assertions.ballots import Ballots
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.assertions.parcels import Route, routes_of
 
-Whereabouts = NDArray[np.int32]
+Holdings = NDArray[np.int32]
 """For each ballot, its first choice of those sure to stand, shifted by HOLDER, plus the flags."""
 
 UNSURE = 1
@@ -41,8 +41,8 @@ class Watch(NamedTuple):
     listed: frozenset[Route] = frozenset()
 
 
-def locate(ballots: Ballots, watch: Watch) -> tuple[NDArray[np.intp], Whereabouts]:
-    """The rankings that a watched candidate may hold, and their whereabouts."""
+def locate(ballots: Ballots, watch: Watch) -> tuple[NDArray[np.intp], Holdings]:
+    """The rankings that a watched candidate may hold, and their holdings."""
     moment = watch.moment
     leader = ballots.leader(moment.sure)
     rows = np.flatnonzero((leader == ballots.leader(watch.holders)) & (leader < ballots.unranked))
@@ -68,11 +68,11 @@ def locate(ballots: Ballots, watch: Watch) -> tuple[NDArray[np.intp], Whereabout
 
 
 class Classes(NamedTuple):
-    """Rankings, grouped by their whereabouts at some moments."""
+    """Rankings, grouped by their holdings at some moments."""
 
     member: NDArray[np.intp]
     """Each ranking's class."""
-    whereabouts: Whereabouts
+    holdings: Holdings
     """A row for each moment and a column for each class. It is -1 where no watched one holds it."""
 
     @classmethod
@@ -81,21 +81,21 @@ class Classes(NamedTuple):
 
     @property
     def size(self) -> int:
-        return int(self.whereabouts.shape[1])
+        return int(self.holdings.shape[1])
 
-    def split(self, rows: NDArray[np.intp], found: Whereabouts) -> "Classes":
+    def split(self, rows: NDArray[np.intp], found: Holdings) -> "Classes":
         """Divide the classes by one more moment. The old ones keep the rankings not in `rows`."""
         kinds, kind = _distinct(found, int(found.max(initial=0)) + 1)
         width = max(len(kinds), 1)
         cells, cell = _distinct(self.member[rows] * width + kind, self.size * width)
         member = self.member.copy()
         member[rows] = self.size + cell
-        whereabouts = np.empty((len(self.whereabouts) + 1, self.size + len(cells)), np.int32)
-        whereabouts[:-1, : self.size] = self.whereabouts
-        whereabouts[:-1, self.size :] = self.whereabouts[:, cells // width]
-        whereabouts[-1, : self.size] = -1
-        whereabouts[-1, self.size :] = kinds[cells % width]
-        return Classes(member, whereabouts)
+        holdings = np.empty((len(self.holdings) + 1, self.size + len(cells)), np.int32)
+        holdings[:-1, : self.size] = self.holdings
+        holdings[:-1, self.size :] = self.holdings[:, cells // width]
+        holdings[-1, : self.size] = -1
+        holdings[-1, self.size :] = kinds[cells % width]
+        return Classes(member, holdings)
 
 
 def _distinct(
