@@ -12,7 +12,6 @@ from stvrla_opt.report.audit_summary import (
     audit_summary,
     contest_table,
 )
-from stvrla_opt.report.claims import plain_claims
 from stvrla_opt.report.contest_summary import ContestSummary, is_overturned, risk_text
 from stvrla_opt.report.discrepancy_wording import discrepancy_text, effect_text
 from stvrla_opt.report.election_text import result_text
@@ -149,19 +148,8 @@ def _evidence(
 
 
 def _risks(summary: ContestSummary, sample: str) -> Iterator[Part]:
-    contest = summary.contest
-    risk_of = {each.id: each.risk for each in contest.assertions}
-    claims = [
-        (max(risk_of[each.id] for each in claim.assertions), claim.sentence)
-        for claim in plain_claims(contest.plan.assertions)
-    ]
-    claims.sort(key=lambda claim: -claim[0])
-    met = sum(each.met_at is not None for each in contest.assertions)
-    yield (
-        f"After {sample}, the limit is met for {met:,} of {counted(len(risk_of), 'assertion')}. "
-        "The highest risks:"
-    )
-    yield _listing([f"  {risk_text(risk):>7}  {text}" for risk, text in claims], "risks")
+    yield f"After {sample}, {summary.progress}. The highest risks:"
+    yield _listing([f"  {risk:>7}  {claim}" for risk, claim in summary.risks], "risks")
 
 
 def _all_risks(summary: ContestSummary, sample: str, width: int | None) -> Iterator[Part]:

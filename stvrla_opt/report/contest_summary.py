@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from stvrla_opt.audit import Discrepancy, Sizes
 from stvrla_opt.audit.caveats import Caveats
+from stvrla_opt.report.claims import plain_claims
 from stvrla_opt.report.summary import Fact, Figure, Tone
 from stvrla_opt.wording import counted, listed, percent
 
@@ -36,6 +37,9 @@ class ContestSummary:
     """What a partial plan leaves out."""
     cards: list[str]
     """The cards that can be drawn, and then those of them that have no record."""
+    progress: str
+    risks: list[Fact]
+    """The highest risk among each claim's assertions, and the claim. The highest come first."""
     errors: Fact | None
     tally: Fact
     """How many `discrepancies` there are, under a name that suits the kind of audit."""
@@ -53,6 +57,7 @@ def contest_summary(contest: "ContestState") -> ContestSummary:
     verdict, *reasons = _outcome(contest)
     scope = f"The plan is partial: this audit can confirm only {listed(plan.confirmed)}."
     is_in_part = is_partial and contest.outcome == "confirmed"
+    met = sum(each.met_at is not None for each in contest.assertions)
     return ContestSummary(
         contest=contest,
         name=contest.name or plan.election.name,
@@ -67,6 +72,8 @@ def contest_summary(contest: "ContestState") -> ContestSummary:
         ),
         scope=scope if is_partial else None,
         cards=list(_cards(contest)),
+        progress=f"the limit is met for {met:,} of {counted(len(contest.assertions), 'assertion')}",
+        risks=_risks(contest),
         errors=_errors(contest),
         tally=_tally(contest),
         discrepancies=sorted(
@@ -149,6 +156,16 @@ def _figures(contest: "ContestState") -> Iterator[Figure]:
         if contest.plan.settings.is_pooled:
             remark = "no card has a record of its own"
         yield Figure(_tally(contest).label, f"{len(contest.discrepancies):,}", remark)
+
+
+def _risks(contest: "ContestState") -> list[Fact]:
+    risk_of = {each.id: each.risk for each in contest.assertions}
+    claims = [
+        (max(risk_of[each.id] for each in claim.assertions), claim.sentence)
+        for claim in plain_claims(contest.plan.assertions if contest.checked else ())
+    ]
+    claims.sort(key=lambda claim: -claim[0])
+    return [Fact(risk_text(risk), sentence) for risk, sentence in claims]
 
 
 def _tally(contest: "ContestState") -> Fact:

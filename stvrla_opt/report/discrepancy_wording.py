@@ -20,15 +20,18 @@ def discrepancy_text(discrepancy: Discrepancy, show_all: bool = True) -> str:
     pairs = zip(discrepancy.record or (), discrepancy.paper, strict=False)
     agreed = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
     longest = max(len(discrepancy.record or ()), len(discrepancy.paper))
+    # Between two names that run right to left, a sign would be mirrored and the names swapped.
+    letters = "".join([*(discrepancy.record or ()), *discrepancy.paper])
+    then = " then " if {"R", "AL"} & set(map(bidirectional, letters)) else " > "
 
     def ranking(names: tuple[str, ...]) -> str:
         if show_all or longest <= _RANKS_SHOWN:
-            return _in_order(names)
+            return then.join(names) or "informal"
         start = agreed if agreed > 1 else 0
         end = start + _RANKS_SHOWN // 2
         before = [f"(first {start})"] if start else []
         after = [f"({len(names) - end} more)"] if len(names) > end else []
-        return _in_order([*before, *names[start:end], *after])
+        return then.join([*before, *names[start:end], *after]) or "informal"
 
     record = "none" if discrepancy.record is None else ranking(discrepancy.record)
     paper = ranking(discrepancy.paper) if discrepancy.status == "marked" else discrepancy.status
@@ -56,12 +59,6 @@ def effect_text(
     if not show_all and len(effects) > _EFFECTS_SHOWN:
         effects, untouched = effects[:_EFFECTS_SHOWN], ["less harm on the rest"]
     return f"Effect on margins, in votes: {'; '.join([*effects, *untouched])}."
-
-
-def _in_order(names: Sequence[str]) -> str:
-    # Between two names that run right to left, a sign would be mirrored and the names swapped.
-    is_mixed = any(bidirectional(char) in ("R", "AL") for name in names for char in name)
-    return (" then " if is_mixed else " > ").join(names) or "informal"
 
 
 def _boxes(discrepancy: Discrepancy, show_all: bool) -> str:

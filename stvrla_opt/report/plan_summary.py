@@ -75,7 +75,7 @@ def _sample(plan: Plan, choices: AuditChoices | None) -> tuple[str, str]:
     costs = choices.costs if choices else {}
     others = [audit for audit in plan.election.audits if audit != plan.audit and audit in costs]
     if not others:
-        return "not known", "the audit that these records allow needs a plan of its own"
+        return "not known", "for the kind of audit that these records allow"
     audit = min(others, key=costs.__getitem__)
     return sample_text(costs[audit], plan), f"{whole}, as a {AUDIT_NAMES[audit]}"
 

@@ -13,7 +13,7 @@ import pytest
 from websockets.sync.client import connect
 
 PROGRAMS = {"chromium": ["chromium", "chromium-browser"], "firefox": ["firefox-esr", "firefox"]}
-PATIENCE = 120
+PATIENCE = 60
 """Seconds. It is only ever waited out by a test that fails."""
 
 # Each key's WebDriver character and its code on Windows, which Chromium asks for.

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from stvrla_opt.audit import AssertionRisk, AuditState
 from stvrla_opt.report.audit_summary import AuditSummary
+from stvrla_opt.report.claim_wording import sentence_case
 from stvrla_opt.report.contest_summary import ContestSummary, risk_text
 from stvrla_opt.report.discrepancy_wording import discrepancy_text, effect_text
 from stvrla_opt.report.html import first_page
@@ -11,7 +12,7 @@ from stvrla_opt.report.html.canvass import explanation
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, definitions, paragraph, row, table
 from stvrla_opt.report.plan_wording import closeness
-from stvrla_opt.wording import counted, votes
+from stvrla_opt.wording import votes
 
 RISKS_LISTED = 250
 
@@ -24,6 +25,7 @@ def audit_section(state: AuditState, summary: AuditSummary) -> Section:
         ("Seed", tag("code", state.inputs.seed)),
         *first_page.hash_entries(summary.hashes),
         *(("Records", text) for text in summary.published),
+        *summary.settings,
         *summary.warnings,
         *summary.notes,
     ]
@@ -36,7 +38,7 @@ def contest_body(summary: ContestSummary, with_verdict: bool) -> Content:
     told = contest.caveats.notes
     entries: list[tuple[Content, Content]] = [
         first_page.election_fact(plan),
-        *([("How close", text)] if (text := closeness(plan)) else []),
+        *([("How close", sentence_case(text))] if (text := closeness(plan)) else []),
         ("Cards", " ".join(filter(None, [*summary.cards, summary.scope]))),
         *([summary.errors] if summary.errors else []),
         *first_page.hash_entries(summary.hashes),
@@ -50,7 +52,7 @@ def contest_body(summary: ContestSummary, with_verdict: bool) -> Content:
     return [
         opening if with_verdict else None,
         definitions(entries),
-        [_risks(contest.assertions), _discrepancies(summary)] if contest.checked else None,
+        [_risks(summary), _discrepancies(summary)] if contest.checked else None,
         first_page.turns(plan),
     ]
 
@@ -72,21 +74,23 @@ def _rounds(state: AuditState) -> Content:
     return table(["Round", "Cards", "SHA-256 of each checked sheet"], rows, align) if rows else None
 
 
-def _risks(assertions: Sequence[AssertionRisk]) -> Content:
-    order = sorted(assertions, key=lambda each: -each.risk)
-    met = sum(each.met_at is not None for each in order)
+def _risks(summary: ContestSummary) -> Content:
+    order = sorted(summary.contest.assertions, key=lambda each: -each.risk)
+    claims = [row([claim, risk], "<>") for risk, claim in summary.risks[:_RISKS_SHOWN]]
+    title = f"The risk of each assertion ({len(order[:RISKS_LISTED]):,})"
+    margins = paragraph("The margins here are in votes, and allow for cards with no record.")
     parts: list[Content] = [
         tag("h3", "The highest risks"),
         paragraph(
             "An assertion's risk falls as the cards bear it out, and the audit confirms the result "
-            f"once every risk has met the limit. Of {len(order):,}, {met:,} have. The margins here "
-            "allow for cards with no record."
+            f"once every risk has met the limit. Here {summary.progress}. A claim stands for "
+            "assertions that make one comparison, and has the highest of their risks."
         ),
-        _risk_table(order[:_RISKS_SHOWN]),
+        table(["Claim", "Risk"], claims, "<>", "claims"),
+        tag(
+            "details.cases.risks", tag("summary", title), margins, _risk_table(order[:RISKS_LISTED])
+        ),
     ]
-    if others := order[_RISKS_SHOWN:RISKS_LISTED]:
-        title = tag("summary", f"And {counted(len(others), 'lower risk')}")
-        parts.append(tag("details.risks", title, _risk_table(others)))
     if hidden := order[RISKS_LISTED:]:
         rest = f"The other {len(hidden):,} are at most {risk_text(hidden[0].risk)}. "
         parts.append(paragraph(rest, tag("code.command", "audit check --all"), " lists them."))

@@ -23,6 +23,9 @@ _SIGNATURES = 4
 
 def audit_opening(state: AuditState, summary: AuditSummary) -> Content:
     several = bool(summary.contests[1:])
+    answer = _several(summary) if several else _single(summary)
+    if not summary.is_finished:
+        return [answer, definitions(summary.warnings)]
     hashes = _hashes(summary)
     room = _ROOM - len(hashes) * 0.8 - sum(map(_contest_lines, summary.contests))
     warnings = summary.warnings
@@ -37,11 +40,11 @@ def audit_opening(state: AuditState, summary: AuditSummary) -> Content:
         ("Version", f"stvrla-opt {__version__}"),
     ]
     return [
-        _several(summary) if several else _single(summary),
+        answer,
         definitions(warnings) if warnings else None,
-        _discrepancies(summary, room) if summary.is_finished and state.checked else None,
+        _discrepancies(summary, room) if state.checked else None,
         tag("div.inputs", definitions(facts)),
-        _signatures() if summary.is_finished else None,
+        _signatures(),
     ]
 
 

@@ -93,7 +93,8 @@ def _chart(plan: Plan, everyone: Sequence[CandidateResult], labels: Sequence[str
         points = [chart.at(*corner) for corner in _corners(result.tallies, top / _FINEST)]
         marks.append(line("strong" if result.elected else "faint", points))
         marks.append(dot("solid", points[-1]) if result.elected else cross(points[-1]))
-    placed = _Labels(chart.at(1, 0)[1])
+    ends = [chart.at(len(each.tallies), each.tallies[-1]) for each in everyone if each.elected]
+    placed = _Labels(chart.at(1, 0)[1], ends)
     marks += placed.place(quota_label, chart.at(chart.across.end, quota), "quota")
     for result, name in zip(everyone, labels, strict=False):
         end = chart.at(len(result.tallies), result.tallies[-1])
@@ -115,11 +116,11 @@ def _corners(tallies: Sequence[float], least: float) -> list[Point]:
 
 
 class _Labels:
-    """Puts each label to the right of its point, moved up or down if another is in the way."""
+    """Puts each label to the right of its point, moved up or down if anything is in the way."""
 
-    def __init__(self, bottom: float) -> None:
+    def __init__(self, bottom: float, dots: Sequence[Point]) -> None:
         self.bottom = bottom
-        self.taken: list[tuple[float, float, float]] = []
+        self.taken: list[tuple[float, float, float]] = [(x - 4, x + 4, y) for x, y in dots]
 
     def place(self, text: str, point: Point, style: str, lift: int = 0) -> list[Markup]:
         left = point[0] + 10
