@@ -12,7 +12,7 @@ from tests.conftest import MODELS, ROOT
 LAYERS = [
     *("kernel", "errors", "wording", "output", "garbage", "collector", "rules", "election"),
     *("formats", "counting", "assertions", "drift", "meek", "risk"),
-    *("plan", "check", "search", "audit", "report", "survey", "api", "cli"),
+    *("plan", "check", "search", "audit", "report", "surveying", "api", "cli"),
 ]
 BARRED = {
     "drift": {"ortools", "networkx"},

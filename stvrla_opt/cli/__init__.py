@@ -20,9 +20,10 @@ from stvrla_opt.cli.report import report
 from stvrla_opt.cli.running import abandon_streams, exit_status, prepare_streams
 from stvrla_opt.cli.simulate import simulate
 from stvrla_opt.cli.solve import compare, solve
+from stvrla_opt.cli.survey import survey
 from stvrla_opt.cli.upset import upset
 from stvrla_opt.cli.verify import verify
-from stvrla_opt.garbage import SELDOM
+from stvrla_opt.collector import SELDOM
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -38,6 +39,7 @@ for command in (
     explain,
     report,
     margin,
+    survey,
     upset,
     simulate,
     export,
@@ -77,7 +79,7 @@ def run(arguments: list[str] | None = None) -> None:
 
 
 def main() -> None:
-    # The matrices are small, so BLAS threads only cost start-up time and fight `bench --jobs`.
+    # The matrices are small, so BLAS threads only cost start-up time and fight --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(SELDOM)
     prepare_streams()

@@ -1,11 +1,8 @@
 """The bench command."""
 
-import gc
 import os
-import signal
-import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, astuple, dataclass, fields
 from functools import partial
 from pathlib import Path
@@ -13,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stvrla_opt.cli import options
-from stvrla_opt.cli.console import BAD_INPUT, NO, say, say_json, warn, width
-from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.output import check_outputs, csv_text, write_atomically
+from stvrla_opt.cli import console, options
+from stvrla_opt.cli.console import BAD_INPUT, NO, say, say_json, width
+from stvrla_opt.errors import about_file
+from stvrla_opt.output import FileKind, check_outputs, csv_text, write_atomically
 from stvrla_opt.wording import counted
 
 if TYPE_CHECKING:
@@ -24,15 +21,11 @@ if TYPE_CHECKING:
 
 FORMAT = "stvrla-bench/1"
 
-_NOT_BALLOTS = (".md", ".pdf", ".html", ".png")
 _ROWS_SHOWN = 30
-_ERRORS_SHOWN = 3
-_BRIEF_SECONDS = 0.7
-"""A search this short leaves too little behind to be worth a collection."""
 
 
 @dataclass(frozen=True)
-class Row:
+class BenchRow:
     file: str
     status: str = "error"
     seats: int | None = None
@@ -41,24 +34,29 @@ class Row:
     rules: str | None = None
     method: str | None = None
     asn: int | None = None
+    """Like `margin`, only for a plan that tests every winner."""
     greedy_asn: int | None = None
     floor_asn: int | None = None
     margin: float | None = None
     assertions: int | None = None
     seconds: float | None = None
     error: str | None = None
+    stopped_early: bool | None = None
+    records_allow: str | None = None
+    """The cheapest kind of audit that could be run on the file."""
+    upset: int | None = None
+    """The fewest changed cards that were found to alter the winners."""
+    confirmed: int | None = None
+    partial_asn: int | None = None
+    partial_margin: float | None = None
 
 
 def bench(
-    paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Ballot files, or folders of them.")
-    ],
+    paths: options.ElectionPaths,
     ballots: options.BallotFlags,
     risk: options.RiskFlags,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Elections to solve at once.")] = 1,
-    csv: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the table here too, as CSV.")
-    ] = None,
+    csv: options.Table = None,
     method: options.Method = "auto",
     max_sample: options.MaxSample = None,
     audit: options.Audit = "comparison",
@@ -66,7 +64,7 @@ def bench(
     show_all: options.All = False,
     as_json: options.Json = False,
 ) -> None:
-    """Solve many elections and print one table.
+    """Solve many elections and print one table. For a council's wards, see survey.
 
     A bad file gets a row of its own, and the run goes on. Exits with 2 if there was one, and
     otherwise with 1 if any election has no full plan. The time limit is for each election.
@@ -76,114 +74,69 @@ def bench(
       stvrla-opt bench wards/ --jobs 2 --csv results.csv
     """
     from stvrla_opt.search.request import Request
+    from stvrla_opt.surveying.batch import ballot_files, each_result, load_solver
 
     settings = risk.settings(audit)
     request = Request(method, settings, max_sample, time_limit)
-    files = list(dict.fromkeys(file for path in paths for file in _files_in(path)))
-    check_outputs([csv], files)
-    work = partial(_solve, request=request, ballots=ballots)
-    results = _results(work, files, jobs)
-    with typer.progressbar(
-        results,
-        len(files),
-        "Solving",
-        file=sys.stderr,
-        show_pos=True,
-        hidden=not sys.stderr.isatty(),
-    ) as progress:
-        rows = list(progress)
+    files = ballot_files(paths)
+    check_outputs([(csv, FileKind.BENCH)], files)
+    if jobs == 1:
+        load_solver()
+    results = each_result(partial(_solve, request=request, ballots=ballots), files, jobs)
+    rows = list(console.with_progress("Solving", results, len(files)))
     if csv is not None:
-        header = [column.name for column in fields(Row)]
+        header = [column.name for column in fields(BenchRow)]
         write_atomically(csv, csv_text([header, *map(astuple, rows)]), files)
     if as_json:
         say_json({"format": FORMAT, "settings": asdict(settings), "rows": list(map(asdict, rows))})
     else:
         say(_text(rows, request, show_all))
     errors = [row.error for row in rows if row.error]
-    shown = errors if show_all or as_json else errors[:_ERRORS_SHOWN]
-    for error in shown:
-        warn(f"Error: {error}")
-    if hidden := len(errors) - len(shown):
-        warn(f"and {counted(hidden, 'more error')}, which --all lists")
+    console.warn_of_errors(errors, show_all or as_json)
     if any(row.status != "full" for row in rows):
         raise typer.Exit(BAD_INPUT if errors else NO)
 
 
-def _files_in(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    files = [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.is_file()
-        and file.suffix.lower() not in _NOT_BALLOTS
-        and not any(part.startswith(".") for part in file.relative_to(path).parts)
-    ]
-    if not files:
-        raise InputError(f"{path}: this folder has no ballot files")
-    return files
-
-
-def _results(work: Callable[[Path], Row], files: Sequence[Path], jobs: int) -> Iterator[Row]:
-    workers = min(jobs, len(files))
-    if workers == 1:
-        _load_solver()
-        yield from map(work, files)
-        return
-    from multiprocessing import get_context
-
-    with get_context("spawn").Pool(workers, _start_worker, gc.get_threshold()) as pool:
-        yield from pool.imap(work, files)
-
-
-def _start_worker(*gc_threshold: int) -> None:
-    # Ctrl-C is left to the parent, which ends the workers as it leaves the pool.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(*gc_threshold)
-    _load_solver()
-
-
-def _load_solver() -> None:
-    """Import it now, so that the collection after each election can skip its objects."""
-    import stvrla_opt.search.solving  # noqa: F401
-
-    gc.freeze()
-
-
-def _solve(file: Path, request: "Request", ballots: options.BallotFlags) -> Row:
+def _solve(file: Path, request: "Request", ballots: options.BallotFlags) -> BenchRow:
+    from stvrla_opt.risk.costs import cheapest_audit
     from stvrla_opt.search.request import GREEDY
     from stvrla_opt.search.solving import Solver
+    from stvrla_opt.surveying.batch import trouble
 
     started = time.perf_counter()
     try:
         election = ballots.read(file)
         with about_file(file):
             plan = Solver(election, request).plan()
-    except InputError as error:
-        return Row(str(file), error=str(error))
-    # A search's caches refer to one another, so only a collection frees them.
-    if time.perf_counter() - started > _BRIEF_SECONDS:
-        gc.collect()
+    except Exception as error:
+        return BenchRow(str(file), error=trouble(error, file))
     greedy = [r.asn for r in plan.methods if r.method in GREEDY and r.asn is not None]
-    return Row(
-        str(file),
-        plan.status,
-        election.seats,
-        len(election.candidates),
-        election.cards,
-        election.rules,
-        plan.method,
-        plan.asn,
-        min(greedy, default=None),
-        plan.floor.asn if plan.floor else None,
-        round(plan.margin, 3),
-        len(plan.assertions),
-        round(time.perf_counter() - started, 2),
+    is_full, is_partial = plan.status == "full", plan.status == "partial"
+    return BenchRow(
+        file=str(file),
+        status=plan.status,
+        seats=election.seats,
+        candidates=len(election.candidates),
+        cards=election.cards,
+        rules=election.rules,
+        method=plan.method,
+        asn=plan.asn if is_full else None,
+        greedy_asn=min(greedy, default=None),
+        floor_asn=plan.floor.asn if plan.floor else None,
+        margin=round(plan.margin, 3) if is_full else None,
+        assertions=len(plan.assertions),
+        seconds=round(time.perf_counter() - started, 2),
+        stopped_early=plan.stopped_early,
+        records_allow=cheapest_audit(election),
+        upset=plan.floor.changed if plan.floor else None,
+        confirmed=len(plan.confirmed),
+        partial_asn=plan.asn if is_partial else None,
+        partial_margin=round(plan.margin, 3) if is_partial else None,
     )
 
 
-def _text(rows: Sequence[Row], request: "Request", show_all: bool) -> str:
-    from stvrla_opt.report.plan_text import settings_text
+def _text(rows: Sequence[BenchRow], request: "Request", show_all: bool) -> str:
+    from stvrla_opt.report.plan_wording import settings_text
     from stvrla_opt.report.screen import Listing, Part, fitted
 
     full = sum(row.status == "full" for row in rows)
@@ -192,16 +145,40 @@ def _text(rows: Sequence[Row], request: "Request", show_all: bool) -> str:
     if len(rows) > _ROWS_SHOWN and not show_all:
         ordered = sorted(rows, key=lambda row: (row.status == "full", -(row.asn or 0)))
         rest = "and {:,} that need no more cards, which --all lists"
-    lines = _table(ordered, show_all).split("\n")
+    lines = _table(ordered, request.settings.audit, show_all).split("\n")
     total = (
         f"{full:,} of {counted(len(rows), 'election')} got a full plan. Rule: {rules}. "
         f"Settings: {settings_text(request.settings)}."
     )
     parts: list[Part] = [Listing(lines, _ROWS_SHOWN + 1, rest.format), "", total]
-    return fitted(parts, show_all, width(), spare=1 + _ERRORS_SHOWN)
+    parts += _caveats(rows, request.settings.audit)
+    return fitted(parts, show_all, width(), spare=1 + console.ERRORS_SHOWN)
 
 
-def _table(rows: Sequence[Row], show_all: bool) -> str:
+def _lacks_ids(row: BenchRow, audit: str) -> bool:
+    return audit == "comparison" and row.records_allow not in (None, audit)
+
+
+def _caveats(rows: Sequence[BenchRow], audit: str) -> Iterator[str]:
+    if lacking := sum(_lacks_ids(row, audit) for row in rows):
+        yield (
+            f"No card ids in {counted(lacking, 'file')}: a comparison audit cannot be run there, "
+            "and its ASN is what it would take with ids. `survey` prices the audit that each "
+            "file allows."
+        )
+    if stopped := sum(bool(row.stopped_early) for row in rows):
+        yield (
+            f"* The search did not finish for {counted(stopped, 'election')}, so a longer run may "
+            "need far fewer cards. Raise or drop any --time-limit."
+        )
+
+
+def _status(row: BenchRow) -> str:
+    tested = f"partial {row.confirmed}/{row.seats}" if row.status == "partial" else row.status
+    return tested + "*" * bool(row.stopped_early)
+
+
+def _table(rows: Sequence[BenchRow], audit: str, show_all: bool) -> str:
     """Without --all, it leaves out what would not fit in 80 columns."""
     from stvrla_opt.report.tables import table
 
@@ -214,7 +191,8 @@ def _table(rows: Sequence[Row], show_all: bool) -> str:
 
     columns = {
         "File": [row.file.removeprefix(folder) for row in rows],
-        "Status": [row.status for row in rows],
+        "Status": list(map(_status, rows)),
+        "Ids": ["no" * _lacks_ids(row, audit) for row in rows],
         "Method": [row.method or "" for row in rows],
         "Seats": figures("seats"),
         "Cards": figures("cards"),

@@ -4,12 +4,20 @@ import json
 import shutil
 import sys
 import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
+
+import typer
 
 from stvrla_opt.output import terminal_text
+from stvrla_opt.wording import counted
+
+Item = TypeVar("Item")
 
 YES, NO, BAD_INPUT = 0, 1, 2
 """Exit statuses."""
 
+ERRORS_SHOWN = 3
 _WIDEST = 100
 
 
@@ -34,3 +42,21 @@ def warn(text: str) -> None:
 
 def say_json(data: object) -> None:
     print(json.dumps(data, indent=1, allow_nan=False))
+
+
+def warn_of_errors(errors: Sequence[str], show_all: bool) -> None:
+    """Those of a run that went on past them."""
+    shown = errors if show_all else errors[:ERRORS_SHOWN]
+    for error in shown:
+        warn(f"Error: {error}")
+    if hidden := len(errors) - len(shown):
+        warn(f"and {counted(hidden, 'more error')}, which --all lists")
+
+
+def with_progress(label: str, items: Iterable[Item], length: int) -> Iterator[Item]:
+    """The items, with a bar on standard error if that is a terminal."""
+    hidden = not sys.stderr.isatty()
+    with typer.progressbar(
+        items, length, label, file=sys.stderr, show_pos=True, hidden=hidden
+    ) as bar:
+        yield from bar

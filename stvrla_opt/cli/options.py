@@ -2,12 +2,14 @@
 
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from stvrla_opt.cli.reading_flags import Contest, ReadingFlags
 from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.rules import RULES
+from stvrla_opt.wording import listed
 
 if TYPE_CHECKING:
     from stvrla_opt.election import Election
@@ -19,17 +21,14 @@ ElectionFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="The ballots, in any supported format.")
 ]
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan written by solve --out.")]
+ElectionPaths = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", help="Ballot files, or folders of them.")
+]
 Seats = Annotated[
     int | None, typer.Option(metavar="N", help="Seats to fill. Default: the file's, or else 2.")
 ]
-Rules = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="The counting rule: weighted, unweighted, scottish, portland, senate, nsw, "
-        "minneapolis or minneapolis-2018. Default: the file's, or else weighted.",
-    ),
-]
+RULES_HELP = f"The counting rule: {listed(RULES, 'or')}. Default: the file's, or else weighted."
+Rules = Annotated[str | None, typer.Option(metavar="NAME", help=RULES_HELP)]
 Informal = Annotated[
     int | None, typer.Option(metavar="N", help="Informal cards, in place of the file's figure.")
 ]
@@ -80,6 +79,9 @@ MaxSample = Annotated[
     int | None,
     typer.Option(metavar="N", help="Test only as many winners as N cards are enough for."),
 ]
+Table = Annotated[
+    Path | None, typer.Option("--csv", metavar="FILE", help="Write the table here too, as CSV.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 All = Annotated[bool, typer.Option("--all", help="Print everything, not one screen of it.")]
 
@@ -101,13 +103,21 @@ class BallotFlags(ReadingFlags, _CountFlags):
     def read(self, file: Path) -> "Election":
         from stvrla_opt.formats import read_election
 
-        how = {flag.name: getattr(self, flag.name) for flag in fields(ReadingFlags)}
-        given = {name: value for name, value in how.items() if value is not None}
-        election = read_election(file, self.seats, self.rules, self.informal, **given)
+        election = read_election(file, self.seats, self.rules, self.informal, **reading(self))
+        return self.described(election, file)
+
+    def described(self, election: "Election", file: Path) -> "Election":
+        """With the title, the ties and the winners that were given."""
         title = self.name or election.name or file.name
         decisions = [_tie_decision(text, election) for text in self.ties or ()]
         election = replace(election, tie_decisions=(*decisions, *election.tie_decisions))
         return election.announced(self.winners, title.encode(errors="replace").decode())
+
+
+def reading(flags: ReadingFlags) -> dict[str, Any]:
+    """The reading flags that were given, as keywords."""
+    how = {flag.name: getattr(flags, flag.name) for flag in fields(ReadingFlags)}
+    return {name: value for name, value in how.items() if value is not None}
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, say_json, width
+from stvrla_opt.cli.contest_flags import ContestsFlags
 from stvrla_opt.cli.watching import watched_effort
-from stvrla_opt.errors import about_file
-from stvrla_opt.output import check_outputs, write_atomically
+from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.output import FileKind, check_outputs, write_atomically
 
 if TYPE_CHECKING:
     from stvrla_opt.election import Election
@@ -24,12 +25,18 @@ COMPARISON_FORMAT = "stvrla-comparison/1"
 
 def solve(
     file: options.ElectionFile,
-    ballots: options.BallotFlags,
+    ballots: ContestsFlags,
     risk: options.RiskFlags,
+    all_contests: Annotated[
+        bool, typer.Option("--all-contests", help="Make a plan for every contest in the file.")
+    ] = False,
     method: options.Method = "auto",
     audit: options.Audit = "comparison",
     out: Annotated[
-        Path | None, typer.Option(metavar="PLAN", help="Write the plan here, as JSON.")
+        Path | None,
+        typer.Option(
+            metavar="PLAN", help="Write the plan here, as JSON. For several contests, a folder."
+        ),
     ] = None,
     report: Annotated[
         Path | None,
@@ -46,11 +53,13 @@ def solve(
 ) -> None:
     """Plan the cheapest audit of the winners.
 
-    Exits with 0 if the plan tests every winner, and otherwise with 1.
+    Exits with 0 if the plan tests every winner, and otherwise with 1. With several contests, the
+    time limit and the largest sample are for each.
 
     \b
     Example:
       stvrla-opt solve election.json --out plan.json
+      stvrla-opt solve export.csv --all-contests --seats 3 --seats Mayor=1 --out plans
     """
     from stvrla_opt.plan.writing import plan_json_text
     from stvrla_opt.report.plan_text import plan_text
@@ -58,9 +67,22 @@ def solve(
 
     settings = risk.settings(audit)
     request = Request(method, settings, max_sample, time_limit)
-    check_outputs([out, report, export_model], [file])
+    if all_contests and ballots.contest:
+        raise InputError("give --all-contests or --contest, not both")
+    if all_contests or len(ballots.contest or ()) > 1:
+        from stvrla_opt.cli.solve_contests import solve_contests
+
+        if report or export_model:
+            raise InputError(
+                "--report and --export-model are for one contest. Write the plans with --out "
+                "FOLDER; `report` then makes the page of each"
+            )
+        raise typer.Exit(solve_contests(file, ballots, request, out, show_all, as_json))
+    flags = ballots.for_one()
+    outputs = [(out, FileKind.PLAN), (report, FileKind.PAGE), (export_model, FileKind.MODEL)]
+    check_outputs(outputs, [file])
     started = time.monotonic()
-    election = ballots.read(file)
+    election = flags.read(file)
     with watched_effort(time_limit, started) as effort, about_file(file):
         from stvrla_opt.search.solving import Solver
 
@@ -68,10 +90,12 @@ def solve(
         model = solver.cover_model() if export_model is not None else ""
         plan = solver.plan()
     written = {out: plan_json_text(plan) if out else "", export_model: model}
+    digest = hashlib.sha256(written[out].encode()).hexdigest() if out else None
+    choices = _choices(plan, election, effort) if report or not as_json else None
     if report is not None:
         from stvrla_opt.report.html import plan_page
 
-        written[report] = plan_page(plan, verified=True)
+        written[report] = plan_page(plan, True, choices, digest)
     for path, content in written.items():
         if path is not None:
             write_atomically(path, content, [file])
@@ -79,8 +103,7 @@ def solve(
         print(plan_json_text(plan), end="")
     else:
         files = [str(path) for path in written if path is not None]
-        digest = hashlib.sha256(written[out].encode()).hexdigest() if out else None
-        say(plan_text(plan, _choices(plan, election, effort), show_all, width(), files, digest))
+        say(plan_text(plan, choices, show_all, width(), files, digest))
     if plan.status != "full":
         raise typer.Exit(NO)
 
@@ -128,13 +151,6 @@ def compare(
 
 
 def _choices(plan: "Plan", election: "Election", effort: "Effort") -> "AuditChoices":
-    from stvrla_opt.report.plan_wording import AuditChoices
-    from stvrla_opt.risk import audit_costs
+    from stvrla_opt.report.plan_wording import audit_choices
 
-    deadline = time.monotonic() + effort.seconds_left()
-    costs = audit_costs(plan.assertions, election, plan.settings, deadline)
-    if election.records is None or not election.records.identified:
-        return AuditChoices(costs)
-    from stvrla_opt.audit.population import are_row_numbers
-
-    return AuditChoices(costs, are_row_numbers(election.records))
+    return audit_choices(plan, election, time.monotonic() + effort.seconds_left())

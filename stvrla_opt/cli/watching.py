@@ -16,7 +16,9 @@ _LEAST_SHARE = 0.25
 
 
 @contextmanager
-def watched_effort(time_limit: float | None, started: float | None = None) -> Iterator[Effort]:
+def watched_effort(
+    time_limit: float | None, started: float | None = None, label: str = ""
+) -> Iterator[Effort]:
     """The first Ctrl-C ends the search with its best plan so far. A second one aborts.
 
     The limit runs from `started`, a `time.monotonic()` taken before the file was read.
@@ -31,7 +33,7 @@ def watched_effort(time_limit: float | None, started: float | None = None) -> It
         now = time.monotonic()
         if now - spoke > _QUIET_SECONDS * (1 if sys.stderr.isatty() else 3):
             spoke = now
-            warn(f"[{now - started:.0f} s] {text}")
+            warn(f"[{now - started:.0f} s] {label and f'{label}: '}{text}")
 
     def interrupt(_number: int, _frame: FrameType | None) -> None:
         effort.interrupted = True

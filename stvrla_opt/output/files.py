@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.output.kinds import FileKind, kind_of
+from stvrla_opt.output.kinds import FileKind, kind_at, kind_of
 
 LEDGER = "audit.json"
 """The file that makes a folder an audit's."""
@@ -55,13 +55,9 @@ def _holds_audit(folder: Path) -> bool:
 
 
 def _refuse_other_kind(path: Path, kind: FileKind | None) -> None:
-    try:
-        if not path.is_file() or not path.stat().st_size:
-            return
-        with path.open("rb") as stream:
-            found = kind_of(stream)
-    except OSError as error:
-        raise cannot_write(path, error) from error
+    if not path.is_file() or not path.stat().st_size:
+        return
+    found = kind_at(path)
     if found is None or found != kind:
         held = f"holds {found.value}" if found else "is not one that this command wrote"
         raise InputError(

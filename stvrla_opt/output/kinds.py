@@ -2,7 +2,9 @@
 
 import io
 import re
+from contextlib import suppress
 from enum import Enum
+from pathlib import Path
 from typing import BinaryIO
 
 _END = 1 << 12
@@ -25,6 +27,15 @@ _STARTS = {
     FileKind.BENCH: rb"file,status,seats,",
     FileKind.SURVEY: rb"file,name,winners,",
 }
+
+
+def kind_at(path: Path) -> FileKind | None:
+    """None for a folder too, and for a file that cannot be read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return kind_of(stream)
+    return None
 
 
 def kind_of(stream: BinaryIO) -> FileKind | None:

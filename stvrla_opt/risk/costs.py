@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.assertions.assertion import ballots_of
-from stvrla_opt.assertions.mismatch import Mismatch
 from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError
+from stvrla_opt.formats.ballots.cards import only_count_rows
 from stvrla_opt.risk.functions import ComparisonTest, mismatch_test, risk_function
 from stvrla_opt.risk.pooled_sizes import OpenPooledTest, pooled_sizes
 from stvrla_opt.risk.pools import Pools
@@ -36,6 +36,14 @@ def audits_allowed(election: Election) -> tuple[str, ...]:
         "polling": True,
     }
     return tuple(audit for audit in AUDITS if allowed[audit])
+
+
+def cheapest_audit(election: Election) -> str:
+    """The first of those that a board could carry out: nobody can fetch a card by a row number."""
+    records = election.records
+    if records is not None and records.locations is None and only_count_rows(records.ids):
+        return "polling"
+    return audits_allowed(election)[0]
 
 
 def check_audit_kind(election: Election, settings: AuditSettings) -> None:
@@ -87,7 +95,7 @@ def audit_costs(
 ) -> dict[str, int]:
     """The ASN of a comparison audit, and of each other kind that the records and time allow."""
     costs = {"comparison": audit_cost(assertions, election, replace(settings, audit="comparison"))}
-    if not any(isinstance(each.statement, Mismatch) for each in assertions):
+    if not any(each.by_mismatch for each in assertions):
         for audit in audits_allowed(election):
             if audit not in costs:
                 pooled = replace(settings, audit=audit, risk_function="alpha")
@@ -100,17 +108,17 @@ def comparison_test(
     assertion: Assertion, margin: float, cards: int, settings: AuditSettings
 ) -> ComparisonTest:
     """The test of an assertion whose margin in the audit is positive."""
-    if isinstance(assertion.statement, Mismatch):
+    if assertion.by_mismatch:
         return mismatch_test(settings.risk_function, margin, cards, settings.error_rate)
     return risk_function(settings.risk_function, margin, cards)
 
 
 def _comparison_asn(assertion: Assertion, cards: int, settings: AuditSettings) -> int:
-    if not isinstance(assertion.statement, Mismatch):
+    if not assertion.by_mismatch:
         return asn(assertion.margin, cards, settings)
     if settings.is_pooled:
         raise InputError(
             "a mismatch audit compares each card with its own record, so it needs card ids and "
             f"cannot be run as --audit {settings.audit}"
         )
-    return mismatch_asn(assertion.statement.lower, cards, settings)
+    return mismatch_asn(round(assertion.margin / 2), cards, settings)

@@ -80,7 +80,7 @@ def pooled_sizes(
     if not tests or hardest >= tests[0].left:
         return hardest, hardest
 
-    walk = _Walk(pools, math.ceil(hardest / _STEPS))
+    walk = _WealthWalk(pools, math.ceil(hardest / _STEPS))
     stops = np.zeros(_AUDITS, np.int64)
     for number in _deciding(medians):
         stops = np.maximum(stops, walk.stops(tests[number], risk_limit))
@@ -98,7 +98,7 @@ def _deciding(medians: Rows) -> Rows:
     return np.asarray(order[ranks + (len(order) - _MOST_ASSERTIONS) * ranks**3 // ranks[-1] ** 3])
 
 
-class _Walk:
+class _WealthWalk:
     """The simulated audits. In each step, one card drawn from the records stands for `stride`.
 
     A step has the mean, the variance and the skew that so many cards would give the log wealth.

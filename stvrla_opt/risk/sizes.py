@@ -139,15 +139,10 @@ def _run_gain(test: ComparisonTest, left: Floats, needed: Floats, length: Floats
 
 
 def _log_rising(first: Floats, terms: Floats) -> Floats:
-    """log(first (first + 1) ...) over `terms` terms, by Stirling's series."""
-    # The series is poor near 0, so it starts four terms on and they are put back by hand.
+    """log(first (first + 1) ...) over `terms` terms."""
     ends = np.array([first, first + terms])
-    pairs = ends * (ends + 3)
-    inverse = 1 / (ends + 4)
-    square = inverse * inverse
-    rest = inverse * (1 / 12 - square * (1 / 360 - square / 1260)) - np.log(pairs * (pairs + 2))
-    main = (first + 3.5) * np.log1p(terms * inverse[0]) + terms * (np.log(ends[1] + 4) - 1)
-    return np.asarray(main + rest[1] - rest[0])
+    logs = np.fromiter(map(math.lgamma, ends.ravel().tolist()), float).reshape(ends.shape)
+    return np.asarray(logs[1] - logs[0])
 
 
 @lru_cache(maxsize=2 * len(_ERROR_BLOCKS))

@@ -119,6 +119,7 @@ def test_a_command_replaces_only_the_kind_of_file_that_it_writes(cli, tmp_path):
         "election": [("convert", EXAMPLE, "--out"), ("upset", EXAMPLE, "--out")],
         "assorters": [("export", "plan", EXAMPLE, "--out")],
         "bench": [("bench", EXAMPLE, "--csv")],
+        "survey": [("survey", EXAMPLE, "--csv")],
     }
     for kind, ways in writers.items():
         (tmp_path / kind).touch()
