@@ -13,14 +13,14 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.adversary_attack import Attack, all_papers, attack
-from benchmarks.adversary_plans import FEATURES, Case, features, random_case
+from benchmarks.adversary_plans import FEATURES, GREGORY, Case, features, random_case
 from stvrla_opt import Plan, verify
 from stvrla_opt.assertions import Contest
 from stvrla_opt.assertions.path import PathStatement
-from stvrla_opt.counting import RULES
 from stvrla_opt.formats import election_json
 from stvrla_opt.plan import plan_from_json
 from stvrla_opt.report.tables import table
+from stvrla_opt.rules import RULES
 
 _DROPPED = 0.3
 _CONTROL_EVERY = 5
@@ -109,7 +109,7 @@ def main() -> None:
     parser.add_argument("--plans", type=int, default=2000, help="how many (default 2000)")
     parser.add_argument("--seed", type=int, default=0, help="the first election's (default 0)")
     parser.add_argument(
-        "--rules", nargs="+", choices=list(RULES), default=list(RULES), help="(default: all)"
+        "--rules", nargs="+", choices=GREGORY, default=GREGORY, help="(default: all)"
     )
     arguments = parser.parse_args()
     if arguments.plans < 1 or arguments.seed < 0:

@@ -13,17 +13,18 @@ from stvrla_opt import Election, Plan, solve
 from stvrla_opt.assertions import Statement
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.two_seats import NeverLoses
-from stvrla_opt.counting import RULES
-from stvrla_opt.counting.counter import Counter as Count
+from stvrla_opt.counting.gregory import GregoryCounter
 from stvrla_opt.plan.proofs import Node, PathProof
-from stvrla_opt.search.paths import balance, controller, explore
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.coverage import PATHS
+from stvrla_opt.search.paths import balance, controller
 
 Pile = Counter[tuple[str, ...]]
 
+GREGORY = tuple(PATHS.rule_names)
 _NAMES = ("Ash", "Birch", "Cedar", "Damson", "Elm", "Fir", "Gorse")
 _PAIR_METHODS = ("general", "one-quota", "two-quota", "cover")
 _AS_IF_LARGE = (
-    (explore, "_PLAIN_STATES", 0),
     (controller, "_FIRST_DETAIL", controller.Detail(tracked=0, remember=True)),
     (balance, "_MOST_CORNERED", 1),
 )
@@ -31,7 +32,7 @@ _AS_IF_LARGE = (
 
 FEATURES = (
     *(f"{seats}-seat" for seats in range(1, 6)),
-    *(f"rule {rule}" for rule in RULES),
+    *(f"rule {rule}" for rule in GREGORY),
     *(f"method {method}" for method in (*_PAIR_METHODS, "paths")),
     *("full", "partial after a tie", "partial within a sample"),
     *("IQ", "UT", "LT", "AG", "AG*", "NL", "NL with G or O"),
@@ -39,7 +40,7 @@ FEATURES = (
     *("balanced", "two balanced piles", "trial values", "trials on both sides"),
     *("group", "listed parcels"),
     *("surplus order", "seats ignored", "remembered exclusion", "blur", "out", "at most one"),
-    *("endgame", "seated together", "seated between parcels", "a value that rises"),
+    *("seated together", "seated between parcels", "a value that rises"),
     *("batch defeat", "write-ins"),
 )
 
@@ -57,11 +58,11 @@ class Case(NamedTuple):
             return solve(self.election, self.method, max_sample=self.max_sample)
 
 
-def random_case(seed: int, among: Sequence[str] = tuple(RULES)) -> Case:
+def random_case(seed: int, among: Sequence[str] = GREGORY) -> Case:
     """With only some rules to choose `among`, every case is for paths and 2 or more seats."""
     rng = np.random.default_rng(seed)
     rules = among[seed % len(among)]
-    in_batches, narrowed = RULES[rules].batch_defeat, len(among) < len(RULES)
+    in_batches, narrowed = RULES[rules].batch_defeat, len(among) < len(GREGORY)
     method = str(
         rng.choice(["paths", "auto", *_PAIR_METHODS], p=[0.55, 0.1, 0.06, 0.1, 0.05, 0.14])
     )
@@ -161,7 +162,7 @@ def features(case: Case, plan: Plan) -> set[str]:
 def _count_features(election: Election) -> Iterator[str]:
     """What happens in the count of the records, with the first pick in each tie."""
     rules = RULES[election.rules]
-    counter = Count(election, rules)
+    counter = GregoryCounter(election, rules)
     state = counter.start()
     if election.write_ins:
         yield "write-ins"
@@ -198,8 +199,6 @@ def _node_features(node: Node, statements: Mapping[int, Statement]) -> Iterator[
         yield "seated together"
     if any(event.moment.seated and event.moment.leaving for event in history):
         yield "seated between parcels"
-    if node.endgame:
-        yield "endgame"
     for step in node.steps:
         if step.at_most_one:
             yield "at most one"

@@ -133,7 +133,7 @@ class Assertion:
 
     @cached_property
     def _range(self) -> tuple[Fraction, Fraction]:
-        return self.statement.score_range(self.contest)
+        return self.figures[:2] if self.figures else self.statement.score_range(self.contest)
 
     @property
     def lo(self) -> Fraction:
@@ -157,7 +157,10 @@ class Assertion:
         if not isinstance(rankings, Ballots):
             ones = np.ones(len(rankings), np.int64)
             rankings = Ballots(rankings, ones, len(self.contest.candidates))
-        return self.statement.scores(rankings, self.contest)
+        values, which = self.statement.scores(rankings, self.contest)
+        if self.hi < self.statement.score_range(self.contest)[1]:
+            values = tuple(min(value, self.hi) for value in values)
+        return Scores(values, which)
 
     def assorter(self, ranking: Iterable[str]) -> Fraction:
         """The SHANGRLA assorter: its mean is above 1/2 exactly when the assertion holds."""
@@ -172,4 +175,5 @@ class Assertion:
         check_election(election)
         if election.candidates != self.contest.candidates:
             raise InputError("the election's candidates, or their order, are not the plan's")
-        return exact_margin(self.statement, ballots_of(election), self.contest)
+        ballots = ballots_of(election)
+        return Figures(self.lo, self.hi, sum_of(self.scores(ballots), ballots)).margin

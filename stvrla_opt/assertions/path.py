@@ -51,6 +51,16 @@ class PathStatement:
             return "value-above" if self.piles[-1].multiplier > 0 else "value-below"
         return self.claims[0].kind if len(self.claims) == 1 else "either"
 
+    @property
+    def modes(self) -> tuple[bool, bool, bool]:
+        """What a stored plan calls `seatless`, `group` and `whole_votes`."""
+        against = self.claims[0].lesser if len(self.claims) == 1 else None
+        return (
+            not any(moment.seated for moment in self.moments),
+            against is not None and against.moment == len(self.moments) - 1,
+            self.kind == "has-quota" and not self.piles,
+        )
+
     @cached_property
     def weights(self) -> tuple[dict[int, int], ...]:
         """For each moment, the weight on each candidate's tally."""

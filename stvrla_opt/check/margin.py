@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from stvrla_opt.check import account, records
+from stvrla_opt.check import provenance, remarks
+from stvrla_opt.check.soundness import broken_commitment
 from stvrla_opt.check.verdict import Verdict, verify
 from stvrla_opt.counting import count
 from stvrla_opt.drift.proof import DriftProof, proved_mismatch
@@ -30,13 +31,17 @@ def is_what_if(election: Election) -> bool:
 
 def verify_margin(margin: Margin, election: Election) -> Verdict:
     election = margin.election.align(election)
-    if problems := tuple(records.other_ballots(margin.election, election)):
+    if problems := tuple(provenance.other_ballots(margin.election, election)):
         return Verdict(problems)
     return Verdict(
-        (*records.broken_commitment(margin.election, election), *_wrong_bounds(margin, election)),
-        conflicts=tuple(records.conflicts(margin, election)),
-        assumptions=tuple(records.assumptions(margin.election, election)),
-        notes=tuple(records.notes(margin, election)),
+        (
+            *broken_commitment(margin.election, election),
+            *provenance.misstated_audits(margin.election, election),
+            *_wrong_bounds(margin, election),
+        ),
+        conflicts=tuple(provenance.conflicts(margin, election)),
+        assumptions=tuple(provenance.assumptions(margin.election, election)),
+        notes=tuple(provenance.notes(margin, election)),
     )
 
 
@@ -52,7 +57,7 @@ def _wrong_bounds(margin: Margin, election: Election) -> Iterator[str]:
         yield f"the count elects {listed(elected)}, not {listed(margin.winners)}"
         return
     if margin.floor is not None:
-        yield from account.wrong_floor(margin.floor, margin, election)
+        yield from remarks.wrong_floor(margin.floor, margin, election)
     failure = f"the proof does not show that the margin is at least {counted(margin.lower, 'card')}"
     proof = margin.proof
     if isinstance(proof, Plan):

@@ -39,8 +39,8 @@ def verify(
     """
     from stvrla_opt import check
     from stvrla_opt.check.margin import verify_margin
+    from stvrla_opt.formats.files.json_values import read_json
     from stvrla_opt.plan import Plan, plan_from_json
-    from stvrla_opt.plan.fields import read_json
     from stvrla_opt.plan.margin import is_margin, margin_from_json
 
     data = read_json(plan_file, "a plan")

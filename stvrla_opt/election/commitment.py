@@ -1,95 +1,63 @@
-"""The commitment to an election's records, published before the seed is drawn.
+"""An election as the kernel's canonical records, and the commitment to them."""
 
-It depends on content alone: not on a file's name or format, nor on the order of its candidates or
-rows. Plans store it, so what is hashed here, which docs/plans.md spells out, must never change.
-"""
-
-import hashlib
-import json
-from dataclasses import dataclass
+from dataclasses import asdict
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stvrla_opt.election.marks import paper_reading
+from stvrla_opt.election.marks import marks_rule
 from stvrla_opt.election.model import Election
 from stvrla_opt.election.records import CardIds, CardRecords
+from stvrla_opt.kernel.canonical import CanonicalRecords, CardColumns, PaperGroup, PaperLayout
+from stvrla_opt.kernel.certificate import Commitment
+from stvrla_opt.kernel.commitment import commitment_to
+from stvrla_opt.kernel.laws import MarksReading
 
-_CHUNK = 65_536
 
-
-@dataclass(frozen=True)
-class Commitment:
-    """Three SHA-256 hashes, kept apart so that a mismatch can say where it lies."""
-
-    ballots: str
-    """The candidates, and how many cards hold each ranking or are informal."""
-    cards: str | None
-    """Which card holds which ranking, and where it is stored. None if the records do not say."""
-    paper: str
-    """All that decides how the marks on a paper become a ranking."""
-
-    @property
-    def digest(self) -> str:
-        """The one value to publish."""
-        return _hash(["stvrla-commitment/1", self.ballots, self.cards, self.paper])
+def commit(election: Election) -> Commitment:
+    return commitment_to(canonical(election))
 
 
 @lru_cache(maxsize=1)
-def commit(election: Election) -> Commitment:
-    ordered = election.reordered(sorted(election.candidates))
-    return Commitment(
-        ballots=_hash([ordered.sha256, int(election.informal)]),
-        cards=None if ordered.records is None else _cards_hash(ordered.records),
-        paper=_hash({**_named_on_paper(election), "reading": paper_reading(election)}),
+def canonical(election: Election) -> CanonicalRecords:
+    """What the kernel would read from the election's native JSON."""
+    paper = election.paper
+    layout = PaperLayout(
+        MarksReading(**asdict(marks_rule(election))),
+        paper.not_votes,
+        paper.least_below,
+        tuple(PaperGroup(g.label, g.name, g.candidates, g.tickets) for g in paper.groups),
+        paper.ranks,
+        paper.order,
+        paper.kind,
+    )
+    return CanonicalRecords(
+        candidates=election.candidates,
+        seats=int(election.seats),
+        rules=election.rules,
+        rankings=election.rankings,
+        counts=election.counts,
+        informal=int(election.informal),
+        withdrawn=election.withdrawn,
+        write_ins=election.write_ins,
+        paper=layout,
+        cards=election.records and _columns(election.records),
+        contest=election.contest,
     )
 
 
-def _named_on_paper(election: Election) -> dict[str, list[str]]:
-    return {"withdrawn": sorted(election.withdrawn), "write_ins": sorted(election.write_ins)}
-
-
-def _cards_hash(records: CardRecords) -> str:
-    ids = records.ids.array if isinstance(records.ids, CardIds) else np.array(records.ids, object)
-    places = records.locations
+def _columns(records: CardRecords) -> CardColumns:
+    """Made-up ids and positions are only the order of the file's rows, which is no content."""
+    ids, places = None, records.locations
+    if records.identified:
+        given = records.ids
+        ids = given.array if isinstance(given, CardIds) else np.array(given, object)
     if places is None:
-        order = np.argsort(ids, kind="stable")
-        return _hash([_column_hash(column, order) for column in (ids, records.rows)])
+        return CardColumns(records.rows, ids)
     unnamed = [""] * len(places.batches)
-    batches = list(
-        zip(places.counties or unnamed, places.batches, places.place_names or unnamed, strict=True)
+    names = zip(
+        places.counties or unnamed, places.batches, places.place_names or unnamed, strict=True
     )
-    used = sorted(np.unique(places.batch_of).tolist(), key=batches.__getitem__)
-    number_of = np.zeros(len(batches), np.int64)
-    number_of[used] = np.arange(len(used))
-    batch_of = number_of[places.batch_of]
-    # Made-up ids and positions are only the order of the file's rows, which is no content.
-    if not records.identified:
-        columns, order = [records.rows, batch_of], np.lexsort((records.rows, batch_of))
-    elif not places.numbered:
-        columns, order = [ids, records.rows, batch_of], np.argsort(ids, kind="stable")
-    else:
-        columns = [ids, records.rows, batch_of, places.positions]
-        order = np.lexsort((places.positions, batch_of))
-    names = [(county, *batch, place) for county, batch, place in map(batches.__getitem__, used)]
-    return _hash([*(_column_hash(column, order) for column in columns), _hash(names)])
-
-
-def _column_hash(column: NDArray[Any], order: NDArray[np.intp]) -> str:
-    """`_hash` of the column as a list in this order, without holding all of its text."""
-    digest = hashlib.sha256(b"[")
-    for start in range(0, len(order), _CHUNK):
-        items = _compact(column[order[start : start + _CHUNK]].tolist())[1:-1]
-        digest.update(b"," + items if start else items)
-    digest.update(b"]")
-    return digest.hexdigest()
-
-
-def _hash(value: object) -> str:
-    return hashlib.sha256(_compact(value)).hexdigest()
-
-
-def _compact(value: object) -> bytes:
-    return json.dumps(value, separators=(",", ":")).encode()
+    batches = [(county, *batch, place) for county, batch, place in names]
+    positions = places.positions if places.numbered else None
+    return CardColumns(records.rows, ids, batches, places.batch_of, positions)

@@ -1,13 +1,15 @@
 """The stored form of a drift proof and of the mismatch assertion that it proves."""
 
 import re
+from typing import Any
 
 from stvrla_opt.assertions import Assertion, Contest
 from stvrla_opt.assertions.mismatch import Mismatch, Standing
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.drift.replay import Tactics
 from stvrla_opt.plan.fields import Field
-from stvrla_opt.plan.writing_proofs import Json, common_json
+
+Json = dict[str, Any]
 
 _MOST_APART = 10_000
 _STANDING = re.compile(r"[01?]*")
@@ -46,7 +48,11 @@ def mismatch_json(assertion: Assertion, mismatch: Mismatch) -> Json:
         return "".join(marks.get(c, "0") for c in range(len(assertion.contest.candidates)))
 
     return {
-        **common_json(assertion),
+        "id": assertion.id,
+        "kind": assertion.kind,
+        "sentence": assertion.sentence,
+        "margin": assertion.margin,
+        "asn": assertion.asn,
         "lower": mismatch.lower,
         "mentions": mismatch.mentions,
         "standings": sorted(map(shown, mismatch.standings), reverse=True),

@@ -5,12 +5,11 @@ from typing import TypeGuard
 
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.errors import InputError
-from stvrla_opt.plan.drift import drift_from_json, drift_json
+from stvrla_opt.plan.drift import Json, drift_from_json, drift_json
 from stvrla_opt.plan.fields import Field
 from stvrla_opt.plan.model import Floor, Plan, floor_json
 from stvrla_opt.plan.reading import floor_from_json, names_in, plan_from_json, summary_from_json
 from stvrla_opt.plan.summary import ElectionSummary
-from stvrla_opt.plan.writing_proofs import Json
 
 FORMAT = "stvrla-margin/1"
 
@@ -55,20 +54,22 @@ def is_margin(data: object) -> TypeGuard[dict[str, object]]:
 
 def margin_from_json(data: dict[str, object]) -> Margin:
     """This settles its shape alone: whether it is right is for `check`."""
-    root = Field({key: value for key, value in data.items() if key != "plan"})
+    root = Field(
+        {key: value for key, value in data.items() if key not in ("plan", "election", "floor")}
+    )
     if (stored := root["format"].text()) != FORMAT:
         raise InputError(f"format {stored!r} is not {FORMAT}; a newer stvrla-opt may read it")
-    election = summary_from_json(root["election"])
+    election = summary_from_json(data.get("election"))
     drift = root["drift"].optional(lambda item: drift_from_json(item, election.contest))
     plan = None if data.get("plan") is None else plan_from_json(data["plan"])
     if drift and plan:
         root["drift"].fail("a margin has a drift proof or a plan, not both")
     margin = Margin(
         election=election,
-        winners=names_in(root["winners"], election),
+        winners=names_in(root["winners"].texts(), election, "winners"),
         lower=root["lower"].whole(0, election.cards + 1),
         proof=drift or plan,
-        floor=root["floor"].optional(lambda item: floor_from_json(item, election)),
+        floor=None if data.get("floor") is None else floor_from_json(data["floor"], election),
         binding_step=root["binding_step"].optional(Field.text),
         stopped_early=root["stopped_early"].flag(),
     )

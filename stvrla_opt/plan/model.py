@@ -1,21 +1,27 @@
 """The plan that `solve` returns, and its stored form, which `models/plan.schema.json` describes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from stvrla_opt.assertions import Assertion
-from stvrla_opt.assertions.mismatch import Mismatch
 from stvrla_opt.counting import Round
 from stvrla_opt.drift.proof import DriftProof
-from stvrla_opt.plan.drift import drift_json, mismatch_json
+from stvrla_opt.kernel.certificate import StoredSettings
 from stvrla_opt.plan.proofs import Proof
+from stvrla_opt.plan.stored import (
+    MethodResult,
+    PlanFile,
+    SolverReport,
+    StoredChange,
+    StoredFloor,
+    as_json,
+)
+from stvrla_opt.plan.storing import Storer, stored_round
 from stvrla_opt.plan.summary import ElectionSummary
-from stvrla_opt.plan.writing_proofs import Json, assertion_json, proof_json
 from stvrla_opt.risk import AuditSettings
 
-FORMATS = ("stvrla-plan/1", "stvrla-plan/2")
+FORMAT: Literal["stvrla-plan/3"] = "stvrla-plan/3"
 WORDING = 1
 """The edition of the assertions' sentences. A release that rewords any of them must raise it."""
 
@@ -38,31 +44,11 @@ class Floor:
     winners: tuple[str, ...]
     asn: int
     changes: tuple[CardChange, ...] = field(default=(), repr=False)
-    """The upset itself, for `verify` to recount. A stvrla-plan/1 file lacks it."""
+    """The upset itself, for `verify` to recount."""
 
-
-@dataclass(frozen=True)
-class SolverReport:
-    """How CP-SAT's choice of assertions went. `optimal` means optimal over the pool."""
-
-    status: Literal["optimal", "feasible"]
-    bound: int
-    """No choice from the pool has a smaller ASN."""
-    pool: int
-    """The assertions that it chose among."""
-    before: int
-    """How many the proof would have with no sharing of assertions among its parts."""
-
-
-@dataclass(frozen=True)
-class MethodResult:
-    """What one method achieved. The figures are None if it found no full plan."""
-
-    method: str
-    applies: bool
-    margin: float | None = None
-    asn: int | None = None
-    assertions: int | None = None
+    def stored(self) -> StoredFloor:
+        changes = tuple(StoredChange(*change) for change in self.changes)
+        return StoredFloor(self.changed, self.winners, self.asn, changes)
 
 
 @dataclass(frozen=True)
@@ -126,61 +112,35 @@ class Plan:
         """Whether the floor shows that no plan at all confirms every winner by a sample."""
         return self.floor is not None and self.floor.asn >= self.election.cards
 
-    def to_json(self) -> Json:
-        first_format = self.election.commitment is None
-        return {
-            "format": FORMATS[0] if first_format else FORMATS[1],
-            "status": self.status,
-            "winners": list(self.winners),
-            "confirmed": list(self.confirmed),
-            "asn": self.asn,
-            "margin": self.margin,
-            "method": self.method,
-            "election": self.election.to_json(),
-            "settings": asdict(self.settings),
-            "floor": self.floor and floor_json(self.floor),
-            "solver": self.solver and asdict(self.solver),
-            "methods": [asdict(result) for result in self.methods],
-            "open_pairs": [list(pair) for pair in self.open_pairs],
-            "closest_step": self.closest_step,
-            "notes": list(self.notes),
-            "rounds": [_round_json(round_) for round_ in self.rounds],
-            **({} if first_format else {"stopped_early": self.stopped_early, "wording": WORDING}),
-            "assertions": [_assertion_json(assertion) for assertion in self.assertions],
-            "proof": self.proof and _proof_json(self.proof),
-        }
+    def stored(self, worded: bool = True) -> PlanFile:
+        """The kernel needs no sentences, and they are slow to make."""
+        storer = Storer(worded)
+        return PlanFile(
+            format=FORMAT,
+            status=self.status,
+            winners=self.winners,
+            confirmed=self.confirmed,
+            asn=self.asn,
+            margin=self.margin,
+            method=self.method,
+            election=self.election.stored(),
+            settings=StoredSettings(**asdict(self.settings)),
+            floor=self.floor and self.floor.stored(),
+            solver=self.solver,
+            methods=self.methods,
+            open_pairs=self.open_pairs,
+            closest_step=self.closest_step,
+            notes=self.notes,
+            rounds=tuple(map(stored_round, self.rounds)),
+            stopped_early=self.stopped_early,
+            wording=WORDING,
+            assertions=tuple(map(storer.assertion, self.assertions)),
+            proof=self.proof and storer.proof(self.proof),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return as_json(self.stored())
 
 
-def _assertion_json(assertion: Assertion) -> Json:
-    if isinstance(assertion.statement, Mismatch):
-        return mismatch_json(assertion, assertion.statement)
-    return assertion_json(assertion)
-
-
-def _proof_json(proof: Proof | DriftProof) -> Json:
-    return drift_json(proof) if isinstance(proof, DriftProof) else proof_json(proof)
-
-
-def floor_json(floor: Floor) -> Json:
-    changes = [
-        {"cards": cards, "before": list(before), "after": list(after)}
-        for cards, before, after in floor.changes
-    ]
-    stored = {"changed": floor.changed, "winners": list(floor.winners), "asn": floor.asn}
-    return stored | ({"changes": changes} if changes else {})
-
-
-def _round_json(round_: Round) -> Json:
-    def shown(values: Iterable[Fraction]) -> list[float]:
-        return [round(float(value), 6) for value in values]
-
-    exhausted, lost = shown((round_.exhausted, round_.lost))
-    return {
-        "action": round_.action,
-        "sources": list(round_.sources),
-        "values": shown(round_.values),
-        "tallies": shown(round_.tallies),
-        "exhausted": exhausted,
-        "lost": lost,
-        "elected": list(round_.elected),
-    }
+def floor_json(floor: Floor) -> dict[str, Any]:
+    return as_json(floor.stored())

@@ -1,12 +1,14 @@
-"""The two shapes of proof, as data. Both name assertions by id."""
+"""The shapes of proof, as data. They name assertions by id."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from stvrla_opt.assertions import Statement
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
+from stvrla_opt.kernel.certificate import Denial as Denial
+from stvrla_opt.kernel.certificate import StepKind as StepKind
 
 Pair = frozenset[int]
 
@@ -58,9 +60,6 @@ class State(NamedTuple):
         return NOBODY.union(*(event.moment.seated for event in self.history))
 
 
-Denial = Literal["seated", "short", "lowest", "highest", "passed-over", "moves-first"]
-
-
 class Reason(NamedTuple):
     """Why something cannot happen."""
 
@@ -76,8 +75,6 @@ class Reason(NamedTuple):
 
 Finding = tuple[int, Reason]
 """A candidate, and the reason that settles something about them."""
-
-StepKind = Literal["seat", "transfer", "blur", "eliminate"]
 
 
 class Step(NamedTuple):
@@ -103,10 +100,7 @@ class Node(NamedTuple):
     lacks_quota: tuple[Finding, ...] = ()
     steps: tuple[Step, ...] = ()
     endgame: tuple[int, ...] = ()
-    """If no later seating is followed: the losers who may stand, in the order they are shown out.
-
-    Each of them then has several findings, one for each set of winners who may have been seated.
-    """
+    """Only in a stvrla-plan/2: the losers whom it shows out, following no later seating."""
 
     def reasons(self) -> Iterator[Reason]:
         yield from (reason for _, reason in self.has_quota + self.lacks_quota)
@@ -125,4 +119,9 @@ class PathProof:
     nodes: tuple[Node, ...]
 
 
-Proof = PairProof | PathProof
+@dataclass(frozen=True)
+class LeadProof:
+    """Under plurality, the assertions need no more: each confirmed winner leads each loser."""
+
+
+Proof = PairProof | PathProof | LeadProof

@@ -1,20 +1,28 @@
-"""Reading the assertions and the proof of a stored plan."""
+"""The assertions and the proof of a stored plan, as the search and the reports know them."""
 
-from dataclasses import dataclass
-from typing import get_args
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import Literal
 
 from stvrla_opt.assertions import Assertion, Contest, Statement
+from stvrla_opt.assertions.assertion import Figures
 from stvrla_opt.assertions.moments import Moment
-from stvrla_opt.assertions.parcels import Route
 from stvrla_opt.assertions.path import PathStatement
-from stvrla_opt.assertions.path_first_format import FirstFormatStatement
+from stvrla_opt.assertions.plurality import Leads
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
+from stvrla_opt.drift.proof import DriftProof
+from stvrla_opt.errors import InputError, about_file
+from stvrla_opt.kernel import certificate as stored
+from stvrla_opt.plan.drift import drift_from_json, mismatch_from_json
 from stvrla_opt.plan.fields import Field
 from stvrla_opt.plan.proofs import (
     Argument,
     Event,
     Finding,
+    LeadProof,
     Node,
     PairProof,
     PathProof,
@@ -22,151 +30,134 @@ from stvrla_opt.plan.proofs import (
     Reason,
     State,
     Step,
-    StepKind,
 )
-from stvrla_opt.plan.writing_proofs import SCORING
-
-_KINDS = (
-    *("IQ", "UT", "LT", "AG", "AG*", "NL"),
-    *("beats", "has-quota", "lacks-quota", "either", "value-above", "value-below"),
-)
-_MOST_MOMENTS = 64
+from stvrla_opt.plan.stored import as_json
 
 
-@dataclass(frozen=True)
 class ProofReader:
-    contest: Contest
+    """It refuses only what could not be shown to a reader. The rest is for the kernel."""
 
-    def assertion(self, field: Field) -> Assertion:
-        statement = self._statement(field)
-        if statement.kind != field["kind"].text():
-            field["kind"].fail(f"this is an assertion of kind {statement.kind!r}")
-        return Assertion(
-            field["id"].whole(),
-            statement,
-            self.contest,
-            field["margin"].number(),
-            field["asn"].whole(),
-        )
+    def __init__(self, contest: Contest) -> None:
+        self.contest = contest
+        self._moment = cache(self._new_moment)
 
-    def proof(self, field: Field) -> Proof:
-        if field["kind"].choice(("pairs", "paths")) == "paths":
-            return PathProof(tuple(map(self._node, field["nodes"])))
-        return PairProof(
-            tuple(
-                Argument(item["lead"].whole(), item["supports"].wholes())
-                for item in field["arguments"]
-            )
-        )
+    def assertion(self, given: stored.AnyAssertion, place: str) -> Assertion:
+        if isinstance(given, stored.StoredMismatch):
+            return mismatch_from_json(Field(as_json(given), place), self.contest)
+        with about_file(place):
+            statement = self._statement(given)
+        figures = Figures(Fraction(given.lo), Fraction(given.hi), Fraction(given.total))
+        return Assertion(given.id, statement, self.contest, given.margin, given.asn, figures)
 
-    def _one(self, field: Field) -> int:
-        return field.whole(below=len(self.contest.candidates))
+    def proof(self, given: stored.AnyProof) -> Proof | DriftProof:
+        match given:
+            case stored.ProofByPaths():
+                with about_file("proof"):
+                    return PathProof(tuple(map(self._node, given.nodes)))
+            case stored.ProofByPairs():
+                return PairProof(tuple(Argument(a.lead, a.supports) for a in given.arguments))
+            case stored.ProofByLeads():
+                return LeadProof()
+        field = Field(as_json(given), "proof")
+        proof = drift_from_json(field, self.contest)
+        field.refuse_unread()
+        return proof
 
-    def _group(self, field: Field) -> frozenset[int]:
-        return frozenset(field.wholes(len(self.contest.candidates)))
+    def known(self, *candidates: int) -> None:
+        if (last := max(candidates, default=0)) >= len(self.contest.candidates):
+            raise InputError(f"there is no candidate number {last}")
 
-    def _statement(self, field: Field) -> Statement:
-        match kind := field["kind"].choice(_KINDS):
-            case "IQ":
-                return InitialQuota(self._one(field["candidate"]))
-            case "UT" | "LT":
-                candidate, bound = self._one(field["candidate"]), field["bound"].fraction()
-                return TransferBound("UT" if kind == "UT" else "LT", candidate, bound)
-            case "AG":
-                return NeverLoses("AG", self._one(field["winner"]), self._one(field["loser"]))
-            case "AG*" | "NL":
+    def _statement(self, given: stored.ScoredAssertion) -> Statement:
+        match given:
+            case stored.StoredPath():
+                return self._path_statement(given)
+            case stored.StoredIQ():
+                self.known(given.candidate)
+                return InitialQuota(given.candidate)
+            case stored.StoredValueBound():
+                self.known(given.candidate)
+                side: Literal["UT", "LT"] = "UT" if given.kind == "UT" else "LT"
+                return TransferBound(side, given.candidate, Fraction(given.bound))
+            case stored.StoredLead():
+                self.known(given.winner, given.loser)
+                return Leads(given.winner, given.loser)
+            case stored.StoredAG():
+                self.known(given.winner, given.loser)
+                return NeverLoses("AG", given.winner, given.loser)
+            case stored.StoredNL():
+                self.known(given.winner, given.loser, given.seated, *given.greater, *given.less)
                 return NeverLoses(
-                    "NL" if kind == "NL" else "AG*",
-                    winner=self._one(field["winner"]),
-                    loser=self._one(field["loser"]),
-                    seated=self._one(field["seated"]),
-                    high=field["high"].fraction(),
-                    low=field["low"].optional(Field.fraction),
-                    greater=self._group(field["greater"]),
-                    less=self._group(field["less"]),
+                    "NL" if given.kind == "NL" else "AG*",
+                    *(given.winner, given.loser, given.seated, Fraction(given.high)),
+                    None if given.low is None else Fraction(given.low),
+                    *(given.greater, given.less),
                 )
-        return self._path_statement(field)
+        raise TypeError(f"no statement for {given!r}")
 
-    def _path_statement(self, field: Field) -> PathStatement:
-        moments = tuple(map(self._moment, field["moments"]))
-        if not 0 < len(moments) <= _MOST_MOMENTS:
-            field["moments"].fail(f"expected 1 to {_MOST_MOMENTS} moments")
+    def _path_statement(self, given: stored.StoredPath) -> PathStatement:
+        def votes(side: stored.StoredVotes | None) -> Votes | None:
+            if side is None:
+                return None
+            if side.moment >= len(given.moments):
+                raise InputError(f"there is no moment {side.moment}")
+            self.known(*side.candidates)
+            return Votes(side.moment, side.candidates)
 
-        def votes(side: Field) -> Votes:
-            return Votes(side["moment"].whole(below=len(moments)), self._group(side["candidates"]))
-
-        claims = []
-        for item in field["claims"]:
-            greater, lesser = item["greater"].optional(votes), item["lesser"].optional(votes)
-            if greater is None and lesser is None:
-                item.fail("a claim needs a tally on one side at least")
-            claims.append(Claim(greater, lesser, item["weight"].whole(least=1)))
-        scoring = field.get("scoring").optional(lambda mark: mark.whole(SCORING, SCORING + 1))
-        piles = tuple(
-            Pile(
-                self._one(item["candidate"]),
-                item["low"].decimal(),
-                item["high"].decimal(),
-                item["multiplier"].decimal(),
-                item.get("trial").optional(Field.decimal) if scoring else None,
-                item.get("centre").optional(Field.decimal) if scoring else None,
-            )
-            for item in field["piles"]
+        claims = tuple(Claim(votes(c.greater), votes(c.lesser), c.weight) for c in given.claims)
+        if not (given.moments and (claims or given.piles) and all(c.sides for c in claims)):
+            raise InputError("an assertion needs a moment, and a claim about a tally or a pile")
+        statement = PathStatement(
+            tuple(map(self._moment, given.moments)),
+            claims,
+            tuple(map(self._pile, given.piles)),
+            tuple((parcels.moment, parcels.routes) for parcels in given.parcels),
         )
-        if not claims and not piles:
-            field.fail("an assertion needs a claim or a pile")
-        depth = field["depth"].optional(Field.whole)
-        if scoring is None:
-            return FirstFormatStatement(moments, tuple(claims), piles, depth=depth)
-        if depth is not None:
-            field["depth"].fail("expected null, since this scoring lists its parcels")
-        parcels = tuple(
-            (item["moment"].whole(below=len(moments)), frozenset(map(self._route, item["routes"])))
-            for item in field.get("parcels", [])
-        )
-        return PathStatement(moments, tuple(claims), piles, parcels)
+        self._check_labels(given, statement)
+        return statement
 
-    def _route(self, field: Field) -> Route:
-        return field.wholes(len(self.contest.candidates)) or field.fail("a route needs a holder")
+    def _check_labels(self, given: stored.StoredPath, statement: PathStatement) -> None:
+        """The statement works these out for itself, so the kernel would never see wrong ones."""
+        if statement.kind != given.kind:
+            raise InputError(f"this is an assertion of kind {statement.kind!r}")
+        if statement.modes != (given.seatless, given.group, given.whole_votes):
+            raise InputError("one of seatless, group and whole_votes is misstated")
+        if any(pile.trial is not None and pile.centre is None for pile in given.piles):
+            raise InputError("a pile with a trial value needs a centre")
 
-    def _moment(self, field: Field) -> Moment:
-        groups = [field[name] for name in ("sure", "maybe", "moved", "seated")]
-        return Moment(*map(self._group, [*groups, field.get("leaving", [])]))
+    def _pile(self, given: stored.StoredPile) -> Pile:
+        self.known(given.candidate)
+        trial, centre = (rate and Decimal(rate) for rate in (given.trial, given.centre))
+        rates = Decimal(given.low), Decimal(given.high), Decimal(given.multiplier)
+        return Pile(given.candidate, *rates, trial, centre)
 
-    def _node(self, field: Field) -> Node:
-        history = tuple(
-            Event(self._moment(item["moment"]), item["eliminated"].optional(self._one))
-            for item in field["history"]
-        )
+    def _new_moment(self, given: stored.StoredMoment) -> Moment:
+        self.known(*given.possible, *given.moved, *given.seated, *given.leaving)
+        return Moment(given.sure, given.maybe, given.moved, given.seated, given.leaving)
+
+    def _node(self, given: stored.StoredNode) -> Node:
+        history = tuple(Event(self._moment(e.moment), e.eliminated) for e in given.history)
         return Node(
-            State(history, self._moment(field["now"])),
-            self._findings(field["has_quota"]),
-            self._findings(field["lacks_quota"]),
-            tuple(map(self._step, field["steps"])),
-            field.get("endgame", []).wholes(len(self.contest.candidates)),
-        )
-
-    def _step(self, field: Field) -> Step:
-        at_most_one = self._findings(field.get("at_most_one", []))
-        if len(at_most_one) > 1:
-            field["at_most_one"].fail("expected one candidate")
-        return Step(
-            field["kind"].choice(get_args(StepKind)),
-            self._group(field["candidates"]),
-            self._findings(field["out"]),
-            field["closed_by"].optional(_reason),
-            field["next"].optional(Field.whole),
-            next(iter(at_most_one), None),
-        )
-
-    def _findings(self, field: Field) -> tuple[Finding, ...]:
-        return tuple(
-            (self._one(candidate), reason)
-            for item in field
-            for reason in [_reason(item["reason"])]
-            for candidate in item["candidates"]
+            State(history, self._moment(given.now)),
+            _findings(given.has_quota),
+            _findings(given.lacks_quota),
+            tuple(map(_step, given.steps)),
         )
 
 
-def _reason(field: Field) -> Reason:
-    return Reason(field["cases"].wholes(), field["at"].wholes(), field["bounds"].wholes())
+def _step(given: stored.StoredStep) -> Step:
+    at_most_one = _findings(given.at_most_one)
+    if len(at_most_one) > 1:
+        raise InputError("at_most_one must name one candidate")
+    closed_by = given.closed_by and _reason(given.closed_by)
+    out = _findings(given.out)
+    return Step(given.kind, given.candidates, out, closed_by, given.next, *at_most_one)
+
+
+def _findings(given: Iterable[stored.StoredFinding]) -> tuple[Finding, ...]:
+    if not all(finding.candidates for finding in given):
+        raise InputError("a finding is about nobody")
+    return tuple((c, _reason(finding.reason)) for finding in given for c in finding.candidates)
+
+
+def _reason(given: stored.StoredReason) -> Reason:
+    return Reason(given.cases, given.at, given.bounds, given.denies)

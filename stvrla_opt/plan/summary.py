@@ -1,11 +1,13 @@
 """What a plan says of its election."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from stvrla_opt.assertions import Contest
 from stvrla_opt.election import Election, ReadOptions, Setting
-from stvrla_opt.election.commitment import Commitment, commit
+from stvrla_opt.election.commitment import commit
+from stvrla_opt.kernel.certificate import Commitment, StoredElection
+from stvrla_opt.plan.stored import as_json
 from stvrla_opt.risk import audits_allowed
 from stvrla_opt.rules import RULES
 
@@ -27,7 +29,6 @@ class ElectionSummary:
     informal_given: bool = False
     notes: tuple[str, ...] = ()
     """What the reader assumed or changed."""
-    # A stvrla-plan/1 file has none of the rest.
     write_ins: tuple[str, ...] = ()
     """Those that the proof takes to be barred from winning."""
     commitment: Commitment | None = None
@@ -78,30 +79,12 @@ class ElectionSummary:
         same = set(election.candidates) == set(self.candidates)
         return election.reordered(self.candidates) if same else election
 
+    def stored(self) -> StoredElection:
+        parts = {name: getattr(self, name) for name in StoredElection.__struct_fields__}
+        return StoredElection(**parts | {"read_options": self.read_options.given})
+
     def to_json(self) -> dict[str, Any]:
-        stored = {
-            "name": self.name,
-            "candidates": list(self.candidates),
-            "seats": self.seats,
-            "rules": self.rules,
-            "valid": self.valid,
-            "cards": self.cards,
-            "quota": self.quota,
-            "sha256": self.sha256,
-            "informal_given": self.informal_given,
-            "notes": list(self.notes),
-        }
-        if self.commitment is None:
-            return stored
-        chosen = self.read_options.given
-        return stored | {
-            "write_ins": list(self.write_ins),
-            "commitment": {"digest": self.commitment.digest, **asdict(self.commitment)},
-            "audits": list(self.audits),
-            "assumed": list(self.assumed),
-            "winners_from": self.winners_from,
-            "read_options": {k: v if isinstance(v, str) else list(v) for k, v in chosen.items()},
-        }
+        return as_json(self.stored())
 
 
 def _winners_from(election: Election) -> Source | None:

@@ -14,6 +14,7 @@ from stvrla_opt.rules.coverage import PAIRS
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.finishing import finished_plan
 from stvrla_opt.search.methods import Methods
+from stvrla_opt.search.plurality import plurality_attempt
 from stvrla_opt.search.request import GREEDY, Request
 from stvrla_opt.search.task import Attempt
 from stvrla_opt.wording import counted, votes
@@ -81,6 +82,8 @@ class Solver(Methods):
 
     def _chosen(self) -> Attempt:
         election, method = self.task.election, self.method
+        if self.task.contest.rules.method == "plurality":
+            return self._leads()
         if method == "mismatch":
             return self._within_limit(self.attempt(method))
         if election.seats == len(election.candidates):
@@ -95,6 +98,16 @@ class Solver(Methods):
         attempts = [self.attempt(name) for name in (GREEDY if method == "greedy" else [method])]
         best = max(attempts, key=lambda a: (a.margin, a.applies, -len(a.open_pairs)))
         return self._within_limit(best)
+
+    def _leads(self) -> Attempt:
+        if self.method != "auto":
+            raise InputError(
+                f"the {self.method} method does not hold under plurality; use --method auto"
+            )
+        attempt = plurality_attempt(self.task)
+        while not self._fits(attempt, self.max_sample):
+            attempt = plurality_attempt(self.task, math.nextafter(attempt.margin, math.inf))
+        return attempt
 
     def _require_pairs(self) -> None:
         contest, limit = self.task.contest, "does not hold where write-ins cannot win"

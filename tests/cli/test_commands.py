@@ -96,12 +96,12 @@ def test_names_stay_text_in_the_terminal(cli, tmp_path):
         (["solve", "e.json", "--risk-limit", "5"], "the risk limit must be"),
         (["solve", "e.json", "--audit", "oneaudit"], "e.json: a oneaudit compares"),
         (["verify", "e.json", "e.json"], "e.json: not a plan"),
-        (["verify", "new.json", "e.json"], "new.json: format 'stvrla-plan/3'"),
+        (["verify", "new.json", "e.json"], "new.json: format 'stvrla-plan/99'"),
     ],
 )
 def test_bad_input_gets_one_line_and_changes_nothing(cli, tmp_path, arguments, message):
     shutil.copy(EXAMPLE, tmp_path / "e.json")
-    (tmp_path / "new.json").write_text('{"format": "stvrla-plan/3"}')
+    (tmp_path / "new.json").write_text('{"format": "stvrla-plan/99"}')
     result = cli(*arguments)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert result.stderr.startswith(f"Error: {message}")

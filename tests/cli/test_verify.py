@@ -222,7 +222,8 @@ def test_an_assertion_relabelled_as_a_stronger_kind_is_refused(cli, tmp_path, so
         ('"settings": {', '"settings": {"risk_limit": 0.01}, "settings": {', "'settings' appears"),
         ('"settings": {', '"settings": {"risk limit": 0.01,', "settings: unknown field"),
         ('"digest": "', '"digest": "0', "election.commitment.digest: this is not the hash"),
-        ("stvrla-plan/2", "stvrla-plan/1", "which stvrla-plan/1 would not check"),
+        ("stvrla-plan/3", "stvrla-plan/2", "unknown field"),
+        ("stvrla-plan/3", "stvrla-plan/1", "which stvrla-plan/1 would not check"),
     ],
 )
 def test_a_plan_that_reads_two_ways_is_refused(cli, tmp_path, solve, old, new, message):

@@ -7,9 +7,9 @@ import random
 import pytest
 
 from stvrla_opt import read_election
-from stvrla_opt.election import commitment
 from stvrla_opt.election.commitment import commit
 from stvrla_opt.formats import election_json
+from stvrla_opt.kernel import commitment
 
 CARDS = [
     ("x9", "T1", "2", "1", "Zed", "Ann"),
@@ -68,18 +68,22 @@ def test_swapping_two_rankings_changes_it(read, columns):
 
 
 def test_the_hash_of_the_cards_is_as_the_manual_says(read, monkeypatch):
-    def digest(value):
-        return hashlib.sha256(json.dumps(value, separators=(",", ":")).encode()).hexdigest()
+    def of_json(value):
+        text = json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def of_numbers(*numbers):
+        return hashlib.sha256(b"".join(n.to_bytes(4, "big") for n in numbers)).hexdigest()
 
     monkeypatch.setattr(commitment, "_CHUNK", 2)
-    columns = [
-        ["é", "x10", "x9", "x1", "x2"],
-        [1, 0, 2, 2, -1],
-        [0, 0, 1, 1, 2],
-        [1, 2, 1, 3, 7],
+    parts = [
         [["", "T1", "10", ""], ["", "T1", "2", ""], ["", "T2", "2", ""]],
+        of_numbers(2, 1, 3, 3, 0),
+        of_numbers(0, 0, 1, 1, 2),
+        of_numbers(1, 2, 1, 3, 7),
+        of_json(["é", "x10", "x9", "x1", "x2"]),
     ]
-    assert commit(read(CARDS)).cards == digest(list(map(digest, columns)))
+    assert commit(read(CARDS)).cards == of_json(parts)
 
 
 def test_reordering_keeps_every_ballot(read):

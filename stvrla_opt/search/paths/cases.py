@@ -63,7 +63,7 @@ def trials(piles: Sequence[Pile], balanced: frozenset[int], depths: Depths) -> t
 def _centred(pile: Pile, both: Depths) -> Pile:
     """The pile in the first case: where its trials reach 1 and its depth together."""
     if pile.candidate not in both:
-        return pile._replace(trial=pile.low)
+        return pile._replace(trial=pile.low, centre=pile.low)
     share = span([pile], both)
     centre = Decimal((float(pile.high) - share) / max(1 - share, 1e-9))
     centre = min(max(round(centre, _PLACES), pile.low), pile.high)

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from stvrla_opt.assertions.two_seats import NeverLoses
-from stvrla_opt.counting import Round, count
+from stvrla_opt.counting import Count, Round, count
 from stvrla_opt.election import END, Election, merge_rankings, pad_rankings
 from stvrla_opt.plan import Floor, Plan
 from stvrla_opt.plan.margin import Margin
 from stvrla_opt.plan.model import WORDING
+from stvrla_opt.rules import droop_quota
 from stvrla_opt.wording import listed
 
 _STORED_PRECISION = Fraction(1, 10**6)
@@ -35,15 +35,7 @@ def inconsistencies(plan: Plan) -> Iterator[str]:
     if has_current_wording(plan):
         for number in misworded(plan):
             yield f"assertion {number} does not say what its stored sentence says"
-    for assertion in plan.assertions:
-        stated = assertion.statement
-        if (
-            isinstance(stated, NeverLoses)
-            and stated.kind != "NL"
-            and (stated.greater or stated.less)
-        ):
-            yield f"assertion {assertion.id} depends on who is out, so it is NL, not {stated.kind}"
-    if summary.quota != summary.valid // (summary.seats + 1) + 1:
+    if summary.quota != droop_quota(summary.valid, summary.seats):
         yield f"{summary.quota:,} is not the quota of the plan's valid ballots"
     for number, round_ in enumerate(plan.rounds, 1):
         total = sum(round_.tallies) + round_.exhausted + round_.lost
@@ -56,15 +48,13 @@ def inconsistencies(plan: Plan) -> Iterator[str]:
         yield "the plan's margin is more than twice the upset of its floor"
 
 
-def wrong_count(plan: Plan, election: Election) -> Iterator[str]:
-    """Recount, drawing any lots as the plan did: it claims no more than that some draw does so."""
+def recount(plan: Plan, election: Election) -> Count:
+    """Draws any lots as the plan did: it claims no more than that some draw does so."""
     order = _order_of_favour(plan, election)
-    result = count(replace(election, reported_winners=None, tie_decisions=(order,)))
-    if plan.election.commitment is None and (result.ties or not plan.rounds):
-        # The first release settled some ties otherwise, so any draw that elects them will do.
-        result = count(replace(election, reported_winners=plan.winners, tie_decisions=()))
-        if set(election.names(result.winners)) == set(plan.winners) or not result.every_draw_tried:
-            return
+    return count(replace(election, reported_winners=None, tie_decisions=(order,)))
+
+
+def wrong_count(plan: Plan, election: Election, result: Count) -> Iterator[str]:
     elected = election.names(result.winners)
     if set(elected) != set(plan.winners):
         yield f"the count elects {listed(elected)}, not the plan's winners"
@@ -80,8 +70,6 @@ def wrong_count(plan: Plan, election: Election) -> Iterator[str]:
 def wrong_floor(floor: Floor, plan: Plan | Margin, election: Election) -> Iterator[str]:
     if set(floor.winners) == set(plan.winners):
         yield "the floor's upset elects the plan's own winners"
-    elif plan.election.commitment is None:
-        return  # such a plan does not hold the upset
     elif sum(change.cards for change in floor.changes) != floor.changed:
         yield f"the floor's upset does not change {floor.changed:,} cards"
     elif (changed := _changed(election, floor)) is None:
