@@ -212,7 +212,7 @@ def test_ovals_suit_a_finger_and_portlands_paper_has_them(room, board):
         one.tab.resize(*size)
         sizes = one.tab.each("#paper [type=checkbox]", "Math.min(e.offsetWidth, e.offsetHeight)")
         assert len(sizes) == 17 * 6 and min(sizes) >= 44
-        assert one.tab.value("document.documentElement.scrollWidth <= innerWidth")
+        assert one.tab.value("document.body.scrollWidth <= document.body.clientWidth")
     one.tab.click("[aria-label='B, rank 2']")
     one.tab.click("#review")
     assert one.text("#shown") == "Rank by rank 1 (skipped) 2 B"

@@ -47,8 +47,9 @@ class Paper {
       // A letter, or punctuation alone, is a slip, and must not take the place of a number.
       const stray = text.match(/[^X\P{L}]|^[\p{P}\s]+$/u);
       if (!stray) return this.write(box, text.trim());
+      const wasSelected = text === stray[0];
       input.value = this.marks[box] ?? "";
-      input.select();
+      if (wasSelected) input.select();
       this.onStray(stray[0]);
     };
     return (this.boxInputs[box] = input);

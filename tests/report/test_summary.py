@@ -1,0 +1,123 @@
+"""The page says all that the terminal does, and nothing that did not happen."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from stvrla_opt import Election, solve
+from stvrla_opt.report.html import plan_page
+from stvrla_opt.report.turning_points import turning_points
+from tests.audit.room import CLEAR, UPSET, Room
+from tests.conftest import MODELS
+from tests.report.parsing import parse, text
+from tests.report.plans import example
+
+# What only a terminal says: its own lists' ends, what to type next, and headings.
+TERMINAL_ONLY = re.compile(
+    r"--all|audit check|Fetch them|saved sheet|The highest risks|Wrote |claims? (set|to test)"
+)
+
+
+@pytest.fixture
+def room(cli, tmp_path):
+    return Room(cli, tmp_path)
+
+
+def words(passage):
+    return " ".join(passage.lower().split())
+
+
+def assert_all_on_page(terminal, page, heading_lines):
+    """Each sentence after the heading, each hash, and the heading's every number."""
+    shown, lines = words(text(page.find("body"))), terminal.splitlines()
+    figures = re.findall(r"\d[\d,.]*\d|\d", " ".join(lines[:heading_lines]))
+    missing = [each for each in figures + re.findall("[0-9a-f]{64}", terminal) if each not in shown]
+    for line in lines[heading_lines:]:
+        if not (TERMINAL_ONLY.search(line) or re.search(r"[0-9a-f]{64}|^  - |^This is only", line)):
+            parts = re.split(r"(?<=[.:]) |(?<=%)  ", line.strip())
+            missing += [part for part in parts if words(part).rstrip(".:") not in shown]
+    assert missing == []
+
+
+def report_of(room):
+    assert room.cli("report", "audit", "--out", "r.html").returncode == 0
+    return parse((room.path / "r.html").read_text(encoding="utf-8"))
+
+
+def figures_of(page):
+    items = page.find("body/header/ul[@class='figures']")
+    return {text(item.find("span")): text(item.find("b")) for item in items}
+
+
+@pytest.mark.parametrize("outcome", ["started", "next-round", "confirmed", "hand-count"])
+@pytest.mark.parametrize("kind", ["comparison", "mismatch", "oneaudit", "polling"])
+def test_an_audits_page_has_every_warning_hash_and_figure_of_the_terminal(room, kind, outcome):
+    room.records(CLEAR)
+    flags = ("--method", kind) if kind == "mismatch" else ("--audit", kind)
+    room.solve("e.csv", "--seats", 2, *flags)
+    size = ("--size", 3) if outcome == "next-round" else ()
+    room.start("e.csv", "--manifest", room.manifest([11, 2]), *size)
+    paper = (UPSET if outcome == "hand-count" else CLEAR) | {(): 2}
+    if outcome == "next-round":
+        room.fill(paper)
+    elif outcome != "started":
+        assert room.finish(paper)["outcome"] == outcome
+    terminal, page = room.check().stdout, report_of(room)
+    assert_all_on_page(terminal, page, heading_lines=3)
+
+    first, figures = text(page.find("body/header")), figures_of(page)
+    assert "Phantoms" in first and "Assumed" in first
+    assert not re.search("Expect about|Before the seed|Cards to draw", text(page))
+    assert ("✓" in first) == (outcome == "confirmed")
+    assert ("Signature" in first) == (outcome in ("confirmed", "hand-count"))
+    is_compared = kind in ("comparison", "mismatch") and outcome != "started"
+    assert ("Discrepancies" in figures) == ("Discrepancies" in terminal) == is_compared
+    needed = re.search(r"median (\w+)", terminal)
+    assert figures.get("Cards needed to finish") == (needed and needed[1])
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        ("three-seats", ()),
+        ("three-seats", ("--max-sample", 200)),
+        ("example-1", ("--audit", "polling")),
+        ("worked-example", ("--method", "mismatch")),
+    ],
+)
+def test_a_plans_page_has_every_warning_hash_and_figure_of_the_terminal(cli, tmp_path, name, flags):
+    solved = cli("solve", MODELS / f"{name}.json", "--out", "p.json", "--report", "p.html", *flags)
+    page = parse((tmp_path / "p.html").read_text(encoding="utf-8"))
+    assert_all_on_page(solved.stdout, page, heading_lines=4)
+    assert len(page.findall("body/header/div[@class='publish']//code")) == 2
+    allowed = re.search(r"They allow --audit polling \(([\d,]+) cards", solved.stdout)
+    size = allowed or re.search(r"draw about ([\d,]+)", solved.stdout)
+    assert figures_of(page)["Cards to draw"] == size[1]
+
+
+def test_a_sample_that_cannot_be_drawn_is_not_the_pages_answer(cli, tmp_path):
+    rows = [f"{n},{name}" for n, name in enumerate("A" * 400 + "B" * 450 + "C" * 150, 1)]
+    (tmp_path / "e.csv").write_text("\n".join(["Card ID,Rank 1", *rows, ""]))
+    cli("solve", "e.csv", "--seats", 2, "--out", "p.json")
+    cli("report", "p.json")
+    page = parse((tmp_path / "p-report.html").read_text(encoding="utf-8"))
+    assert text(page.find("body/header/p[2]")).startswith("!This audit needs card ids")
+    assert figures_of(page)["Cards to draw"] == "not known"
+
+
+def test_a_full_count_is_the_pages_figure_only_if_the_floor_is_one():
+    plan = example("ward")
+    stopped = replace(plan, asn=plan.election.cards, methods=(), stopped_early=True)
+    page = parse(plan_page(stopped))
+    assert figures_of(page)["Cards to draw"] == "no plan yet"
+    assert f"the floor is {plan.floor.asn:,}" in text(page.find("body/header"))
+    close = replace(stopped, floor=replace(plan.floor, asn=plan.election.cards))
+    assert figures_of(parse(plan_page(close)))["Cards to draw"] == "full count"
+
+
+def test_an_exclusion_is_told_before_the_seat_that_it_causes():
+    ballots = {("A",): 400, ("B",): 250, ("C",): 200, ("D", "B"): 150, ("D", "C"): 40}
+    plan = solve(Election.from_rankings(list("ABCD"), ballots, 1))
+    last = [point.text for point in turning_points(plan) if point.round == len(plan.rounds)]
+    assert ["excluded" in each for each in last] == [True, False]
