@@ -83,7 +83,7 @@ def test_an_audits_page_has_every_warning_hash_and_figure_of_the_terminal(room, 
         ("three-seats", ()),
         ("three-seats", ("--max-sample", 200)),
         ("example-1", ("--audit", "polling")),
-        ("worked-example", ("--method", "mismatch")),
+        ("worked-example", ("--rules", "plurality", "--seats", 1)),
     ],
 )
 def test_a_plans_page_has_every_warning_hash_and_figure_of_the_terminal(cli, tmp_path, name, flags):
@@ -117,7 +117,7 @@ def test_a_full_count_is_the_pages_figure_only_if_the_floor_is_one():
 
 
 def test_an_exclusion_is_told_before_the_seat_that_it_causes():
-    ballots = {("A",): 400, ("B",): 250, ("C",): 200, ("D", "B"): 150, ("D", "C"): 40}
-    plan = solve(Election.from_rankings(list("ABCD"), ballots, 1))
+    ballots = {("A",): 400, ("B",): 330, ("C",): 220, ("C", "A"): 100}
+    plan = solve(Election.from_rankings(list("ABC"), ballots, 1))
     last = [point.text for point in turning_points(plan) if point.round == len(plan.rounds)]
     assert ["excluded" in each for each in last] == [True, False]
