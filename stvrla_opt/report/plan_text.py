@@ -117,7 +117,7 @@ def _open_pairs(plan: Plan) -> list[Part]:
 
 def _claims(plan: Plan, show_all: bool) -> Sequence[Part]:
     claims = comparisons_first(plain_claims(plan.assertions))
-    if plan.method == "mismatch":
+    if plan.by_mismatch:
         return ["The one claim to test:", claim_entry(claims[0], show_all, MISMATCH)]
     entries = [claim_entry(claim, show_all) for claim in claims]
     title = "The hardest claims set the cost" if claims[1:] else "The one claim to test"

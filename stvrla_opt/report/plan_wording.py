@@ -8,6 +8,7 @@ from typing import NamedTuple
 from stvrla_opt.election import Election
 from stvrla_opt.formats.ballots.cards import ROW_NUMBERS, only_count_rows
 from stvrla_opt.plan import Plan
+from stvrla_opt.plan.proofs import LeadProof
 from stvrla_opt.risk import AuditSettings, asn, audit_costs
 from stvrla_opt.wording import counted, listed, percent
 
@@ -67,10 +68,15 @@ def _shortfall(plan: Plan) -> str:
         return f"Testing every winner would take about {counted(size, 'card')}."
     if plan.settings.is_pooled and plan.needs_recount:
         return f"The plan found is no cheaper than a full count as a {AUDIT_NAMES[plan.audit]}."
-    if plan.method != "paths" or _cheaper_by_mismatch(plan):
+    if _is_one_of_several(plan) or _cheaper_by_mismatch(plan):
         return f"The {plan.method} method found no plan that tests every winner by a sample."
     room = ", though the floor leaves room for one" if plan.floor else ""
     return f"The search found no plan that tests every winner by a sample{room}."
+
+
+def _is_one_of_several(plan: Plan) -> bool:
+    """Whether --method auto might do better than the plan's method."""
+    return plan.method != "paths" and not isinstance(plan.proof, LeadProof)
 
 
 def _full_cost(plan: Plan) -> int | None:
@@ -92,7 +98,7 @@ def unfit_records(plan: Plan, choices: AuditChoices | None = None) -> str | None
         text = "This audit needs card ids, and nobody can fetch a card by the file's row number."
     else:
         return None
-    if plan.method == "mismatch":
+    if plan.by_mismatch:
         return f"{text} Other methods allow --audit polling."
 
     def with_cost(audit: str) -> str:
@@ -129,13 +135,13 @@ def advice(plan: Plan) -> list[str]:
     elif not (solved or plan.too_close or _full_cost(plan)):
         if plan.settings.is_pooled:
             tips.append("With card ids, --audit comparison may need far fewer cards.")
-        elif plan.method != "paths":
+        elif _is_one_of_several(plan):
             tips.append("Try --method auto, which may audit what this method cannot.")
         elif not _tried_mismatch(plan):
             tips.append("Try --method mismatch, which proves the result in another way.")
     if (
         plan.needs_recount
-        and plan.method != "mismatch"
+        and not plan.by_mismatch
         and len(plan.confirmed) > 1
         and (plan.too_close or not plan.stopped_early)
     ):
@@ -154,7 +160,7 @@ def _cheaper_by_mismatch(plan: Plan) -> int | None:
 
 def _if_clean(plan: Plan) -> str | None:
     """A narrow margin may owe most of its cost to the errors that are assumed."""
-    if plan.settings.is_pooled or plan.method == "mismatch" or not plan.settings.error_rate:
+    if plan.settings.is_pooled or plan.by_mismatch or not plan.settings.error_rate:
         return None
     clean = asn(plan.margin, plan.election.cards, replace(plan.settings, error_rate=0.0))
     if 2 * clean > plan.election.cards:
@@ -165,7 +171,7 @@ def _if_clean(plan: Plan) -> str | None:
 def _tried_mismatch(plan: Plan) -> bool:
     """Whether it has run, or cannot."""
     methods = (plan.method, *(result.method for result in plan.methods))
-    return plan.settings.is_pooled or "mismatch" in methods
+    return plan.settings.is_pooled or "mismatch" in methods or isinstance(plan.proof, LeadProof)
 
 
 def safe_cards(plan: Plan) -> int:

@@ -114,8 +114,9 @@ class _Count:
         winner = min(round_.elected, key=tallies.__getitem__)
         loser = max(sorted(losers), key=tallies.__getitem__)
         gap = float(tallies[winner] - tallies[loser])
+        won = "took the last seat" if self.plan.election.seats > 1 else "won"
         text = (
-            f"{self.names[winner]} took the last seat with {_votes(tallies[winner])}. "
+            f"{self.names[winner]} {won} with {_votes(tallies[winner])}. "
             f"The nearest rival, {self.names[loser]}, had {int(tallies[loser]):,}"
         )
         for other in sorted(losers & self.newcomers - {loser})[:1]:

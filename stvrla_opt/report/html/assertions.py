@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from stvrla_opt.plan.proofs import LeadProof
 from stvrla_opt.report.claims import PlainClaim, numbers_text
 from stvrla_opt.report.explain import Explainer
 from stvrla_opt.report.explain_paths import Use, uses_at
@@ -86,7 +87,7 @@ class _Needs:
 
     def of(self, claim: PlainClaim) -> Content:
         numbers = [assertion.id for assertion in claim.assertions]
-        if claim.hardest.kind == "mismatch":
+        if claim.hardest.by_mismatch:
             return f"{MISMATCH}."
         purposes = [self.explainer.main_purpose(n) for n in numbers if n in self.mains]
         if uses := [use for number in numbers for use in self.uses[number]]:
@@ -94,4 +95,6 @@ class _Needs:
         needs: list[Content] = [f"{purpose}. " for purpose in purposes]
         if mains := set[int]().union(*(self.supported[number] for number in numbers)):
             needs += ["Supports ", cited(mains), "."]
+        if not needs and isinstance(self.explainer.plan.proof, LeadProof):
+            return "Shows that this loser did not win."
         return needs or "Supports the claims that follow a surplus."

@@ -49,8 +49,9 @@ def _methods(plan: Plan) -> Content:
         return entry(label, result.asn, result.margin)
 
     rows = list(map(method, plan.methods))
-    if plan.status == "partial":
-        rows.append(entry("This partial plan", plan.asn or 0, plan.margin, "solid"))
+    if plan.status == "partial" or (plan.assertions and not rows):
+        label = "This partial plan" if plan.status == "partial" else "This plan"
+        rows.append(entry(label, plan.asn or 0, plan.margin, "solid"))
     if plan.floor:
         rows.append(entry("Floor for a full plan", plan.floor.asn, 2 * plan.floor.changed, "open"))
     greedy = "The greedy methods of Blom, Stuckey, Teague and Vukcevic (2022)"
@@ -60,7 +61,8 @@ def _methods(plan: Plan) -> Content:
     if plan.election.seats == 2 < len(plan.election.candidates):
         caption += f" {greedy} are run on the same ballots."
     header = ["Method", "Cards to draw", "ASN", "Margin"]
-    return [tag("h3", "Beside other methods"), figure(table(header, rows, _ALIGN, "bars"), caption)]
+    title = "Beside other methods" if plan.methods else "Beside the floor"
+    return [tag("h3", title), figure(table(header, rows, _ALIGN, "bars"), caption)]
 
 
 def _errors(plan: Plan) -> Content:
@@ -70,7 +72,7 @@ def _errors(plan: Plan) -> Content:
         return asn(margin, cards, replace(plan.settings, error_rate=rate))
 
     def our_size(rate: float) -> int:
-        if plan.method == "mismatch":
+        if plan.by_mismatch:
             return mismatch_asn(safe_cards(plan), cards, replace(plan.settings, error_rate=rate))
         return size(plan.margin, rate)
 
@@ -113,7 +115,7 @@ def _errors(plan: Plan) -> Content:
         caption += (
             f"The floor moves with the rate too, and is {sample_text(floor[0], plan)} with none. "
         )
-    harm = "in full" if plan.method == "mismatch" else "as overstating the margin by one vote"
+    harm = "in full" if plan.by_mismatch else "as overstating the margin by one vote"
     caption += (
         f"Each error counts {harm}. Errors lengthen an audit, but never raise its risk limit."
     )

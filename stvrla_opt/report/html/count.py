@@ -9,6 +9,7 @@ from stvrla_opt.report.html.charts import (
     Axis,
     Chart,
     Point,
+    bar,
     cross,
     dot,
     key,
@@ -17,6 +18,7 @@ from stvrla_opt.report.html.charts import (
 )
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import Section, figure, letters, row, table
+from stvrla_opt.rules import RULES
 
 _LETTER, _LINE = 8.0, 14.0
 """The room that a label takes."""
@@ -38,6 +40,8 @@ def count_section(plan: Plan) -> Section | None:
     if not plan.rounds:
         return None
     everyone, names = plan_results(plan), plan.election.candidates
+    if RULES[plan.election.rules].method == "plurality":
+        return Section("count", "The count", _votes_table(everyone, names))
     rows = [row(each.cells(names), ALIGN, "winner" if each.elected else "") for each in everyone]
     legend = [
         key("Elected", "strong", dot("solid", KEY_CENTRE)),
@@ -65,6 +69,25 @@ def count_section(plan: Plan) -> Section | None:
         title = tag("summary", f"And {len(rest):,} weaker candidates")
         body.append(tag("details", title, table(_HEADER, rest, ALIGN)))
     return Section("count", "The count", body)
+
+
+def _votes_table(everyone: Sequence[CandidateResult], names: Sequence[str]) -> Markup:
+    """A count of one round has no quota to draw."""
+    most = max(1, *(each.tallies[0] for each in everyone))
+    rows = (
+        row(
+            [
+                names[each.candidate],
+                bar(each.tallies[0] / most, "solid" if each.elected else ""),
+                f"{int(each.tallies[0]):,}",
+                "Elected" if each.elected else "",
+            ],
+            "<<><",
+            "winner" if each.elected else "",
+        )
+        for each in everyone
+    )
+    return table(["Candidate", "", "Votes", "Result"], rows, "<<><", "bars")
 
 
 def _top(plan: Plan, everyone: Sequence[CandidateResult]) -> float:

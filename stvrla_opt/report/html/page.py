@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.claim_wording import abridged
 from stvrla_opt.report.claims import PlainClaim, plain_claims
@@ -45,7 +44,7 @@ def plan_page(
     elif plan.confirmed:
         checked = [
             "The proof, which needs the ballots, and the figures are the plan's own: "
-            if isinstance(plan.proof, DriftProof)
+            if plan.by_mismatch
             else "The proof was checked when this page was written. The count and the figures are "
             "the plan's own: ",
             tag("code.command", "stvrla-opt verify"),
@@ -118,7 +117,7 @@ def _proof_section(plan: Plan) -> Section | None:
         return None
     winners = abridged(plan.confirmed, _WINNERS_NAMED)
     introduction = "The method stopped at the pairs of winners that it could not rule out."
-    if any(assertion.kind == "mismatch" for assertion in plan.assertions):
+    if plan.by_mismatch:
         introduction = (
             "The proof follows every count that could come of changing fewer than "
             f"{counted(safe_cards(plan), 'card')} in any way at all, and each of them elects "
@@ -127,8 +126,7 @@ def _proof_section(plan: Plan) -> Section | None:
     elif plan.assertions:
         introduction = (
             f"One sample tests all of the plan's {counted(len(plan.assertions), 'assertion')}, "
-            f"at no extra work for the board. If they are true, {winners} won, "
-            "however the rest of the count went."
+            f"at no extra work for the board. If they are true, {winners} won."
         )
     where = [
         tag("span.on-screen", " Only the parts that you open are printed."),

@@ -55,7 +55,7 @@ def _sample(plan: Plan, summary: PlanSummary, claims: Sequence[PlainClaim]) -> C
         hardest = comparisons_first(claims)[0]
         margin = votes(hardest.hardest.margin)
         tested = f"The narrowest claim that it tests has a margin of {margin} votes:"
-        if plan.method == "mismatch":
+        if plan.by_mismatch:
             tested = "It tests one claim:"
         checks = "" if summary.unfit else f" and {_CHECKS[plan.audit]}"
         parts += [
