@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import typer
 
-from stvrla_opt.output import terminal_text
+from stvrla_opt.output import lines
 from stvrla_opt.wording import counted
 
 Item = TypeVar("Item")
@@ -27,9 +27,9 @@ def width() -> int | None:
 
 
 def say(text: str = "") -> None:
-    """Print lines, wrapping each under its own indent on a terminal."""
+    """Print one line, or `Lines`, wrapping each under its own indent on a terminal."""
     columns = width()
-    for line in terminal_text(text).split("\n"):
+    for line in lines(text).split("\n"):
         if columns and len(line) > columns:
             indent = " " * min(len(line) - len(line.lstrip()) + 2, columns // 2)
             line = textwrap.fill(line, columns, subsequent_indent=indent, break_on_hyphens=False)
@@ -37,7 +37,7 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    print(terminal_text(text), file=sys.stderr)
+    print(lines(text), file=sys.stderr)
 
 
 def say_json(data: object) -> None:

@@ -9,7 +9,7 @@ import typer
 
 from stvrla_opt.cli.console import say
 from stvrla_opt.cli.options import ElectionFile, PlanFile, RecordsFlags
-from stvrla_opt.output import write_atomically
+from stvrla_opt.output import FileKind, check_outputs, write_atomically
 from stvrla_opt.wording import counted
 
 
@@ -27,13 +27,18 @@ def export(
 ) -> None:
     """Write a plan's assorters as JSON, for SHANGRLA.
 
+    docs/shangrla.md has the code that loads them, and says which risks then equal ours.
+
     \b
     Example:
       stvrla-opt export plan.json election.json --out assorters.json
     """
-    from stvrla_opt.audit import assorters_json, read_verified
+    from stvrla_opt.audit.verified import read_verified
     from stvrla_opt.formats import read_election
+    from stvrla_opt.plan.assorters import assorters_json
 
+    inputs = [path for path in (plan, file, paper) if path is not None]
+    check_outputs([(out, FileKind.ASSORTERS)], inputs)
     checked, election = read_verified(plan, file, **asdict(records))
     others = None if paper is None else read_election(paper, election.seats, election.rules)
     data = assorters_json(checked, election, others)
@@ -42,6 +47,8 @@ def export(
     if out is None:
         print(text)  # ASCII, and never to be wrapped
         return
-    write_atomically(out, text + "\n", filter(None, (plan, file, paper)))
+    write_atomically(out, text + "\n", inputs)
     assorters = counted(len(data["assertions"]), "assorter")
     say(f"Wrote {assorters} over {counted(len(data['rankings']), 'ranking')} to {out}.")
+    if checked.settings.is_pooled:
+        say("SHANGRLA has no bet like this audit's, so its risks will differ from ours.")

@@ -71,7 +71,7 @@ def _make_strict(app: typer.Typer) -> None:
 
 def _message(error: BaseException) -> str:
     if isinstance(error, InputError):
-        return lines(*f"Error: {error}".split("\n"))  # SWITCH
+        return lines(f"Error: {error.args[0]}", *error.args[1:])
     if isinstance(error, _UsageError):
         text, context = error.format_message(), error.ctx
         if context is not None and text == context.get_help():
@@ -81,7 +81,7 @@ def _message(error: BaseException) -> str:
         return f"Error: cannot write all of the output: {error.strerror}"
     if os.environ.get("STVRLA_TRACEBACK"):
         traceback.print_exception(error)
-    return lines(f"Error: {failure_text(error)}")
+    return f"Error: {failure_text(error)}"
 
 
 def prepare_streams() -> None:

@@ -39,13 +39,14 @@ def simulate(
     Example:
       stvrla-opt simulate plan.json election.json --error-rate 0.01
     """
-    from stvrla_opt import audit
+    from stvrla_opt.audit import simulation
+    from stvrla_opt.audit.verified import read_verified
     from stvrla_opt.formats import read_election
     from stvrla_opt.report.simulation_text import simulation_text
 
-    checked, election = audit.read_verified(plan, file, **asdict(records))
+    checked, election = read_verified(plan, file, **asdict(records))
     cards = None if paper is None else read_election(paper, election.seats, election.rules)
-    result = audit.simulate(checked, election, cards, error_rate, runs, seed)
+    result = simulation.simulate(checked, election, cards, error_rate, runs, seed)
     if json:
         say_json({"format": "stvrla-simulation/1", **asdict(result)})
     else:

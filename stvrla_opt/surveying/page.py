@@ -86,7 +86,7 @@ def _chart(contested: Labelled) -> Content:
         ]
     legend = [
         charts.key("Proved: it is no less", mark=charts.dot("solid", charts.KEY_CENTRE, 3.5)),
-        charts.key("Found: a change of this many does it", mark=charts.dot("open", charts.KEY_CENTRE, 5.5)),
+        charts.key("Found: it is no more", mark=charts.dot("open", charts.KEY_CENTRE, 5.5)),
     ]
     which = f" These are the {len(shown)} closest." if len(shown) < len(contested) else None
     picture = charts.picture("Each contest's margin in cards", bottom + _BELOW, marks)

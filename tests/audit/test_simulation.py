@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from stvrla_opt import InputError, solve
-from stvrla_opt.audit import simulate
-from stvrla_opt.audit.simulated_draws import Orders
+from stvrla_opt.audit.simulation import simulate
+from stvrla_opt.audit.simulation.draws import Orders
 from stvrla_opt.formats import election_json
 from stvrla_opt.risk import RISK_FUNCTIONS, AuditSettings, asn, risk_function
 from stvrla_opt.risk.scoring import Scorer
@@ -124,3 +124,24 @@ def test_the_command_repeats_a_seeds_runs(plan, cli, tmp_path):
     result = simulate(plan, ELECTION, error_rate=0.05, runs=99, seed=7)
     assert shown == {"format": "stvrla-simulation/1", **asdict(result)}
     assert f"median {result.median:,} cards" in cli(*command, "--seed", 7).stdout
+
+
+def test_solve_and_simulate_agree_when_most_cards_are_blank(cli, tmp_path):
+    (tmp_path / "e.json").write_text(
+        election_json(election_of({"A": 2000, "B": 1800}, "AB", seats=1))
+    )
+    plan = json.loads(cli("solve", "e.json", "--informal", 96_200, "--json", "--out", "p").stdout)
+    median = json.loads(cli("simulate", "p", "e.json", "--runs", 200, "--json").stdout)["median"]
+    assert asn(200, 100_000, AuditSettings()) > 20 * median  # if every card were charged
+    assert median <= plan["asn"] < 1.3 * median
+    assert "makes it 0.0152% of all 100,000 cards" in plan["notes"][0]
+
+
+def test_simulate_says_why_it_differs_from_the_asn(cli, tmp_path):
+    (tmp_path / "e.json").write_text(
+        election_json(election_of({"A": 2000, "B": 1900}, "AB", seats=1))
+    )
+    cli("solve", "e.json", "--error-rate", 0.015, "--out", "p")
+    assert "more cautious" in cli("simulate", "p", "e.json", "--runs", 200).stdout
+    clean = cli("simulate", "p", "e.json", "--runs", 200, "--error-rate", 0).stdout
+    assert "for an error rate of 1.5%" in clean

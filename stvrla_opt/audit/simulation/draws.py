@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stvrla_opt.audit.comparison import MismatchScorer
+from stvrla_opt.audit.simulation.overstatements import MismatchScorer
 from stvrla_opt.election import Election
 from stvrla_opt.risk import Floats, Pools
 from stvrla_opt.risk.scoring import BLANK, Rows, Scorer
@@ -19,7 +19,7 @@ _ORDER_CELLS = 1 << 24
 _FIRST_DRAWS = 1024
 
 
-class Errors:
+class DrawnErrors:
     """A comparison audit's orders matter only through where they put the cards in error."""
 
     def __init__(self, draws: Sequence[Rows], records: Rows, papers: Rows) -> None:
@@ -62,7 +62,7 @@ class Errors:
 
 def random_errors(
     election: Election, rate: float, runs: int, rng: np.random.Generator
-) -> Iterator[tuple[slice, Errors]]:
+) -> Iterator[tuple[slice, DrawnErrors]]:
     """A card in error shows the ranking of another card, picked at random."""
     for batch in _batches(runs, election.cards * rate + 1, CELLS):
         sizes = rng.binomial(election.cards, rate, batch.stop - batch.start)
@@ -70,12 +70,12 @@ def random_errors(
         rows = np.searchsorted(np.cumsum(election.counts), picks, side="right")
         records, papers = np.where(picks < election.valid, rows, BLANK)
         draws = [rng.choice(election.cards, size, replace=False) for size in sizes]
-        yield batch, Errors(draws, records, papers)
+        yield batch, DrawnErrors(draws, records, papers)
 
 
 def placed_changes(
     changes: Changes, cards: int, runs: int, rng: np.random.Generator
-) -> Iterator[tuple[slice, Errors]]:
+) -> Iterator[tuple[slice, DrawnErrors]]:
     """Random orders, stratified by the first changed card: that is what decides most runs."""
     changed = len(changes[0])
     none_yet = np.cumprod(1 - changed / np.arange(cards, max(changed, 1) - 1, -1))
@@ -86,7 +86,7 @@ def placed_changes(
             later = rng.choice(max(cards - first - 1, 0), max(changed - 1, 0), replace=False)
             draws.append(rng.permutation(np.append(first, first + 1 + later)[:changed]))
         records, papers = (np.tile(rows, len(draws)) for rows in changes)
-        yield batch, Errors(draws, records, papers)
+        yield batch, DrawnErrors(draws, records, papers)
 
 
 class Orders:

@@ -1,4 +1,4 @@
-"""Many whole audits of a plan, with the risk functions that a real one uses."""
+"""Running the audits, with the bets that a real one makes."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,20 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from stvrla_opt.audit.comparison import (
-    MismatchScorer,
-    audit_margin,
-    comparison_scorers,
-    joint_rankings,
-)
-from stvrla_opt.audit.simulated_draws import (
+from stvrla_opt.audit.simulation.draws import (
     CELLS,
     Changes,
-    Errors,
+    DrawnErrors,
     Orders,
     placed_changes,
     pooled_orders,
     random_errors,
+)
+from stvrla_opt.audit.simulation.overstatements import (
+    MismatchScorer,
+    audit_margin,
+    comparison_scorers,
 )
 from stvrla_opt.election import Election, Rankings
 from stvrla_opt.errors import InputError
@@ -28,6 +27,7 @@ from stvrla_opt.formats.limits import MAX_ROWS, check_limit
 from stvrla_opt.plan import Plan
 from stvrla_opt.risk import Floats, Pools, Progress, RiskFunction
 from stvrla_opt.risk.costs import comparison_test
+from stvrla_opt.risk.paper import joint_rankings
 from stvrla_opt.risk.scoring import BLANK, Rows, Scorer
 from stvrla_opt.risk.sizes import median_sample
 
@@ -89,7 +89,7 @@ def simulate(
     check_limit(cards, MAX_ROWS, "cards in a simulated audit")
     rankings, changes = _differences(election, paper) if paper else (election.rankings, None)
     pools = Pools.planned(election, settings.audit, cards) if settings.is_pooled else None
-    batches: Iterator[tuple[slice, Errors | Orders]]
+    batches: Iterator[tuple[slice, DrawnErrors | Orders]]
     if pools is not None:
         batches = pooled_orders(pools, changes, 0 if paper else rate, runs, rng)
     elif changes is None:
@@ -166,7 +166,7 @@ def _trials(
 
 
 def _run_trial(
-    trial: _Trial, draws: Errors | Orders, stops: Rows, cards: int, risk_limit: float
+    trial: _Trial, draws: DrawnErrors | Orders, stops: Rows, cards: int, risk_limit: float
 ) -> None:
     """Raise each run's stop to the draw at which this assertion meets the risk limit."""
     if trial.test is None:
