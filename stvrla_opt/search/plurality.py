@@ -2,7 +2,7 @@
 
 from stvrla_opt.assertions.plurality import Leads
 from stvrla_opt.plan.proofs import LeadProof
-from stvrla_opt.search.task import Attempt, Task
+from stvrla_opt.search.task import Attempt, Task, numbered
 
 
 def plurality_attempt(task: Task, least: float = 0.0) -> Attempt:
@@ -21,5 +21,5 @@ def plurality_attempt(task: Task, least: float = 0.0) -> Attempt:
         step = f'"{closest.wording(contest).gist}" is a tie.'
     if not confirmed:
         return Attempt("leads", closest_step=step)
-    assertions = task.numbered(lead for winner in sorted(confirmed) for lead in leads[winner])
+    assertions = numbered(task.assertion(lead) for w in sorted(confirmed) for lead in leads[w])
     return Attempt("leads", confirmed, tuple(assertions.values()), LeadProof(), closest_step=step)
