@@ -9,12 +9,15 @@ from math import comb
 
 from stvrla_opt.counting import cannot_win, possible_winners
 from stvrla_opt.counting.gregory import GregoryCounter, GregoryState
-from stvrla_opt.drift.records import Records
-from stvrla_opt.drift.replay import Tactics, replay
-from stvrla_opt.drift.state import State
+from stvrla_opt.counting.question import ANY_CHANGE, Question
+from stvrla_opt.drift.claim import Claim
+from stvrla_opt.drift.proof import Tactics
+from stvrla_opt.drift.state import DriftState
 from stvrla_opt.drift.tallies import tallies_of
+from stvrla_opt.drift.totals import RecordTotals
 from stvrla_opt.election import Election
 from stvrla_opt.rules import RULES
+from stvrla_opt.search.margin.explore import Proved, explore
 
 Ranking = tuple[str, ...]
 
@@ -40,19 +43,21 @@ def random_election(generator: random.Random, rules: str, tiny: bool) -> Electio
 def random_tactics(generator: random.Random, election: Election) -> Tactics:
     share = generator.choice((0, 0.5, 1))
     return Tactics(
-        frozenset(c for c in range(len(election.candidates)) if generator.random() < share),
+        tuple(c for c in range(len(election.candidates)) if generator.random() < share),
         generator.choice((0, 30, 1000)),
         generator.choice((1, 50)),
         generator.random() < 0.7,
     )
 
 
-def most_changed(election: Election, winners: frozenset[int], tactics: Tactics) -> int:
-    """A number of changed cards that the replay bears, though not one more. It may be -1."""
-    records, borne, blocked = Records(election), -1, election.valid
+def most_changed(
+    election: Election, winners: frozenset[int], tactics: Tactics, question: Question = ANY_CHANGE
+) -> int:
+    """A number of cards that the replay bears, though not one more. It may be -1."""
+    records, borne, blocked = RecordTotals(election), -1, election.valid
     while blocked - borne > 1:
         middle = min((borne + blocked) // 2, 2 * borne + 3)
-        if replay(records, winners, middle, tactics).blocked_by is None:
+        if isinstance(explore(Claim(records, winners, middle, question), tactics), Proved):
             borne = middle
         else:
             blocked = middle
@@ -72,26 +77,36 @@ def changed(election: Election, taken: list[Ranking], given: list[Ranking]) -> E
     return replace(paper, write_ins=election.write_ins)
 
 
-def every_change(election: Election, cards: int, limit: int) -> Iterator[Election] | None:
+def every_change(
+    election: Election, cards: int, limit: int, added: bool = False
+) -> Iterator[Election] | None:
     """All paper that differs by up to this many cards, unless that is over `limit` elections."""
     names, held = election.candidates, list(election.to_rankings())
     rankings = [r for size in range(len(names) + 1) for r in permutations(names, size)]
-    if comb(len(held) + cards - 1, cards) * comb(len(rankings) + cards - 1, cards) > limit:
+    removed = 0 if added else cards
+    if comb(len(held) + removed - 1, removed) * comb(len(rankings) + cards - 1, cards) > limit:
         return None
     return (
         paper
-        for taken in combinations_with_replacement(held, cards)
+        for taken in combinations_with_replacement(held, removed)
         for given in combinations_with_replacement(rankings, cards)
         if (paper := changed(election, list(taken), list(given)))
     )
 
 
 def random_change(
-    generator: random.Random, election: Election, cards: int, blanks: bool
+    generator: random.Random,
+    election: Election,
+    cards: int,
+    blanks: bool,
+    question: Question = ANY_CHANGE,
 ) -> Election | None:
     """Mostly from one candidate to another, which spends the whole budget in one place."""
     names, held = election.candidates, election.to_rankings()
     victim, favourite = generator.sample(names, 2)
+    if question.candidate is not None and generator.random() < 0.7:
+        other = generator.choice([n for n in names if n != names[question.candidate]])
+        victim, favourite = generator.sample([names[question.candidate], other], 2)
     pile = [r for r, number in held.items() for _ in range(min(number, cards)) if r or blanks]
     depth = generator.choice((1, 3))
     generator.shuffle(pile)
@@ -100,28 +115,38 @@ def random_change(
     to_the_quota = depth == 1 and 0 < surplus < cards and generator.random() < 0.5
     taken, given = pile[: surplus if to_the_quota else cards], list[Ranking]()
     alike = generator.random() < 0.5
-    for _ in taken:
+    for _ in range(cards if question.added else len(taken)):
         rest = generator.sample([n for n in names if n != favourite], len(names) - 1)
         ahead = generator.choice((0, 0, 1, 2))
         ranking = (*rest[:ahead], favourite, *rest[ahead : generator.randrange(len(names))])
         if blanks and generator.random() < 0.4:
             ranking = ()
         given.append(given[0] if given and alike else ranking)
-    return changed(election, taken, given)
+    return changed(election, [] if question.added else taken, given)
 
 
-def elects_others(paper: Election, winners: frozenset[int]) -> bool:
-    return possible_winners(paper) != {winners}
+def elects_others(
+    paper: Election, winners: frozenset[int], question: Question = ANY_CHANGE
+) -> bool:
+    return any(question.is_other_result(winners, elected) for elected in possible_winners(paper))
 
 
 class Forecast:
     """The states of one replay, which must hold every count of paper with the same quota."""
 
     def __init__(
-        self, election: Election, winners: frozenset[int], cards: int, tactics: Tactics
+        self,
+        election: Election,
+        winners: frozenset[int],
+        cards: int,
+        tactics: Tactics,
+        question: Question,
     ) -> None:
-        self.records, self.states = Records(election), list[State]()
-        replay(self.records, winners, cards, tactics, self.states.append)
+        self.records, self.states = RecordTotals(election), list[DriftState]()
+        self.candidate = question.candidate
+        self.found = explore(
+            Claim(self.records, winners, cards, question), tactics, self.states.append
+        )
 
     @property
     def is_ordered(self) -> bool:
@@ -144,6 +169,8 @@ class Forecast:
             standing = frozenset(before.continuing).difference(sources, gone)
             seated = frozenset(before.winners).union(sources if turn.action == "surplus" else ())
             between_parcels = any(r.elected for r in after.rounds[len(before.rounds) : -1])
+            if self.candidate not in (None, *after.continuing):
+                break
             ended = not counter.vacancies(after)
             if not (between_parcels or ended or self._holds(after, standing, seated)):
                 return True

@@ -8,10 +8,12 @@ from stvrla_opt.check import provenance, remarks
 from stvrla_opt.check.soundness import broken_commitment
 from stvrla_opt.check.verdict import Verdict, verify
 from stvrla_opt.counting import count
-from stvrla_opt.drift.proof import DriftProof, proved_mismatch
+from stvrla_opt.counting.plurality_margin import least_shift
+from stvrla_opt.drift.proof import DriftProof, standings_proved
 from stvrla_opt.election import Election
-from stvrla_opt.plan import Plan
+from stvrla_opt.plan import Floor, Plan
 from stvrla_opt.plan.margin import Margin
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted, listed
 
 
@@ -56,16 +58,49 @@ def _wrong_bounds(margin: Margin, election: Election) -> Iterator[str]:
     if sorted(elected) != sorted(margin.winners):
         yield f"the count elects {listed(elected)}, not {listed(margin.winners)}"
         return
+    winners, proof = frozenset(result.winners), margin.proof
     if margin.floor is not None:
-        yield from remarks.wrong_floor(margin.floor, margin, election)
-    failure = f"the proof does not show that the margin is at least {counted(margin.lower, 'card')}"
-    proof = margin.proof
+        yield from _wrong_upset(margin, margin.floor, election, winners)
     if isinstance(proof, Plan):
         yield from verify(proof, election).problems
-        if set(proof.winners) != set(margin.winners) or lower_of(proof) < margin.lower:
-            yield failure
-    elif margin.lower > 0 and not (
-        isinstance(proof, DriftProof)
-        and proved_mismatch(proof, election, frozenset(result.winners), margin.lower)
-    ):
-        yield failure
+        # An added ballot is no changed card, so a plan says nothing of it.
+        same = set(proof.winners) == set(margin.winners) and not margin.added
+        proved = same and lower_of(proof) >= margin.lower
+    else:
+        proved = margin.lower == 0 or _PROVES[RULES[election.rules].method](
+            margin, election, winners
+        )
+    if not proved:
+        cards = counted(margin.lower, "added ballot" if margin.added else "card")
+        yield f"the proof does not show that the margin is at least {cards}"
+
+
+def _wrong_upset(
+    margin: Margin, floor: Floor, election: Election, winners: frozenset[int]
+) -> Iterator[str]:
+    elected = frozenset(election.numbers(floor.winners))
+    if elected != winners and not margin.question.is_other_result(winners, elected):
+        yield f"the upset leaves the result of {margin.candidate} as it was"
+    elif not margin.added:
+        yield from remarks.wrong_floor(floor, margin, election)
+    elif any(change.before for change in floor.changes):
+        yield "the upset changes cards, where it may only add ballots"
+    else:
+        with_blanks = replace(election, informal=election.informal + floor.changed, records=None)
+        yield from remarks.wrong_floor(floor, margin, with_blanks)
+
+
+def _by_drift(margin: Margin, election: Election, winners: frozenset[int]) -> bool:
+    if not isinstance(margin.proof, DriftProof):
+        return False
+    found = standings_proved(margin.proof, election, winners, margin.lower, margin.question)
+    return found is not None
+
+
+def _by_tallies(margin: Margin, election: Election, winners: frozenset[int]) -> bool:
+    shift = least_shift(election, winners, margin.question, outright=False)
+    return shift is None or margin.lower <= shift.cards
+
+
+_PROVES = {"gregory": _by_drift, "plurality": _by_tallies}
+"""For each `Rules.method`, whether the margin's `lower` is proved."""

@@ -8,15 +8,18 @@ import typer
 
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, warn, width
+from stvrla_opt.cli.question_flags import Added, ForCandidate, question_of
 from stvrla_opt.cli.watching import watched_effort
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.output import check_outputs, write_atomically
+from stvrla_opt.output import FileKind, check_outputs, write_atomically
 from stvrla_opt.search.effort import check_time_limit
 
 
 def margin(
     file: options.ElectionFile,
     ballots: options.BallotFlags,
+    added: Added = False,
+    for_name: ForCandidate = None,
     out: Annotated[
         Path | None, typer.Option(metavar="PROOF", help="Write the proof here, for verify.")
     ] = None,
@@ -34,9 +37,10 @@ def margin(
     \b
     Example:
       stvrla-opt margin election.json --out proof.json
+      stvrla-opt margin election.json --added --for "Ann Lee"
     """
     started = time.monotonic()
-    from stvrla_opt.check.records import conflicts
+    from stvrla_opt.check.provenance import conflicts
     from stvrla_opt.counting import count
     from stvrla_opt.plan.writing import plan_json_text
     from stvrla_opt.report.count_text import winners_text
@@ -47,12 +51,14 @@ def margin(
     if not 0 < work < float("inf"):
         raise InputError(f"--work must be a number above 0, not {work}")
     check_time_limit(time_limit)
-    check_outputs([out], [file])
+    check_outputs([(out, FileKind.MARGIN)], [file])
     election = ballots.read(file)
+    question = question_of(election, added, for_name)
     with watched_effort(time_limit, started) as effort, about_file(file):
         from stvrla_opt.search.margin.bounds import find_margin
 
-        found = find_margin(election, effort, work)
+        result = count(election)
+        found = find_margin(election, effort, work, question, result)
     if out is not None:
         write_atomically(out, plan_json_text(found), [file])
     warnings = [f"Conflict: {conflict}" for conflict in conflicts(found, election)]
@@ -61,7 +67,7 @@ def margin(
             warn(warning)
         print(plan_json_text(found), end="")
     else:
-        parts: list[Part] = [*heading(election), winners_text(election, count(election))]
+        parts: list[Part] = [*heading(election), winners_text(election, result)]
         parts += [*warnings, "", margin_text(found), f"Wrote {out}." if out else None]
         say(fitted(parts, show_all, width(), spare=0))
     if found.lower == 0:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
+from stvrla_opt.counting.method import cannot_win
 from stvrla_opt.election import Election
 from stvrla_opt.election.names import parse_names
 from stvrla_opt.errors import InputError, check_type
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import listed
 
 
@@ -29,7 +31,10 @@ class Question:
                 f"{name!r} is not the name of one candidate; "
                 f"the candidates are {listed(election.candidates)}"
             ) from None
-        return cls(added, election.candidates.index(name))
+        number = election.candidates.index(name)
+        if number in cannot_win(election, RULES[election.rules]):
+            raise InputError(f"{name!r} stands for the write-ins, who cannot win")
+        return cls(added, number)
 
     def must_win(self, winners: frozenset[int]) -> frozenset[int]:
         """Those of the count's winners whose defeat would be the other result."""

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.assertions.ballots import Mask
-from stvrla_opt.drift.records import Records, Values, Votes
+from stvrla_opt.drift.totals import RecordTotals, Totals, Values
 
-Parcels = NDArray[np.int32]
+ParcelGroups = NDArray[np.int32]
 """For each ranking, the row of the first ranking in its group."""
 
 
-def split(parcels: Parcels, labels: NDArray[Any]) -> Parcels:
+def split(parcels: ParcelGroups, labels: NDArray[Any]) -> ParcelGroups:
     """Rankings stay together only if their labels are equal too."""
     rows = (labels != labels.take(parcels)).nonzero()[0]
     if not len(rows):
@@ -32,13 +32,13 @@ def split(parcels: Parcels, labels: NDArray[Any]) -> Parcels:
 
 
 def after_leaving(
-    records: Records,
-    parcels: Parcels,
+    records: RecordTotals,
+    parcels: ParcelGroups,
     sure: frozenset[int],
     maybe: frozenset[int],
     leaving: frozenset[int],
     in_play: Mask,
-) -> Parcels:
+) -> ParcelGroups:
     """Set apart the rankings that may reach one of `leaving` by way of others who may stand."""
     ballots = records.ballots
     first_sure, first_maybe = ballots.leader(sure), ballots.leader(maybe)
@@ -55,16 +55,20 @@ def after_leaving(
 
 
 def by_next_holder(
-    records: Records, parcels: Parcels, possible: frozenset[int], in_play: Mask
-) -> Parcels:
+    records: RecordTotals, parcels: ParcelGroups, possible: frozenset[int], in_play: Mask
+) -> ParcelGroups:
     return split(
         parcels, (records.ballots.candidate(records.ballots.leader(possible)) + 1) * in_play
     )
 
 
 def losses(
-    records: Records, parcels: Parcels, values: Values, rows: Mask, holder: NDArray[np.intp]
-) -> Votes:
+    records: RecordTotals,
+    parcels: ParcelGroups,
+    values: Values,
+    rows: Mask,
+    holder: NDArray[np.intp],
+) -> Totals:
     """By holder. Rounding takes under one vote from a parcel, and no more than it is worth."""
     lost = np.minimum(records.totals(values, rows, parcels, len(parcels)), records.one)
     return np.bincount(holder, lost, records.size + 1).astype(np.int64)

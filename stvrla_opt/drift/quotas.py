@@ -1,31 +1,34 @@
 """Who could have a quota in a state, and the piles with which they would be seated."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial, reduce
 
 import numpy as np
 
 from stvrla_opt.assertions.ballots import Mask
 from stvrla_opt.drift import moves
-from stvrla_opt.drift.records import Records
-from stvrla_opt.drift.state import NOBODY, Pile, State
-from stvrla_opt.drift.tallies import Tallies, left_for, tallies_of
+from stvrla_opt.drift.claim import Claim, QuotaCase
+from stvrla_opt.drift.state import NOBODY, DriftState, SeatedPile
+from stvrla_opt.drift.tallies import TallyRanges, left_for, tallies_of
 
 UNLIMITED = 1 << 62
 
 
 class Quotas:
     def __init__(
-        self,
-        records: Records,
-        state: State,
-        winners: frozenset[int],
-        quota: int,
-        tallies: Tallies | None = None,
+        self, claim: Claim, case: QuotaCase, state: DriftState, tallies: TallyRanges | None = None
     ) -> None:
-        self.records, self.state, self.quota = records, state, quota
-        self.unseated = winners - state.seated
+        records = claim.records
+        self.records, self.claim, self.case, self.state = records, claim, case, state
+        self.quota, self.vacancies = case.quota * records.one, claim.vacancies(state)
         self.tallies = tallies or tallies_of(records, state)
-        self.whole = not state.transfers or records.rules.parcels != "none"
+        likeliest = sorted(
+            state.sure - records.barred,
+            key=lambda c: (c in state.missing, c in claim.must_win, self.tallies.low[c], c),
+        )
+        self.favourites = frozenset(likeliest[-self.vacancies :])
+        """Those of whom it is noted that they lack a quota: no more than there are vacancies."""
+        self.whole = not state.transfers or records.rules.floors_parcels
         """Whether every tally is a whole number."""
         self.up = state.up - self.short({c: int(state.most[c]) for c in state.piles})
         """What is left for those who stand, since every waiting winner has a quota."""
@@ -37,14 +40,14 @@ class Quotas:
 
     def possible_holders(self) -> Iterator[tuple[frozenset[int], int]]:
         """Each set that could be exactly those with a quota, and its spare. Losers come first."""
-        able = sorted(self._able(), key=lambda c: (c in self.unseated, c))
+        able = sorted(self._able(), key=lambda c: (c in self.claim.must_win, c))
 
         def extend(group: frozenset[int], done: int) -> Iterator[tuple[frozenset[int], int]]:
             widest = group.union(able[done:])
             short = self.short({c: self._most(c, widest) for c in group})
             spare_up = self.up - short if short or self.up < 0 else UNLIMITED
-            spare = min(spare_up, self.spare_down(self._missing(self.unseated - widest)))
-            if spare < 0 or len(group) > len(self.unseated):
+            spare = min(spare_up, self.spare_down(self._missing(self.favourites - widest)))
+            if spare < 0 or len(group) > self.vacancies:
                 return
             if done == len(able):
                 yield group, spare
@@ -63,7 +66,7 @@ class Quotas:
         needed = sum(missing.values())
         return self.state.down - needed if needed else UNLIMITED
 
-    def lacking(self, winners: frozenset[int]) -> State:
+    def lacking(self, winners: frozenset[int]) -> DriftState:
         """The state, given that these have no quota."""
         missing = self._missing(winners)
         return self.state if missing == self.state.missing else self.state._replace(missing=missing)
@@ -75,7 +78,10 @@ class Quotas:
                 missing[winner] = self.tallies.low[winner] - limit
         return missing
 
-    def seating(self, group: frozenset[int], lacking: frozenset[int]) -> State:
+    def seating(self, group: frozenset[int], lacking: frozenset[int]) -> DriftState:
+        if blurred := group & self.state.maybe:
+            state = reduce(partial(moves.unblurred, self.records), sorted(blurred), self.state)
+            return Quotas(self.claim, self.case, state).seating(group, lacking)
         state = self.lacking(lacking)
         if not group:
             return state
@@ -89,7 +95,7 @@ class Quotas:
             after = after._replace(least=least, most=most, in_any_order=group)
         return self._keeping_quotas(after, group)
 
-    def _keeping_quotas(self, state: State, group: frozenset[int]) -> State:
+    def _keeping_quotas(self, state: DriftState, group: frozenset[int]) -> DriftState:
         """Whichever rankings are in a winner's pile, a quota of their votes stays there."""
         before, low, passing = self.state, state.low, 0
         for winner in group:
@@ -107,14 +113,14 @@ class Quotas:
         standing = (state.sure | state.maybe) - self.records.barred
         while True:
             # Between parcels, one who is seated passes the later parcels on to the next.
-            passed = NOBODY if self.between_parcels is None or len(self.unseated) < 2 else able
+            passed = NOBODY if self.between_parcels is None or self.vacancies < 2 else able
             more = {
                 c
                 for c in standing - able
                 if self.short({c: self._most(c, passed | {c})}) <= self.up
                 and (
-                    c in self.unseated
-                    or left_for(self.records, state, c, passed, self.quota) >= self.quota
+                    c in self.claim.must_win
+                    or left_for(self.records, self.case, state, c, passed) >= self.quota
                 )
             }
             able |= more
@@ -129,7 +135,7 @@ class Quotas:
         late &= self.records.reaches(frozenset({candidate}), self.state.sure - group)
         return self.tallies.high[candidate] + self.records.total(self.state.high, late)
 
-    def _pile(self, winner: int, group: frozenset[int]) -> Pile:
+    def _pile(self, winner: int, group: frozenset[int]) -> SeatedPile:
         state, own = self.state, frozenset({winner})
         possible = self.records.reaches(own, state.sure) & state.possibly_in_play
         sure = (
@@ -139,4 +145,4 @@ class Quotas:
             sure &= ~late
             possible |= late & self.records.reaches(own, state.sure - group)
         rounding = int(state.least[winner]) - self.tallies.low[winner]
-        return Pile(sure, possible, rounding, not state.transfers)
+        return SeatedPile(sure, possible, rounding, not state.transfers)

@@ -5,7 +5,7 @@ paper's votes fall short of the lower by at most `down` in all, and exceed the u
 `up` in all. A state bounds those copies, both by ranking and by candidate.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from functools import reduce
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -13,14 +13,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stvrla_opt.assertions.ballots import Mask
-from stvrla_opt.drift.parcels import Parcels, split
-from stvrla_opt.drift.records import Values, Votes
+from stvrla_opt.drift.parcels import ParcelGroups, split
+from stvrla_opt.drift.totals import Totals, Values
 
 NOBODY: frozenset[int] = frozenset()
 _EMPTY: Mapping[int, Any] = MappingProxyType({})
 
+StateKey = tuple[frozenset[int], frozenset[int], frozenset[int], tuple[frozenset[int], ...]]
 
-class Pile(NamedTuple):
+
+class SeatedPile(NamedTuple):
     """The rankings that a winner held when seated."""
 
     sure: Mask
@@ -31,30 +33,30 @@ class Pile(NamedTuple):
     """Whether no surplus had moved by then."""
 
 
-class State(NamedTuple):
+class DriftState(NamedTuple):
     sure: frozenset[int]
     """Those who stand."""
     up: int
     down: int
     low: Values
     high: Values
-    least: Votes
+    least: Totals
     """The votes that each candidate surely holds, before rounding."""
-    most: Votes
+    most: Totals
     """Those that each holds, or will hold once all of `maybe` are out."""
-    ceiling: Votes
+    ceiling: Totals
     """The most that `most` can come to once the waiting surpluses have moved, if there are any."""
     transferred: Mask
     """The rankings that may have moved in a surplus."""
     maybe: frozenset[int] = NOBODY
-    """Losers who may stand, or may have been excluded."""
+    """Those who may stand, or may have been excluded."""
     seated: frozenset[int] = NOBODY
     waiting: tuple[frozenset[int], ...] = ()
     """Winners whose surplus has yet to move. Earlier groups go first, and larger ones in each."""
-    piles: Mapping[int, Pile] = _EMPTY
+    piles: Mapping[int, SeatedPile] = _EMPTY
     missing: Mapping[int, int] = _EMPTY
-    """How much of `down` is known to lie with a winner, who once lacked a quota."""
-    parcels: Parcels | None = None
+    """How much of `down` is known to lie with a candidate, who once lacked a quota."""
+    parcels: ParcelGroups | None = None
     """`nsw`: which rankings surely lie in one parcel."""
     cuts: int = 0
     """`senate`: how many times a tally may have been rounded down so far."""
@@ -70,7 +72,7 @@ class State(NamedTuple):
         return len(self.seated) - len(self.piles)
 
     @property
-    def key(self) -> Hashable:
+    def key(self) -> StateKey:
         """States can be joined only if this is equal."""
         return self.sure, self.maybe, self.seated, self.waiting
 
@@ -91,10 +93,10 @@ class State(NamedTuple):
         return self.down - sum(votes for c, votes in self.missing.items() if c not in candidates)
 
 
-def joined(a: State, b: State) -> State:
+def joined(a: DriftState, b: DriftState) -> DriftState:
     """A state that is true wherever either of two with the same key is."""
     piles = {
-        winner: Pile(
+        winner: SeatedPile(
             p.sure & q.sure,
             p.possible | q.possible,
             max(p.rounding, q.rounding),
@@ -120,10 +122,3 @@ def joined(a: State, b: State) -> State:
         leaving=a.leaving | b.leaving,
         in_any_order=a.in_any_order | b.in_any_order,
     )
-
-
-def profile(state: State) -> Votes:
-    """Figures that are close for states which lose little by being joined."""
-    live = sorted(state.sure.union(state.piles))
-    missing = [state.missing.get(c, 0) for c in live]
-    return np.concatenate([state.least[live], state.most[live], missing, [state.up, state.down]])

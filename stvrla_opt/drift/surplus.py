@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from stvrla_opt.assertions.ballots import Mask
 from stvrla_opt.drift.moves import recounted
 from stvrla_opt.drift.parcels import by_next_holder
-from stvrla_opt.drift.records import Records, Values, Votes
-from stvrla_opt.drift.state import State
+from stvrla_opt.drift.state import DriftState
+from stvrla_opt.drift.totals import RecordTotals, Totals, Values
 
-Rows = NDArray[np.intp]
+RowNumbers = NDArray[np.intp]
 
 
-class _Transfer(NamedTuple):
+class _MovedPile(NamedTuple):
     """The arrays have an entry for each ranking that may be in the pile."""
 
     low: NDArray[np.int64]
@@ -27,11 +27,13 @@ class _Transfer(NamedTuple):
     more_down: int
 
 
-def transferred(records: Records, state: State, winner: int, quota: int, changed: int) -> State:
+def transferred(
+    records: RecordTotals, state: DriftState, winner: int, quota: int, changed: int
+) -> DriftState:
     """The winner's surplus moves, on paper that differs from the records by `changed` cards."""
     pile = state.piles[winner]
     rows = pile.possible.nonzero()[0]
-    by_papers = records.rules.surplus_over == "papers" and not pile.full_value
+    by_papers = records.rules.resets_values and not pile.full_value
     moved = (_by_papers if by_papers else _by_value)(records, state, winner, rows, quota, changed)
     low, high = state.low.copy(), state.high.copy()
     low[rows], high[rows] = moved.low, moved.high
@@ -68,19 +70,24 @@ def transferred(records: Records, state: State, winner: int, quota: int, changed
     return recounted(records, after) if len(unsure) else after
 
 
-def _most(state: State, winner: int) -> int:
+def _most(state: DriftState, winner: int) -> int:
     return int(state.most[winner]) - state.missing.get(winner, 0)
 
 
 def _by_value(
-    records: Records, state: State, winner: int, rows: Rows, quota: int, changed: int
-) -> _Transfer:
+    records: RecordTotals,
+    state: DriftState,
+    winner: int,
+    rows: RowNumbers,
+    quota: int,
+    changed: int,
+) -> _MovedPile:
     """Every paper's value is multiplied by the surplus over the value that shares it."""
     pile, one, missing = state.piles[winner], records.one, state.missing.get(winner, 0)
     least, most = int(state.least[winner]) - missing, _most(state, winner)
     low, high = state.low[rows].astype(np.int64), state.high[rows].astype(np.int64)
     sure, ends_low, ends_high = pile.sure[rows], 0, 0
-    if records.rules.surplus_over == "continuing value":
+    if records.rules.skips_exhausted:
         ends = ~records.reaches(state.sure | state.maybe, frozenset())[rows]
         may_end = ~records.reaches(state.sure, frozenset())[rows]
         ends_low = int(records.counts[rows] @ (low * (sure & ends)))
@@ -92,7 +99,7 @@ def _by_value(
     cut = ceil(records.contest.value_cut * one)
     # The lower rate spreads the missing votes over the pile, so they need no more budget.
     settled = missing * (one - low_rate) // one
-    return _Transfer(
+    return _MovedPile(
         np.maximum(low * low_rate // one - cut, 0),
         (high * high_rate + one - 1) // one,
         sure,
@@ -102,8 +109,13 @@ def _by_value(
 
 
 def _by_papers(
-    records: Records, state: State, winner: int, rows: Rows, quota: int, changed: int
-) -> _Transfer:
+    records: RecordTotals,
+    state: DriftState,
+    winner: int,
+    rows: RowNumbers,
+    quota: int,
+    changed: int,
+) -> _MovedPile:
     """Every paper takes the same new value, so a changed card can add to the drift once more."""
     pile, one, missing = state.piles[winner], records.one, state.missing.get(winner, 0)
     sure, stranded = pile.sure, 0
@@ -118,10 +130,10 @@ def _by_papers(
     kept = quota + missing
     high = min(high, _highest_rate(records.counts[rows], state.high[rows], sure[rows], kept, one))
     each = np.ones(len(rows), np.int64)
-    return _Transfer(low * each, high * each, sure[rows], changed * high, changed * low - missing)
+    return _MovedPile(low * each, high * each, sure[rows], changed * high, changed * low - missing)
 
 
-def _highest_rate(counts: Votes, values: Values, sure: Mask, kept: int, one: int) -> int:
+def _highest_rate(counts: Totals, values: Values, sure: Mask, kept: int, one: int) -> int:
     """The most for each paper, whichever of those in doubt are in the pile.
 
     A paper raises the rate only if it is worth more than the rate.

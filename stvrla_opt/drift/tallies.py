@@ -4,19 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stvrla_opt.drift.claim import QuotaCase
 from stvrla_opt.drift.parcels import losses
-from stvrla_opt.drift.records import Records
-from stvrla_opt.drift.state import State
+from stvrla_opt.drift.state import DriftState
+from stvrla_opt.drift.totals import RecordTotals
 
 
-class Tallies(NamedTuple):
+class TallyRanges(NamedTuple):
     """By candidate. `low` is after rounding, and only for those who are sure to stand."""
 
     low: list[int]
     high: list[int]
 
 
-def tallies_of(records: Records, state: State) -> Tallies:
+def tallies_of(records: RecordTotals, state: DriftState) -> TallyRanges:
     holder, direct = records.holders(state.sure, state.maybe)
     low, high = state.least, state.most
     if records.rules.parcels == "by value":
@@ -36,24 +37,28 @@ def tallies_of(records: Records, state: State) -> Tallies:
         high = high.copy()
         for candidate in state.maybe:
             high[candidate] = votes @ (records.ballots.keys[candidate].take(rows_at) < leader)
-    return Tallies(low.tolist(), high.tolist())
+    return TallyRanges(low.tolist(), high.tolist())
 
 
-def _senate_losses(records: Records, state: State) -> int:
+def _senate_losses(records: RecordTotals, state: DriftState) -> int:
     """An exclusion has at most one fractional parcel for each surplus that has moved."""
     return (state.cuts + state.transfers * len(state.maybe)) * records.one
 
 
 def left_for(
-    records: Records, state: State, candidate: int, passed: frozenset[int], quota: int
+    records: RecordTotals,
+    case: QuotaCase,
+    state: DriftState,
+    candidate: int,
+    passed: frozenset[int],
 ) -> int:
     """Another bound on a tally, budgets included: all the votes less those that are elsewhere.
 
     Papers may pass over those in `passed`.
     """
     elsewhere = ~records.reaches(frozenset({candidate}), state.sure - passed)
-    # The last S + 1 cover what changing the number of valid ballots does to the budgets.
-    votes = (records.valid + records.contest.seats + 1) * records.one - state.transfers * quota
+    quota = case.quota * records.one
+    votes = case.votes * records.one - state.transfers * quota
     taken = records.total(state.low, elsewhere)
     if state.piles:
         in_play = records.total(state.low, elsewhere & state.surely_in_play)

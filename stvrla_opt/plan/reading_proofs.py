@@ -16,8 +16,7 @@ from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBo
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.kernel import certificate as stored
-from stvrla_opt.plan.drift import drift_from_json, mismatch_from_json
-from stvrla_opt.plan.fields import Field
+from stvrla_opt.plan.drift import mismatch_from_stored
 from stvrla_opt.plan.proofs import (
     Argument,
     Event,
@@ -31,7 +30,7 @@ from stvrla_opt.plan.proofs import (
     State,
     Step,
 )
-from stvrla_opt.plan.stored import as_json
+from stvrla_opt.plan.stored import as_json, converted
 
 
 class ProofReader:
@@ -42,9 +41,9 @@ class ProofReader:
         self._moment = cache(self._new_moment)
 
     def assertion(self, given: stored.AnyAssertion, place: str) -> Assertion:
-        if isinstance(given, stored.StoredMismatch):
-            return mismatch_from_json(Field(as_json(given), place), self.contest)
         with about_file(place):
+            if isinstance(given, stored.StoredMismatch):
+                return mismatch_from_stored(given, self.contest)
             statement = self._statement(given)
         figures = Figures(Fraction(given.lo), Fraction(given.hi), Fraction(given.total))
         return Assertion(given.id, statement, self.contest, given.margin, given.asn, figures)
@@ -58,10 +57,7 @@ class ProofReader:
                 return PairProof(tuple(Argument(a.lead, a.supports) for a in given.arguments))
             case stored.ProofByLeads():
                 return LeadProof()
-        field = Field(as_json(given), "proof")
-        proof = drift_from_json(field, self.contest)
-        field.refuse_unread()
-        return proof
+        return converted(as_json(given), DriftProof, "proof")
 
     def known(self, *candidates: int) -> None:
         if (last := max(candidates, default=0)) >= len(self.contest.candidates):

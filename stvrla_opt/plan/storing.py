@@ -19,7 +19,7 @@ from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBo
 from stvrla_opt.counting import Round
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.kernel import certificate as stored
-from stvrla_opt.plan.drift import drift_json, mismatch_json
+from stvrla_opt.plan.drift import mismatch_json
 from stvrla_opt.plan.proofs import (
     Finding,
     LeadProof,
@@ -30,7 +30,7 @@ from stvrla_opt.plan.proofs import (
     Reason,
     Step,
 )
-from stvrla_opt.plan.stored import StoredRound
+from stvrla_opt.plan.stored import StoredRound, as_json
 
 _BY_KIND: dict[object, Any] = {
     shape.__struct_config__.tag: shape for shape in stored.AnyAssertion.__args__
@@ -90,7 +90,7 @@ class Storer:
                 )
             case LeadProof():
                 return stored.ProofByLeads()
-        return msgspec.convert(drift_json(proof), stored.ProofByDrift)
+        return msgspec.convert(as_json(proof), stored.ProofByDrift)
 
     def node(self, node: Node) -> stored.StoredNode:
         history, now = node.state

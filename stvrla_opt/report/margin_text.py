@@ -1,44 +1,66 @@
 """A margin of victory in words."""
 
+from collections.abc import Collection
+
+from stvrla_opt.output import Lines, lines
 from stvrla_opt.plan import Plan
 from stvrla_opt.plan.margin import Margin
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted, listed
 
 
+def other_result(candidate: str | None, winners: Collection[str]) -> str:
+    """What the cards would have to do, such as `seat Elm`."""
+    if candidate is None:
+        return "alter the winners"
+    return f"{'unseat' if candidate in winners else 'seat'} {candidate}"
+
+
 def bounds_text(margin: Margin) -> str:
-    lower, floor = margin.lower, margin.floor
+    lower, floor, aim = margin.lower, margin.floor, other_result(margin.candidate, margin.winners)
+    kind, doing, noun = (
+        ("addition", "adding", "ballot") if margin.added else ("change", "changing", "card")
+    )
     if set(margin.winners) == set(margin.election.candidates):
-        return "Every candidate wins, so no change of cards can alter the winners."
-    proved = f"No change of fewer than {counted(lower, 'card')} can alter the winners"
+        return f"Every candidate wins, so no {kind} of {noun}s can {aim}."
+    proved = f"No {kind} of fewer than {counted(lower, noun)} can {aim}"
     if lower == 0:
         proved = "No margin is proved: a draw of lots may decide a seat as the ballots stand"
     if floor is None:
-        return f"{proved}. No change that does was found."
-    text = f"{proved}; changing {floor.changed:,} does, and elects {listed(floor.winners)}."
+        return f"{proved}. No {kind} that does was found."
+    elected = listed(floor.winners)
     if lower == 0:
-        text = (
-            f"{proved}. Changing {counted(floor.changed, 'card')} elects {listed(floor.winners)}."
-        )
+        return f"{proved}. {doing.title()} {counted(floor.changed, noun)} elects {elected}."
+    text = f"{proved}; {doing} {floor.changed:,} does, and elects {elected}."
     return f"{text} So the margin is exactly {lower:,}." if lower == floor.changed else text
 
 
-def margin_text(margin: Margin) -> str:
-    lines = [bounds_text(margin)]
+def margin_text(margin: Margin) -> Lines:
+    parts = [bounds_text(margin)]
     if margin.binding_step:
         hardest = isinstance(margin.proof, Plan)
         label = "The closest comparison of the proof" if hardest else "What binds"
-        lines.append(f"{label}: {margin.binding_step}")
+        parts.append(f"{label}: {margin.binding_step}")
     if margin.stopped_early:
-        lines.append("The search was stopped early, so a longer run may narrow the range.")
-    if margin.lower != margin.upper and margin.upper is not None:
-        lines.append("The true margin lies in that range. `upset` lists the cards to change.")
-    return "\n".join(lines)
+        parts.append("The search was stopped early, so a longer run may narrow the range.")
+    if margin.upper is not None and margin.lower != margin.upper:
+        parts.append(_range_text(margin))
+    return lines(*parts, *margin.notes)
 
 
-def verified_text(margin: Margin) -> str:
+def _range_text(margin: Margin) -> str:
+    if RULES[margin.election.rules].method == "plurality" and margin.lower:
+        return f"The margin is exactly {margin.lower:,}: that many make a tie, which a lot decides."
+    flags = margin.added or margin.candidate is not None
+    command = "`upset`, with the same flags," if flags else "`upset`"
+    what = "ballots to add" if margin.added else "cards to change"
+    return f"The true margin lies in that range. {command} lists the {what}."
+
+
+def verified_text(margin: Margin) -> Lines:
     summary = margin.election
-    return (
+    return lines(
         f"The proof is sound. Under the {summary.rules} rule with "
-        f"{counted(summary.seats, 'seat')}, these ballots elect {listed(margin.winners)}.\n"
-        + bounds_text(margin)
+        f"{counted(summary.seats, 'seat')}, these ballots elect {listed(margin.winners)}.",
+        bounds_text(margin),
     )

@@ -8,6 +8,7 @@ from referencing import Registry, Resource
 
 from stvrla_opt import Election, InputError, margin, solve
 from stvrla_opt.check.margin import verify_margin
+from stvrla_opt.report.margin_text import margin_text
 from stvrla_opt.rules.coverage import DRIFT
 from stvrla_opt.search.margin import bounds
 from tests.cli.files import edit_json, write_election
@@ -21,6 +22,10 @@ def validate(data, name):
     plan, schema = (json.loads((MODELS / f"{n}.schema.json").read_text()) for n in ("plan", name))
     registry = Registry().with_resource("plan.schema.json", Resource.from_contents(plan))
     jsonschema.validate(data, schema, registry=registry)
+
+
+def graph(proof):
+    return proof["drift"]["states"][0]["graph"]
 
 
 def test_the_margin_is_said_stored_and_verified(cli, tmp_path):
@@ -39,8 +44,18 @@ def test_the_margin_is_said_stored_and_verified(cli, tmp_path):
     [
         (lambda proof: proof.update(lower=35), 1, "at least 35 cards"),
         (lambda proof: proof.update(drift=None), 1, "at least 34 cards"),
-        (lambda proof: proof["drift"].update(tactics=None), 1, "at least 34 cards"),
+        (lambda proof: proof["drift"].update(tactics=None, states=[]), 1, "at least 34 cards"),
         (lambda proof: proof.update(winners=["Ash", "Birch", "Cedar"]), 1, "the count elects"),
+        (lambda proof: graph(proof)[0]["next"].pop(), 1, "at least 34 cards"),
+        (lambda proof: graph(proof)[0].update(next=[0, 10**6]), 1, "at least 34 cards"),
+        (lambda proof: graph(proof).pop(), 1, "at least 34 cards"),
+        (lambda proof: graph(proof).clear(), 1, "at least 34 cards"),
+        (lambda proof: proof["drift"]["states"].pop(), 1, "at least 34 cards"),
+        (lambda proof: graph(proof)[0].update(low=[1]), 2, "unknown field"),
+        (lambda proof: proof.update(added=True), 1, "it may only add ballots"),
+        (lambda proof: proof.update(candidate="Ash"), 1, "leaves the result of Ash as it was"),
+        (lambda proof: proof.update(candidate="Oak"), 2, "unknown candidate 'Oak'"),
+        (lambda proof: proof.update(format="stvrla-margin/1"), 2, "has no field 'added'"),
         (lambda proof: proof.update(upper=33), 2, "not the size of the upset"),
         (lambda proof: proof["floor"]["changes"].pop(), 1, "does not change 34 cards"),
         (lambda proof: proof.update(format="stvrla-margin/9"), 2, "a newer stvrla-opt"),
@@ -51,6 +66,57 @@ def test_an_edited_proof_fails(cli, tmp_path, change, status, message):
     edit_json(tmp_path / "proof.json", change)
     answer = cli("verify", "proof.json", WARD)
     assert (answer.returncode, message in answer.stdout + answer.stderr) == (status, True)
+
+
+def test_the_check_needs_the_graph_alone(cli, tmp_path):
+    cli("margin", WARD, "--out", "proof.json")
+    edit_json(tmp_path / "proof.json", lambda proof: proof["drift"].update(tactics=None))
+    assert cli("verify", "proof.json", WARD).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "said", "cards"),
+    [
+        ([], "No change of fewer than 50 cards can alter the winners; changing 51", 51),
+        (["--added"], "No addition of fewer than 100 ballots can alter the winners", 101),
+        (["--for", "c"], "No change of fewer than 100 cards can seat C; changing 101", 101),
+        (["--for", "C", "--added"], "fewer than 200 ballots can seat C; adding 201", 201),
+        (["--for", "B", "--added"], "fewer than 100 ballots can unseat B; adding 101", 101),
+    ],
+)
+@pytest.mark.parametrize("rules", ["scottish", "plurality"])
+def test_other_questions_are_answered_and_verified(cli, tmp_path, rules, flags, said, cards):
+    write_election(tmp_path / "e.json", {("A",): 700, ("B",): 300, ("L",): 200, ("C",): 100})
+    flags = ["e.json", "--rules", rules, *flags]
+    assert said in cli("margin", *flags, "--out", "proof.json").stdout
+    assert said in cli("verify", "proof.json", "e.json").stdout
+    validate(json.loads((tmp_path / "proof.json").read_text()), "margin")
+    assert json.loads(cli("upset", *flags, "--json").stdout)["changed"] == cards
+    edit_json(tmp_path / "proof.json", lambda proof: proof.update(lower=proof["lower"] + 1))
+    assert cli("verify", "proof.json", "e.json").returncode == 1
+
+
+@pytest.mark.parametrize("command", ["margin", "upset"])
+@pytest.mark.parametrize("name", ["Oak", "Ash,Elm", ""])
+def test_an_unknown_name_gets_the_list_of_candidates(cli, command, name):
+    answer = cli(command, WARD, "--for", name)
+    assert (answer.returncode, "the candidates are Ash, Birch," in answer.stderr) == (2, True)
+
+
+def test_a_claim_that_always_holds_does_not_stop_the_margin():
+    cards = {"D": 8, "EDB": 13, "EBA": 6, "BD": 5, "EBCA": 3, "BED": 14, "BE": 61, "EB": 11}
+    election = Election.from_rankings("ABCDE", cards, 3, 3, "senate")
+    found = margin(election)
+    assert (0 < found.lower <= found.upper, found.notes) == (True, ())
+    assert verify_margin(found, election)
+
+
+def test_a_failed_side_search_keeps_the_bounds_and_says_so(monkeypatch):
+    monkeypatch.setattr(bounds.Solver, "plan_above", lambda *_: 1 / 0)
+    election = Election.from_rankings("AB", {"A": 60, "B": 40}, 1)
+    found = margin(election)
+    assert (found.lower, found.upper) == (10, 11)
+    assert "The search for a plan failed" in margin_text(found)
 
 
 def test_a_seat_decided_by_lot_has_no_margin(cli, tmp_path):

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from benchmarks import margin_attack as attack
-from benchmarks.margin_adversary import FAULTS, trial
+from benchmarks.margin_adversary import FAULTS, KINDS, trial
 from stvrla_opt import Election, InputError
 from stvrla_opt.counting import count
+from stvrla_opt.counting.question import Question
 from stvrla_opt.drift import surplus, tallies
-from stvrla_opt.drift.proof import DriftProof, proved_mismatch
-from stvrla_opt.drift.replay import Tactics
+from stvrla_opt.drift.proof import DriftProof, Tactics, proved_mismatch
 from stvrla_opt.election import END
 from stvrla_opt.election.ballot_paper import BallotPaper
 from stvrla_opt.rules.coverage import DRIFT
@@ -35,6 +35,25 @@ def test_no_change_within_the_bound_elects_others_or_escapes_the_states(rules):
 @pytest.mark.parametrize("rules", DRIFT.rule_names)
 def test_a_bound_one_card_too_high_is_caught(rules):
     assert any(trial(rules, seed, inflate=1, limit=600)["upset"] for seed in range(30))
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_the_other_kinds_of_bound_hold_and_are_caught_one_card_higher(kind):
+    found = sum((trials(rules, (0, 2, 4), kind=kind) for rules in DRIFT.rule_names), Counter())
+    assert not any(found[fault] for fault in FAULTS)
+    assert found["proved"] >= 15
+    assert found["exhausted"] >= 1
+    assert any(trial("scottish", seed, 1, 600, kind)["upset"] for seed in range(0, 30, 2))
+
+
+def test_write_ins_over_the_quota_do_not_end_the_count():
+    cards = {("D",): 8, ("D", "C"): 5, ("D", "C", "A"): 6}
+    election = replace(Election.from_rankings("ABCD", cards, 1, 0, "minneapolis"), write_ins=("D",))
+    winners, question = frozenset({2}), Question(candidate=0)
+    paper = attack.changed(election, [("D", "C")] * 3, [("A",)] * 3)
+    paper = attack.changed(paper, [("D", "C", "A")] * 3, [("A",)] * 3)
+    assert attack.elects_others(paper, winners, question)
+    assert attack.most_changed(election, winners, Tactics(), question) < 6
 
 
 def without_parcel_losses(monkeypatch):

@@ -1,18 +1,18 @@
 """Says in words which step keeps a drift proof from going further."""
 
 from stvrla_opt.assertions import Contest
-from stvrla_opt.drift.replay import Path
-from stvrla_opt.drift.steps import Step
+from stvrla_opt.drift.steps import DriftStep
+from stvrla_opt.search.margin.explore import DriftPath
 from stvrla_opt.wording import listed
 
 
-def binding_step(path: Path, contest: Contest, winners: frozenset[int]) -> str:
+def binding_step(path: DriftPath, contest: Contest, winners: frozenset[int]) -> str:
     """The path's wrong step and, if an earlier one is dearer, that one too."""
 
     def names(candidates: frozenset[int]) -> str:
         return listed(contest.names(candidates))
 
-    def phrase(step: Step) -> str:
+    def phrase(step: DriftStep) -> str:
         who = names(step.candidates - winners or step.candidates)
         rival = None if step.rival is None else contest.candidates[step.rival]
         if step.kind == "seat":

@@ -1,20 +1,28 @@
 """`margin`: close in on the margin of victory from both sides."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from stvrla_opt.check.margin import is_what_if, lower_of
-from stvrla_opt.counting import check_reported, count
-from stvrla_opt.drift.proof import DriftProof
+from stvrla_opt.collector import SELDOM, collecting_every
+from stvrla_opt.counting import Count, check_reported, count
+from stvrla_opt.counting.plurality_margin import least_shift
+from stvrla_opt.counting.question import ANY_CHANGE, Question
 from stvrla_opt.election import Election
 from stvrla_opt.election.model import check_election
-from stvrla_opt.garbage import SELDOM, collecting_every
-from stvrla_opt.plan import ElectionSummary, Plan
-from stvrla_opt.plan.margin import Margin
+from stvrla_opt.plan import CardChange, ElectionSummary, Floor, Plan
+from stvrla_opt.plan.margin import Margin, MarginProof
+from stvrla_opt.risk import AuditSettings, asn
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.coverage import PATHS
 from stvrla_opt.search.effort import Effort, check_time_limit
 from stvrla_opt.search.margin.lower import LowerSearch
 from stvrla_opt.search.request import Request
 from stvrla_opt.search.solving import Solver
-from stvrla_opt.search.upset import find_upset
+from stvrla_opt.search.upset import Hint, Upset, find_upset
 
 _UPSET_TIME, _DRIFT_TIME, _HINTS_TIME = 0.3, 0.7, 0.8
 """The share of a time limit by which each stage ends."""
@@ -22,53 +30,119 @@ _PLAN_WORK = 0.3
 """The share of its usual work that the path search gets, as it aims only above the drift proof."""
 
 
-def margin(election: Election, *, time_limit: float | None = None) -> Margin:
-    """Proved bounds on the fewest changed cards that could alter the winners."""
+class LowerBound(NamedTuple):
+    cards: int
+    proof: MarginProof | Plan | None = None
+    binding_step: str | None = None
+    hint: Hint = ()
+    """A path that could not be ruled out, along which to look for a smaller upset."""
+
+
+def margin(
+    election: Election,
+    *,
+    time_limit: float | None = None,
+    added: bool = False,
+    candidate: str | None = None,
+) -> Margin:
+    """Proved bounds on the fewest changed cards, or `added` ballots, that could alter the winners.
+
+    With `candidate`, on the fewest that could seat that loser or unseat that winner.
+    """
     check_election(election)
     check_time_limit(time_limit)
+    question = Question.of(election, added, candidate)
     with collecting_every(SELDOM):
-        return find_margin(election, Effort(time_limit))
+        return find_margin(election, Effort(time_limit), question=question)
 
 
-def find_margin(election: Election, effort: Effort, work: float = 1.0) -> Margin:
-    """`work` multiplies the usual budget of both proofs."""
-    result = count(election)
+def find_margin(
+    election: Election,
+    effort: Effort,
+    work: float = 1.0,
+    question: Question = ANY_CHANGE,
+    counted: Count | None = None,
+) -> Margin:
+    """`work` multiplies the usual budget of both proofs. `counted` is the count, if it is known."""
+    rules, counted = RULES[election.rules], counted or count(election)
     if not is_what_if(election):
-        check_reported(election, result)
-    elif set(election.names(result.winners)) != set(election.reported_winners or ()):
+        check_reported(election, counted)
+    elif set(election.names(counted.winners)) != set(election.reported_winners or ()):
         election = replace(election, reported_winners=None)
+    summary, notes = ElectionSummary.of(election), list[str]()
     effort.report("looking for an upset")
-    upset = find_upset(election, effort, _UPSET_TIME)
-    search = LowerSearch(election, result, effort)
-    search.run(upset.changed if upset else election.cards, work, _DRIFT_TIME)
-    if upset and search.lower < upset.changed and search.blocked_by:
-        effort.report(f"at least {search.lower:,} cards; looking for a smaller upset")
-        hint = [(step.kind, sorted(step.candidates)) for step in search.blocked_by.steps]
-        upset = find_upset(
-            election,
-            effort,
-            _HINTS_TIME,
-            at_least=search.lower,
-            hints=[[(kind, candidates) for kind, candidates in hint if candidates]],
-            known=upset,
-        )
-    solver = Solver(election, Request("paths"), effort)
-    solver.floor = solver.floor_of(upset)
-    lower = search.lower
-    proof: DriftProof | Plan | None = search.proof if lower else None
-    step = search.binding_step()
-    if upset and lower < upset.changed and not effort.should_stop():
-        plan = solver.plan_above(2.0 * lower, _PLAN_WORK * work)
-        if plan is not None and lower_of(plan) > lower:
-            lower, proof, step = lower_of(plan), plan, f"{plan.assertions[0].gist}."
-    if upset and lower > upset.changed:
+    look = partial(
+        find_upset, election, effort, question=question, winners=frozenset(counted.winners)
+    )
+    upset = look(_UPSET_TIME)
+    upper = upset.changed if upset else election.cards
+    lower = _LOWER_BOUNDS[rules.method](election, counted, question, upper, effort, work)
+    if upset and lower.cards < upset.changed and lower.hint:
+        effort.report(f"at least {lower.cards:,} cards; looking for a smaller upset")
+        with _side_search("a smaller upset", notes):
+            upset = look(_HINTS_TIME, at_least=lower.cards, hints=[lower.hint], known=upset)
+    floor = _floor(election, upset, question) if upset else None
+    may_gain = floor and lower.cards < floor.changed and not effort.should_stop(_HINTS_TIME)
+    if may_gain and question == ANY_CHANGE and PATHS.covers(rules):
+        with _side_search("a plan", notes):
+            solver = Solver(election, Request("paths"), effort, counted)
+            solver.floor = floor
+            plan = solver.plan_above(2.0 * lower.cards, _PLAN_WORK * work)
+            if plan is not None and lower_of(plan) > lower.cards:
+                lower = LowerBound(lower_of(plan), plan, f"{plan.assertions[0].gist}.")
+    if floor and lower.cards > floor.changed:
         raise RuntimeError("stvrla-opt proved a margin that is larger than an upset")
     return Margin(
-        election=ElectionSummary.of(election),
-        winners=election.names(result.winners),
-        lower=lower,
-        proof=proof,
-        floor=solver.floor,
-        binding_step=step,
+        election=summary,
+        winners=election.names(counted.winners),
+        lower=lower.cards,
+        proof=lower.proof if lower.cards else None,
+        floor=floor,
+        question=question,
+        binding_step=lower.binding_step,
+        notes=tuple(notes),
         stopped_early=effort.cut_short,
     )
+
+
+@contextmanager
+def _side_search(what: str, notes: list[str]) -> Iterator[None]:
+    """It could only narrow bounds that are already proved, so its failure must not lose them."""
+    try:
+        yield
+    except Exception as error:
+        cause = str(error) or type(error).__name__
+        notes.append(f"The search for {what} failed, which leaves these bounds sound: {cause}")
+
+
+def _floor(election: Election, upset: Upset, question: Question) -> Floor:
+    numbers = election.numbers
+    changes = (CardChange(m.cards, numbers(m.before), numbers(m.after)) for m in upset.moves)
+    settings, _ = AuditSettings().spread_over(election.valid, election.cards)
+    # No audit has to notice ballots that were never cast.
+    size = 0 if question.added else asn(2.0 * upset.changed, election.cards, settings)
+    return Floor(upset.changed, upset.winners, size, tuple(changes))
+
+
+def _by_drift(
+    election: Election, counted: Count, question: Question, upper: int, effort: Effort, work: float
+) -> LowerBound:
+    search = LowerSearch(election, counted, effort, question)
+    search.run(upper, work, _DRIFT_TIME)
+    steps = search.blocked_by.steps if search.blocked_by else ()
+    hint = [(step.kind, sorted(step.candidates)) for step in steps if step.candidates]
+    return LowerBound(search.lower, search.proof, search.binding_step(), hint)
+
+
+def _by_tallies(
+    election: Election, counted: Count, question: Question, upper: int, effort: Effort, work: float
+) -> LowerBound:
+    shift = least_shift(election, frozenset(counted.winners), question, outright=False)
+    return LowerBound(upper if shift is None else shift.cards)
+
+
+_LOWER_BOUNDS: dict[str, Callable[[Election, Count, Question, int, Effort, float], LowerBound]] = {
+    "gregory": _by_drift,
+    "plurality": _by_tallies,
+}
+"""For each `Rules.method`, the search for a proof. No proof bears `upper` cards."""

@@ -1,16 +1,18 @@
-"""Looks for the most changed cards that the drift proof bears. None of this affects soundness."""
+"""Looks for the most cards that the drift proof bears. None of this affects soundness."""
 
 from typing import NamedTuple
 
-from stvrla_opt.assertions.mismatch import Mismatch
+from stvrla_opt.assertions.mismatch import Standing
 from stvrla_opt.counting import Count
-from stvrla_opt.drift.proof import DriftProof, proved_mismatch
-from stvrla_opt.drift.records import Records
-from stvrla_opt.drift.replay import Outcome, Path, Tactics, replay
-from stvrla_opt.drift.state import State
+from stvrla_opt.counting.question import ANY_CHANGE, Question
+from stvrla_opt.drift.claim import Claim
+from stvrla_opt.drift.proof import DriftProof, Tactics, holds_in_every_draw
+from stvrla_opt.drift.state import DriftState
+from stvrla_opt.drift.totals import RecordTotals
 from stvrla_opt.election import Election
-from stvrla_opt.search.effort import Effort
+from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.margin.binding import binding_step
+from stvrla_opt.search.margin.explore import DriftPath, Proved, explore
 
 
 class _Rung(NamedTuple):
@@ -38,33 +40,31 @@ class _OutOfWorkError(Exception):
 
 
 class LowerSearch:
-    def __init__(self, election: Election, count: Count, effort: Effort) -> None:
-        self.records, self.effort = Records(election), effort
-        self.winners, self._losers = frozenset(count.winners), count.strongest_losers
+    def __init__(
+        self, election: Election, count: Count, effort: Effort, question: Question = ANY_CHANGE
+    ) -> None:
+        self.records, self.effort, self.question = RecordTotals(election), effort, question
+        self.winners = frozenset(count.winners)
+        self._losers = [c for c in count.strongest_losers if c != question.candidate]
         self.proof = DriftProof(None)
-        self.mismatch = proved_mismatch(self.proof, election, self.winners, 1)
-        self.blocked_by: Path | None = None
-        """A path to other winners that stood in the way of a slightly larger bound."""
+        self.lower = int(_holds_as_cast(election, count, question))
+        self.standings = frozenset({Standing(frozenset(), self.records.contest.everyone)})
+        self.blocked_by: DriftPath | None = None
+        """A path to the other result that stood in the way of a slightly larger bound."""
         self._too_many: dict[Tactics, int] = {}
-        """For each tactics tried, the fewest changed cards that they could not bear."""
+        """For each tactics tried, the fewest cards that they could not bear."""
         self._best_rung = 0
         self._too_dear = len(_LADDER)
         """The first rung on which a replay ran out of work."""
-        self._spent, self._time_share = 0.0, 1.0
         rows, seats = len(election.counts), election.seats
-        # Work is counted in about microseconds, so that the same input gives the same bound.
-        self._pass = (50 + 0.007 * rows) * (1 if self.records.rules.parcels == "none" else 1.7)
-        self._budget = 1.5e6 * min(max(seats, 4), 8) * min(max(1.0, rows * seats / 300_000), 5)
+        self._pass = (50 + 0.007 * rows) * (1.7 if self.records.rules.floors_parcels else 1)
+        self._usual = 1.5e6 * min(max(seats, 4), 8) * min(max(1.0, rows * seats / 300_000), 5)
+        self._budget = Budget(self._usual, effort)
 
-    @property
-    def lower(self) -> int:
-        return 0 if self.mismatch is None else self.mismatch.lower
-
-    def run(self, upper: int, share: float = 1.0, time_share: float = 1.0) -> None:
+    def run(self, upper: int, work: float = 1.0, time_share: float = 1.0) -> None:
         """Raise `lower` towards `upper`, with this share of the usual work."""
-        self._time_share, budget = time_share, share * self._budget
-        for ends_at, precision in _PASSES:
-            end = ends_at * budget
+        self._budget = Budget(work * self._usual, self.effort, time_share)
+        for end, precision in _PASSES:
             if self.proof.tactics is not None:
                 self._ascend(self.proof.tactics, upper, precision, end, self._best_rung)
             for number, rung in enumerate(_LADDER):
@@ -73,25 +73,27 @@ class LowerSearch:
 
     def binding_step(self) -> str | None:
         path = self.blocked_by
-        if path is None and self.lower < self.records.valid and not self.effort.should_stop():
-            end = self._spent + self._budget / 4
-            outcome = self._replay(self.lower, self.proof.tactics or Tactics(), end)
-            path = outcome and outcome.blocked_by
-        return path and binding_step(path, self.records.contest, self.winners)
+        if path is None and self.lower < self.records.valid:
+            budget = Budget(self._usual / 4, self.effort, self._budget.time_share)
+            found = self._explore(self.lower, self.proof.tactics or Tactics(), budget, 1.0)
+            path = found if isinstance(found, DriftPath) else None
+        if path is None or not path.steps:
+            return None
+        return binding_step(path, self.records.contest, self.winners)
 
     def _tactics(self, rung: _Rung, upper: int) -> Tactics:
         # Following each quota apart triples the work, and gains under a card for each seat.
         seats = len(self.winners)
         apart = self.lower < 6 * seats or upper - self.lower <= 2 * seats
-        minor = frozenset(self._losers[rung.tracked :])
+        minor = tuple(sorted(self._losers[rung.tracked :]))
         return Tactics(minor, rung.join_within, rung.most_apart, apart and rung.tracked > 0)
 
     def _ascend(
         self, tactics: Tactics, upper: int, precision: float, end: float, rung: int
     ) -> None:
-        """Bisect above what is proved, until this much work is spent."""
-        guess = 0
-        while self._spent < end and not self.effort.should_stop(self._time_share):
+        """Bisect above what is proved, until this share of the work is spent."""
+        guess, budget = 0, self._budget
+        while budget.lasts(end):
             room = self._too_many.get(tactics, upper) - self.lower
             if room <= precision * (upper - self.lower):
                 break
@@ -100,27 +102,34 @@ class LowerSearch:
             highest = 4 * (self.lower + 4) if rung == 0 else self.lower + self.lower // 3 + 2
             changed = min(changed, highest, guess or changed)
             self.effort.report(f"at least {self.lower:,} cards; trying {changed + 1:,}")
-            before, outcome = self._spent, self._replay(changed, tactics, end)
-            if outcome is None:
-                if end - before > self._budget / 8:
+            before, found = budget.spent, self._explore(changed, tactics, budget, end)
+            if found is None:
+                if end * budget.limit - before > self._usual / 8:
                     self._too_many[tactics], self._too_dear = changed, rung
-            elif (path := outcome.blocked_by) is not None:
-                self._too_many[tactics], self.blocked_by = changed, path
+            elif isinstance(found, DriftPath):
+                self._too_many[tactics], self.blocked_by = changed, found
                 # The step that blocked says how far down to go at least.
-                guess = max(changed - 1 - path.spare // self.records.one, self.lower)
+                guess = max(changed - 1 - found.spare // self.records.one, self.lower)
             else:
-                mentions = self.records.rules.defeat_by_mentions
-                self.mismatch = Mismatch(changed + 1, outcome.standings, mentions)
-                self.proof, guess = DriftProof(tactics), 0
-                self._best_rung = rung
+                self.proof, self.standings = found
+                self.lower, self._best_rung, guess = changed + 1, rung, 0
 
-    def _replay(self, changed: int, tactics: Tactics, end: float) -> Outcome | None:
-        def spend(state: State) -> None:
-            self._spent += (6 + len(state.maybe) // 4) * self._pass
-            if self._spent > end or self.effort.should_stop(self._time_share):
+    def _explore(
+        self, cards: int, tactics: Tactics, budget: Budget, end: float
+    ) -> Proved | DriftPath | None:
+        def spend(state: DriftState) -> None:
+            budget.spend((6 + len(state.maybe) // 4) * self._pass)
+            if not budget.lasts(end):
                 raise _OutOfWorkError
 
         try:
-            return replay(self.records, self.winners, changed, tactics, spend)
+            return explore(Claim(self.records, self.winners, cards, self.question), tactics, spend)
         except _OutOfWorkError:
             return None
+
+
+def _holds_as_cast(election: Election, count: Count, question: Question) -> bool:
+    """Whether every draw of lots leaves the answer as it is."""
+    if all(tie.settled_by == "countback" for tie in count.ties):
+        return True
+    return holds_in_every_draw(election, frozenset(count.winners), question)

@@ -15,7 +15,8 @@ def offer_plain_upset(best: BestUpset) -> None:
     election, question, votes = best.election, best.question, first_preferences(best.election)
     strongest = max(sorted(best.eligible - best.winners), key=votes.__getitem__)
     rising = sorted(best.winners, key=votes.__getitem__)
-    ranking, victims = (strongest,), rising
+    ranking: tuple[int, ...] = (strongest,)
+    victims = rising
     if question.candidate in best.winners:
         ranking += tuple(c for c in rising if c != question.candidate)
         victims = [question.candidate]

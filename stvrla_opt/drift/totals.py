@@ -16,8 +16,8 @@ from stvrla_opt.rules import RULES
 from stvrla_opt.rules.coverage import DRIFT
 
 Values = NDArray[np.int32]
-"""For each ranking, the value of one paper, in units of 1 / `Records.one`."""
-Votes = NDArray[np.int64]
+"""For each ranking, the value of one paper, in units of 1 / `RecordTotals.one`."""
+Totals = NDArray[np.int64]
 """For each candidate, a tally in the same units."""
 
 
@@ -28,7 +28,7 @@ class Holders(NamedTuple):
     """Whether it ranks nobody who may stand above that choice."""
 
 
-class Records:
+class RecordTotals:
     def __init__(self, election: Election) -> None:
         self.rules = RULES[election.rules]
         DRIFT.require(self.rules)
@@ -38,7 +38,7 @@ class Records:
         self.ballots = Ballots(election.rankings, election.counts, self.size)
         self.counts = election.counts
         self.barred = frozenset(cannot_win(election, self.rules))
-        if self.barred and not self.rules.batch_defeat:
+        if self.barred and not self.rules.bars_write_ins:
             passed_over = pass_over_pools(election.rankings, sorted(self.barred))
             if (passed_over != END).sum() != (election.rankings != END).sum():
                 raise InputError("a pool of write-ins that cannot win is ranked beside other names")
@@ -59,7 +59,7 @@ class Records:
         at = rows.nonzero()[0]
         return int(self.counts.take(at) @ values.take(at))
 
-    def totals(self, values: Values, rows: Mask, groups: NDArray[Any], size: int = 0) -> Votes:
+    def totals(self, values: Values, rows: Mask, groups: NDArray[Any], size: int = 0) -> Totals:
         """The votes in `rows`, summed by group. A candidate's number will do for a group."""
         at = rows.nonzero()[0]
         votes = self.ballots.weights.take(at) * values.take(at)
