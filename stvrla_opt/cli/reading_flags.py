@@ -43,3 +43,14 @@ class ReadingFlags:
     withdrawn: Annotated[
         list[str] | None, _option("NAME", "A candidate who was out before the count. Repeatable.")
     ] = None
+    column: Annotated[
+        list[str] | None,
+        _option(
+            "ROLE=HEADING",
+            "What a column holds: rank (once for each, in order), id, count, batch, position, "
+            "tabulator, county, contest or unused. Repeatable.",
+        ),
+    ] = None
+    ignore: Annotated[
+        list[str] | None, _option("LINE", "A line number or sheet with no ballots. Repeatable.")
+    ] = None

@@ -36,6 +36,8 @@ class ReadOptions:
     withdrawn: tuple[str, ...] = ()
     column: tuple[str, ...] = ()
     """What a table's columns hold, each as `ROLE=HEADING`."""
+    ignore: tuple[str, ...] = ()
+    """What holds no ballots, though it looks so: a line's number, a sheet, or `SHEET!LINE`."""
 
     amended: ClassVar[bool] = True
     """False only in `legacy`, which reads a file as an earlier release did."""

@@ -6,7 +6,7 @@ MAX_FILE_BYTES = 2_000_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_DOCUMENT_BYTES = 1_000_000_000
 """For JSON and workbooks, which are parsed whole."""
-MAX_PLAN_BYTES = 100_000_000
+MAX_PLAN_BYTES = 64_000_000
 MAX_LINE_LENGTH = 10_000_000
 MAX_RECORD_LENGTH = 10_000_000
 """For one card or list of contests, in JSON and XML that are read a record at a time."""
@@ -20,12 +20,43 @@ MAX_NAME_LENGTH = 300
 """For a name in a cell, where longer text is more likely a remark or a lost quotation mark."""
 MAX_CELLS = 2_000_000_000
 """Rows times the longest ranking."""
+MAX_SHEETS = 1_000
+MAX_SHARED_TEXT_BYTES = 200_000_000
+MAX_PACKED_WORKBOOK_BYTES = 200_000_000
+MAX_ROW_TAGS = 200_000
+MAX_PART_BYTES = 20_000_000
+"""For a workbook's styles and other parts that are parsed whole."""
+MAX_PADDING = 5_000_000
+MAX_PLAN_BRACKETS = 3_000_000
+MAX_PACKING = 200
+"""How many times larger than its archive a text may be, once it is over `_LARGE_BYTES`."""
+_LARGE_BYTES = 250_000_000
+_LONG_PADDING = 5_000
 _HEADER_LINES = 2_000
+
+
+class Padding:
+    """Makes the empty cells that a row leaves out. A few bytes can stand for thousands."""
+
+    def __init__(self) -> None:
+        self._made = 0
+
+    def cells(self, number: int) -> list[str]:
+        if number > _LONG_PADDING:
+            self._made += number
+            check_limit(self._made, MAX_PADDING, "empty cells before a far-off column")
+        return [""] * number
 
 
 def check_limit(amount: int, limit: int, what: str) -> None:
     if amount > limit:
         raise InputError(f"over the limit of {limit:,} {what}")
+
+
+def check_unpacked(size: int, packed: int) -> None:
+    check_limit(size, MAX_UNPACKED_BYTES, "bytes when unpacked")
+    if size > _LARGE_BYTES:
+        check_limit(size // max(packed, 1), MAX_PACKING, "times its packed size when unpacked")
 
 
 def check_lines(lines: int) -> None:

@@ -1,12 +1,11 @@
 """From a file to its elections: one contest, or several in one pass."""
 
 import traceback
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, fields, replace
-from os import PathLike
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -14,20 +13,19 @@ from stvrla_opt.collector import NEVER, collecting_every
 from stvrla_opt.election import Election, ReadOptions
 from stvrla_opt.election.model import check_rules, check_whole
 from stvrla_opt.election.names import parse_names
-from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_path, check_type
+from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_type
 from stvrla_opt.formats.ballots.cards import indexes_in
 from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, choose
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import label_meanings
-from stvrla_opt.formats.files.folder import open_input
+from stvrla_opt.formats.files.given import BallotFile, name_of, open_given
 from stvrla_opt.formats.opening import open_contents
 from stvrla_opt.formats.settling.steps import settle
 from stvrla_opt.formats.values import shown
 from stvrla_opt.rules.plurality import PLURALITY
 
-BallotFile = str | PathLike[str]
 Value = TypeVar("Value")
-ByContest = Value | Mapping[str | None, Value] | None
+ByContest: TypeAlias = Value | Mapping[str | None, Value] | None
 """One value, or one for each contest that is named, and under None one for all the others."""
 
 
@@ -59,21 +57,33 @@ def read_election(
 ) -> Election:
     """Read a ballot file of any supported format. Arguments override what the file says.
 
+    `path` may also be an open file, or a pandas DataFrame laid out as a table of ballots is.
     The options are the fields of `ReadOptions`, such as `contest="Mayor"` or `blank=["-0-"]`.
     """
     return read_each(path, [_reading(seats, rules, informal, options)])[0]
 
 
 def read_each(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
-    """An election for each reading, from one pass. The first names the file's columns for all."""
+    """An election for each reading. All that take the file's layout alike share one pass."""
+    passes = defaultdict(list)
+    for index, how in enumerate(readings):
+        passes[how.options.amended, how.options.column, how.options.ignore].append(index)
+    found: dict[int, Election] = {}
+    for indexes in passes.values():
+        found |= zip(indexes, _in_one_pass(path, [readings[i] for i in indexes]), strict=True)
+    return _sharing_export([found[index] for index in range(len(readings))])
+
+
+def _in_one_pass(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
     with _opened(path, readings[0].options) as contents:
-        offers = [choose(contents.offers, how.options.contest) for how in readings]
+        offered = [o for o in contents.offers if o.ranked or readings[0].options.amended]
+        offers = [choose(offered, how.options.contest) for how in readings]
         pending = _read(contents, offers, [how.options for how in readings])
         elections = []
         for offer, how, finish in zip(offers, readings, pending, strict=True):
             with _about(offer, len(offers)):
                 elections.append(_settled(offer, finish(), how))
-        return _sharing_export(elections)
+        return elections
 
 
 def read_contests(
@@ -107,7 +117,8 @@ def read_contests(
             flag = "--ballot-style" if for_all is None else "--informal"
             raise InputError(f"{flag} is about one contest, and cannot be given for several")
         # Only a name that the user gave vouches for a doubtful sheet or question.
-        asked = [replace(how.options, contest=name) for name in contests or [None] * len(offers)]
+        asked = [replace(how.options, contest=name) for name in contests or ()]
+        asked = asked or [how.options] * len(offers)
         elections = []
         for offer, finish in zip(offers, _read(contents, offers, asked), strict=True):
             try:
@@ -146,12 +157,11 @@ def _reading(
 
 @contextmanager
 def _opened(path: BallotFile, options: ReadOptions) -> Iterator[Contents]:
-    check_path("path", path)
     # Readers make millions of small lists and no cycles; scanning them would double the time.
-    with about_file(path), collecting_every(NEVER):
+    with about_file(name_of(path)), collecting_every(NEVER):
         shortage = InputError("there is not enough memory to read this file")
         try:
-            yield open_contents(open_input(Path(path)), options)
+            yield open_contents(open_given(path), options)
         except MemoryError as error:
             traceback.clear_frames(error.__traceback__)
             raise shortage from None
@@ -227,7 +237,8 @@ def _sharing_export(elections: list[Election]) -> list[Election]:
         return elections
 
     def sharing(election: Election) -> Election:
-        if (records := election.records) is not None and records.in_export is None:
+        records, own = election.records, election.export
+        if records is not None and (own is None or own.ids is not export.ids):
             same = records.ids is export.ids
             indexes = np.arange(len(export.ids)) if same else indexes_in(records.ids, export.ids)
             if indexes is None:

@@ -11,16 +11,23 @@ from stvrla_opt.formats import unsupported
 from stvrla_opt.formats.ballots.cards import CardCollector, each_card_once
 from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, told_apart
 from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.stray_rows import BallotRows
+from stvrla_opt.formats.ballots.table_flags import as_flags_say
 from stvrla_opt.formats.files.source import Workbook
 from stvrla_opt.formats.files.table import Table
 from stvrla_opt.formats.files.workbook import sheet_tables
-from stvrla_opt.formats.readers import LAST_TABLE_READERS, TABLE_READERS, reader_of
+from stvrla_opt.formats.readers import LAST_TABLE_READERS, TABLE_READERS, open_table, reader_of
 from stvrla_opt.formats.values import shown
 
 
 def open_workbook(workbook: Workbook, options: ReadOptions) -> Contents:
-    tables = sheet_tables(workbook)
+    tables = as_flags_say(sheet_tables(workbook), options)
     sheets = _opened(tables, options)
+    sheets = {
+        table.sheet: sheets[table.sheet].then(partial(_with_none_lost, table, tables, sheets))
+        for table in tables
+        if table.sheet in sheets
+    }
     own = [(sheet, offer) for sheet, contents in sheets.items() for offer in contents.offers]
     offers = [replace(offer, title=sheet) for sheet, offer in own]
     offers = told_apart(offers) if len(sheets) > 1 else offers
@@ -69,7 +76,7 @@ def _opened(tables: Sequence[Table], options: ReadOptions) -> dict[str, Contents
             if reader := reader_of(readers, table):
                 try:
                     with _about(table.sheet):
-                        sheets[table.sheet] = reader.open(table, options)
+                        sheets[table.sheet] = open_table(reader, table, options)
                 except InputError as error:
                     sheets[table.sheet] = Contents([Offer("", refusal=str(error))], lambda _: [])
         if sheets:
@@ -77,6 +84,31 @@ def _opened(tables: Sequence[Table], options: ReadOptions) -> dict[str, Contents
     for table in tables:
         table.check()
     raise InputError(unsupported.UNKNOWN)
+
+
+def _with_none_lost(
+    table: Table,
+    tables: Sequence[Table],
+    sheets: Mapping[str, Contents],
+    filed: FiledContest,
+    request: Request,
+) -> FiledContest:
+    """Object to this contest's ballots on another sheet, unless that may be another contest."""
+    ballots = BallotRows(table, filed.candidates)
+    for other in tables:
+        offers = sheets[other.sheet].offers if other.sheet in sheets else []
+        if other is table or (line := ballots.first_on(other, by_names=bool(offers))) is None:
+            continue
+        found = f"line {line} of the sheet {shown(other.sheet)} looks like a ballot of this contest"
+        same = any(offer.name == request.offer.name for offer in offers)
+        if not offers or (same and request.options.contest is None):
+            filed = filed.objecting(
+                f"{found}. If it is one, put all the ballots on one sheet. If not, add --ignore "
+                f"{shown(other.sheet)}"
+            )
+        elif same:
+            filed = filed.noting(f"Only the sheet {shown(table.sheet)} was read, but {found}.")
+    return filed
 
 
 def _cards_of(sheets: Mapping[str, Pending]) -> CardRecords | None:

@@ -12,7 +12,8 @@ from stvrla_opt.formats.values import keyword, shown, some
 
 UNKNOWN = (
     "not a known ballot format. A table needs a header row such as 'Rank 1,Rank 2', or a column "
-    "of ranks for each candidate. The other formats are native JSON, BLT, ConcreteSTV, AEC, NSW, "
+    "of ranks for each candidate; name other headings with --column rank=HEADING, once for each "
+    "rank. The other formats are native JSON, BLT, ConcreteSTV, AEC, NSW, "
     "Clear Ballot, Dominion, ES&S, Hart, NIST CDF, RCTab, VoteKit, Microsoft Forms, RAIRE, "
     "PrefLib, scot-elex and stv-rla"
 )

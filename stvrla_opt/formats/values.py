@@ -15,7 +15,6 @@ _WHOLE = re.compile(
 )
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _PLAIN_IDS = re.compile(r"[0-9A-Za-z_+-]*")
-_SHOWN = 60
 
 
 def clean(text: str) -> str:
@@ -45,10 +44,10 @@ def keyword(text: str) -> str:
     return "".join(filter(str.isalnum, text.casefold()))
 
 
-def shown(value: object) -> str:
+def shown(value: object, most: int = 60) -> str:
     """Quote part of a file in a message, without flooding it."""
     text = repr(value)
-    return text if len(text) <= _SHOWN else f"{text[:_SHOWN]}..."
+    return text if len(text) <= most else f"{text[:most]}..."
 
 
 def some(values: Sequence[str], most: int = 12) -> str:

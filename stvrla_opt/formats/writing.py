@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from stvrla_opt.election import END, CardList, CardRecords, Election
 from stvrla_opt.formats.ballots.rows import CHUNK_ROWS, chunks
-from stvrla_opt.formats.readers.native import FORMAT
 from stvrla_opt.rules import RULES
+
+FORMAT = "stvrla-election/3"
 
 
 def election_json(election: Election, *, export: bool = False) -> str:

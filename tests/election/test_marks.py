@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stvrla_opt.election import END, RULE_NAMES, BallotPaper, Election, Group
+from stvrla_opt.election import END, BallotPaper, Election, Group
 from stvrla_opt.election.marks import (
     BLANK,
     NOT_A_VOTE,
@@ -33,11 +33,11 @@ def one_by_one(marks, cuts):
     return ranking
 
 
-@pytest.mark.parametrize("rules", RULE_NAMES)
+@pytest.mark.parametrize("rules", RULES)
 def test_the_matrix_code_agrees_with_a_plain_loop(rules):
     marks = np.random.default_rng(0).integers(NOT_A_VOTE, 5, (500, 6)).astype(np.int16)
     rankings = resolve_marks(marks, RULES[rules].marks).rankings
-    cuts = rules in ("plurality", "scottish", "senate", "nsw")
+    cuts = rules in ("plurality", "scottish", "senate", "nsw", "meek-nz")
     for row, ranking in zip(marks.tolist(), rankings.tolist(), strict=True):
         assert [number for number in ranking if number != END] == one_by_one(row, cuts)
 

@@ -49,7 +49,7 @@ def test_as_many_seats_as_candidates_is_an_election():
         ({"rankings": {("A",): 10**9, ("B",): 1}}, "over the limit"),
         ({"seats": 0}, "seats must be"),
         ({"seats": 4}, "only 3 candidates"),
-        ({"rules": "meek"}, "unknown rules"),
+        ({"rules": "coin"}, "unknown rules"),
         ({"reported_winners": ["D"]}, "reported winners"),
     ],
 )

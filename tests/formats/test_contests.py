@@ -226,8 +226,8 @@ def test_plans_are_read_again_in_one_pass(cli, saved, tmp_path, monkeypatch):
     cli("solve", path, "--contest", "Council", "--withdrawn", "Cedar", "--out", "a.json")
     cli("solve", path, "--contest", "Mayor", "--overvote", "ends", "--out", "b.json")
     plans = [read_plan(tmp_path / name) for name in ("a.json", "b.json")]
-    opened, open_input = [], reading.open_input
-    monkeypatch.setattr(reading, "open_input", lambda path: opened.append(path) or open_input(path))
+    opened, open_given = [], reading.open_given
+    monkeypatch.setattr(reading, "open_given", lambda path: opened.append(path) or open_given(path))
     council, mayor = read_elections_for(plans, path)
     assert (council.sha256, mayor.sha256) == tuple(plan.election.sha256 for plan in plans)
     assert (council.export, len(opened)) == (mayor.export, 1)

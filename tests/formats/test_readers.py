@@ -6,10 +6,8 @@ import jsonschema
 import pytest
 
 from benchmarks.files import DELIBERATE, TWINS, differences, same_ballots
-from stvrla_opt.election import RULE_NAMES
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats import election_json, read_election
-from stvrla_opt.formats.readers import native
+from stvrla_opt.formats import election_json, native_layout, read_election
 from stvrla_opt.rules.marks import MarksRule
 from tests.conftest import MODELS, ROOT
 from tests.formats.test_samples import (
@@ -56,7 +54,7 @@ def test_arguments_override_the_file(tmp_path):
     assert (election.rules, election.informal, election.informal_given) == ("weighted", 0, True)
 
 
-@pytest.mark.parametrize("options", [{"seats": 0}, {"informal": -1}, {"rules": "meek"}])
+@pytest.mark.parametrize("options", [{"seats": 0}, {"informal": -1}, {"rules": "coin"}])
 def test_bad_arguments(tmp_path, options):
     with pytest.raises(InputError, match=next(iter(options))):
         read(tmp_path, native_json(), **options)
@@ -96,8 +94,12 @@ def test_a_full_native_file_round_trips_and_fits_the_schema(tmp_path):
     schema = json.loads((MODELS / "election.schema.json").read_text())
     for document in (text, written, election_json(read(tmp_path, SAMPLES["aec"]))):
         jsonschema.validate(json.loads(document), schema)
-    assert set(schema["properties"]) == set(native.FIELDS)
-    assert tuple(schema["$defs"]["rules"]["enum"]) == RULE_NAMES
+
+
+def test_the_published_schema_is_that_of_the_types():
+    published = json.loads((MODELS / "election.schema.json").read_text())
+    expected = json.loads(json.dumps(native_layout.election_schema()))
+    assert published == expected, "run python -m stvrla_opt.formats.native_layout"
 
 
 @pytest.mark.parametrize(
@@ -119,9 +121,12 @@ def test_a_full_native_file_round_trips_and_fits_the_schema(tmp_path):
         (native_json(ballots=[{"ranking": ASH}]), "ballots[0].ranking must be a list"),
         (native_json(ballots=[{"ranking": [[ASH]]}]), "ballots[0].ranking[0] must be text"),
         (native_json(ballots=[{"ranking": [ASH], "cnt": 2}]), "did you mean 'count'?"),
-        (native_json(ballots=[{"ranking": [ASH], "count": -1}]), "ballots[0].count must be from"),
+        (
+            native_json(ballots=[{"ranking": [ASH], "count": -1}]),
+            "ballots[0].count must be at least 0",
+        ),
         (native_json(ballots=[{"ranking": [ASH], "count": 1.5}]), "must be a whole number"),
-        (native_json(ballots=[{"ranking": [ASH], "count": 10**30}]), "must be from"),
+        (native_json(ballots=[{"ranking": [ASH], "count": 10**30}]), "must be at most"),
         (native_json(reported_winners=["Elm"]), "unknown candidate 'Elm'"),
         (native_json(cards={"ids": ["a"], "ballots": [0]}), "has a count of 3"),
         (native_json(cards={"ids": ["a"] * 3, "ballots": [0] * 3}), "'a' appears twice"),

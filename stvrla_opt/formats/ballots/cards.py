@@ -125,14 +125,14 @@ class CardCollector:
         return CardLocations(
             batches,
             batch_of,
-            np.concatenate(self._positions) if numbered else _in_file_order(batch_of),
+            np.concatenate(self._positions) if numbered else in_file_order(batch_of),
             place_names=names if any(names) else (),
             counties=counties if any(counties) else (),
             numbered=numbered,
         )
 
 
-def _in_file_order(batch_of: NDArray[np.int64]) -> NDArray[np.int64]:
+def in_file_order(batch_of: NDArray[np.int64]) -> NDArray[np.int64]:
     """1, 2, 3 and so on within each batch."""
     order, sizes = np.argsort(batch_of, kind="stable"), np.bincount(batch_of)
     positions = np.empty_like(batch_of)
@@ -163,8 +163,8 @@ def with_places_inferred(records: CardRecords | None) -> tuple[CardRecords | Non
             return placed, [f"Ids such as {example} were read as tabulator, batch and position."]
     if places is not None and places.counties and id_fault(records):
         stems = np.array([f"{county}-" if county else "" for county in places.counties], TEXT)
-        ids = CardIds(np.strings.add(stems[places.batch_of], id_array(records.ids)))
-        if not id_fault(named := replace(records, ids=ids)) and "" not in records.ids:
+        longer = CardIds(np.strings.add(stems[places.batch_of], id_array(records.ids)))
+        if not id_fault(named := replace(records, ids=longer)) and "" not in records.ids:
             return named, ["Counties use the same card ids, so each id starts with its county."]
     return records, []
 
@@ -194,7 +194,7 @@ def only_count_rows(ids: Sequence[str]) -> bool:
 
 
 def _unnumbered(places: CardLocations) -> CardLocations:
-    return replace(places, positions=_in_file_order(places.batch_of), numbered=False)
+    return replace(places, positions=in_file_order(places.batch_of), numbered=False)
 
 
 def id_fault(records: CardRecords) -> str | None:

@@ -14,6 +14,7 @@ from stvrla_opt.election.model import MAX_CANDIDATES
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest, recode
 from stvrla_opt.formats.ballots.labels import alphabetical, label_meanings, without_id
+from stvrla_opt.formats.ballots.name_like_words import may_be_a_name, objection
 from stvrla_opt.formats.ballots.rows import check_candidates
 from stvrla_opt.formats.limits import MAX_NAME_LENGTH
 from stvrla_opt.formats.values import keyword, plain_cell, shown, some
@@ -38,7 +39,9 @@ class CellCodes(dict[str, int]):
         self.empty_rows: list[NDArray[np.bool_]] = [np.zeros(0, np.bool_)]
         """For each chunk, the rows that hold not even a word for an empty rank."""
         self.empty_cells = 0
-        self._first_lines: list[int] = []
+        self._words: dict[str, int] = {}
+        """Those for an empty rank or an overvote. Any might prove to be a candidate's name."""
+        self._first_lines: dict[str, int] = {}
         self._markers: dict[str, None] = {}
         self._meanings = label_meanings(options)
         self._lines_overvote = lines_overvote
@@ -55,10 +58,7 @@ class CellCodes(dict[str, int]):
                     break
         by_rank = np.fromiter(map(self.__getitem__, chain.from_iterable(ranks)), np.int16)
         marks = by_rank.reshape(len(ranks), -1).T
-        empty = np.asarray((marks == BLANK).all(axis=1))
-        for row in np.flatnonzero(empty).tolist():
-            empty[row] = not any(cells[row].strip() for cells in ranks)
-        self.empty_rows.append(empty)
+        self.empty_rows.append(np.asarray((marks == BLANK).all(axis=1)))
         self.empty_cells += sum(cells.count("") for cells in ranks)
         return marks
 
@@ -66,11 +66,11 @@ class CellCodes(dict[str, int]):
         label = "\n".join(filter(None, map(plain_cell, cell.splitlines())))
         if plain_cell(cell) in self._meanings:
             label = plain_cell(cell)
-        code = self._marker(label)
-        if code is None:
-            code = self.labels.setdefault(label, len(self.labels))
-            if code == len(self._first_lines):
-                self._first_lines.append(line)
+        code = BLANK
+        if label:
+            known = self.labels if self._marker(label) is None else self._words
+            code = known.setdefault(label, len(self._first_lines))
+            self._first_lines.setdefault(label, line)
             if code > _MOST_LABELS:
                 check_candidates(code)
         self[cell] = code
@@ -87,8 +87,10 @@ class CellCodes(dict[str, int]):
         """The marks, with the names found as candidates, in alphabetical order."""
         line_of: dict[str, int] = {}
         parts_of = {}
-        for label, line in zip(self.labels, self._first_lines, strict=True):
-            parts_of[label] = self._marked_together(label, line)
+        for label, line in self._first_lines.items():
+            parts_of[label] = (
+                [label] if label in self._words else self._marked_together(label, line)
+            )
             for part in parts_of[label]:
                 if len(part) > MAX_NAME_LENGTH or _SPREADSHEET_ERROR.fullmatch(part):
                     raise InputError(f"line {line}: {shown(part)} is not a name")
@@ -106,9 +108,22 @@ class CellCodes(dict[str, int]):
             notes.append(f"Cells with {some(list(self._markers))} were read as empty.")
         if joined := [label for label, parts in parts_of.items() if len(parts) > 1]:
             notes.append(f"Cells such as {shown(joined[0])} were read as overvotes.")
-        marks = recode(marks, codes)
-        return FiledContest(
-            names, marks, counts, raw=True, notes=notes, first_lines=line_of, ordered=False
+        found = FiledContest(
+            names,
+            recode(marks, codes),
+            counts,
+            raw=True,
+            notes=notes,
+            first_lines=line_of,
+            ordered=False,
+        )
+        pools = {label: code for label, code in self.labels.items() if label.upper() == "UWI"}
+        return found.objecting(
+            *(
+                objection(word, self._first_lines[word])
+                for word, code in (self._words | pools).items()
+                if word not in self._meanings and may_be_a_name(word, marks == code, found)
+            )
         )
 
     def _marked_together(self, label: str, line: int) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from stvrla_opt.election import ReadOptions
@@ -44,6 +45,19 @@ class Contents:
     offers: Sequence[Offer]
     read: Callable[[Sequence[Request]], Sequence[Pending]]
     """Reads all of these in one pass."""
+
+    def then(self, step: Callable[[FiledContest, Request], FiledContest]) -> "Contents":
+        """With one more step in finishing each contest."""
+
+        def finish(pending: Pending, request: Request) -> FiledContest:
+            return step(pending(), request)
+
+        def read(requests: Sequence[Request]) -> list[Pending]:
+            return [
+                partial(finish, *pair) for pair in zip(self.read(requests), requests, strict=True)
+            ]
+
+        return Contents(self.offers, read)
 
 
 def plain_offer(name: str, votes: int, id: str = "") -> Offer:

@@ -26,6 +26,8 @@ class FiledContest:
     informal: int = 0
     """Informal cards that have no row."""
     rules: str | None = None
+    other_rule: str | None = None
+    """A counting rule that the file names, but that this tool does not have."""
     jurisdiction: str | None = None
     """The rule that the file seems to call for. It is suggested, never applied."""
     name: str = ""

@@ -51,6 +51,10 @@ def heads_ranks(table: Table, *, worded: bool = False) -> Row | None:
         return cells[text] > 0 and not (worded and text.isdigit())
 
     rows = [row for row in table.head if not row[1][0].startswith('{"ImportId"')]
+    # A poll's export has several tables, each under a line of its own. The ballots' is widest.
+    widest = max(range(len(rows)), key=lambda at: len(rows[at][1]), default=0)
+    if widest > 1 and len(rows[widest - 1][1]) == 1 and not any(map(is_rank, rows[widest][1])):
+        rows = rows[widest:]
     first = next((at for at, (_, row) in enumerate(rows) if any(map(is_rank, row[1:]))), 0)
     # Blank ballots may come first; unlike a header, they have no text above the ranks.
     ranked = {c for _, row in rows[first:] for c, text in enumerate(row) if is_rank(text)}

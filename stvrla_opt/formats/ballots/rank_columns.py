@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.rank_cells import ORDINALS, RANK_NOUN, heads_ranks
-from stvrla_opt.formats.ballots.roles import Roles, find_column, find_roles, spellings
+from stvrla_opt.formats.ballots.roles import HEADINGS, Roles, find_column, find_roles
 from stvrla_opt.formats.files.table import Row, Table
 from stvrla_opt.formats.limits import check_shape
 from stvrla_opt.formats.values import clean, keyword, shown
@@ -15,9 +15,11 @@ from stvrla_opt.formats.values import clean, keyword, shown
 _RANK = re.compile(
     rf"(?<![a-z]){RANK_NOUN}[ _.#-]{{0,3}}(?:no\.? ?)?([0-9]{{1,4}})(?![0-9])(?: of [0-9]+)?"
     rf"|(?<![a-z0-9])(?:([0-9]{{1,4}})(?:st|nd|rd|th)|({'|'.join(ORDINALS)}))"
-    rf"[ _-]?(?:{RANK_NOUN}|$)",
+    rf"[ _-]?(?:{RANK_NOUN}|[\])]?$)"
+    r"|(?<=\[)#([0-9]{1,4})\]$",
     re.IGNORECASE,
 )
+_BARE = re.compile(r"\[(?=[0-9]{1,4}\]$)")
 _OWN_ID = re.compile(r" ?\([0-9]+\)$")
 """ES&S ends each rank's heading in an id of its own."""
 
@@ -40,6 +42,10 @@ class RankColumns:
 
 def rank_header(table: Table) -> Row | None:
     header = next((row for row in table.head if _contests(row[1])), None)
+    if header is None and heads_ranks(table) is None:
+        # `Board [1]` is a rank above names, though above ranks it is a candidate.
+        renamed = ((line, [_BARE.sub("[#", h) for h in cells]) for line, cells in table.head)
+        return next((row for row in renamed if _contests(row[1])), None)
     # A form with a column a candidate has cells like `1st choice`, which pass for a header.
     above = header and heads_ranks(table, worded=True)
     return None if header and above and above[0] < header[0] else header
@@ -48,7 +54,7 @@ def rank_header(table: Table) -> Row | None:
 def find_columns(table: Table) -> RankColumns:
     line, headings = rank_header(table) or (0, [])
     contests, roles = _contests(headings), find_roles(line, headings)
-    by_row = find_column(headings, spellings("contest", "race", "office"))
+    by_row = find_column(headings, HEADINGS["contest"])
     if by_row is not None and len(contests) > 1:
         raise InputError(
             f"line {line}: both {shown(headings[by_row])} and the ranks' headings name contests"
@@ -78,7 +84,11 @@ def _contests(headings: Sequence[str]) -> dict[str, list[tuple[int, int]]]:
         heading = text.removesuffix(own_id) if times[own_id] == 1 else text
         if match := _RANK.search(heading):
             word = (match[3] or "").casefold()
-            rank = ORDINALS.index(word) + 1 if word in ORDINALS else int(match[1] or match[2] or 0)
+            rank = (
+                ORDINALS.index(word) + 1
+                if word in ORDINALS
+                else int(match[1] or match[2] or match[4] or 0)
+            )
             rest = clean(f"{heading[: match.start()]} {heading[match.end() :]}").strip(" _-:,.()[]")
             found[spelling.setdefault(keyword(rest), rest)].append((rank, column))
     # A lone match with other words, such as "First choice results", is a title or a remark.

@@ -8,6 +8,8 @@ from stvrla_opt.formats.ballots.cards import NO_POSITION, CardCollector
 from stvrla_opt.formats.files.table import column_of, wholes_of
 from stvrla_opt.formats.values import keyword, some
 
+UNUSED = "#"
+"""The heading of a column that holds nothing of the ballots."""
 _NUMBER_WORDS = ("", "id", "no", "num", "number", "name")
 
 
@@ -32,6 +34,16 @@ _ID = (
     *spellings("card", "ballot", "cvr", "castvoterecord", "paper", "record", "voter"),
     *("index", "responseid"),
 )
+HEADINGS = {
+    "count": _COUNT,
+    "id": _ID,
+    "batch": spellings("batch"),
+    "position": _POSITION + _POSITION_OR_ID,
+    "tabulator": spellings("tabulator", "scanner"),
+    "county": ("county", "countyname"),
+    "contest": spellings("contest", "race", "office"),
+}
+"""The headings of each role, as `keyword` gives them. The earliest that a table has is taken."""
 
 
 @dataclass(frozen=True)
@@ -80,21 +92,24 @@ def find_column(headings: Sequence[str], names: Sequence[str]) -> int | None:
 def find_roles(line: int, headings: list[str]) -> Roles:
     counts = [heading for heading in headings if keyword(heading) in _COUNT]
     if len(counts) > 1:
-        raise InputError(f"line {line}: {some(counts)} could each be the count; keep one")
-    batch = find_column(headings, spellings("batch"))
+        raise InputError(
+            f"line {line}: {some(counts)} could each be the count; say which with "
+            "--column count=HEADING"
+        )
+    batch = find_column(headings, HEADINGS["batch"])
 
     def of_batch(names: Sequence[str]) -> int | None:
         return None if batch is None else find_column(headings, names)
 
-    position = of_batch(_POSITION + _POSITION_OR_ID)
+    position = of_batch(HEADINGS["position"])
     ids = [key for key in _ID if position is None or key != keyword(headings[position])]
     return Roles(
         headings,
         count=find_column(headings, _COUNT),
         id=find_column(headings, ids),
-        tabulator=of_batch(spellings("tabulator", "scanner")),
+        tabulator=of_batch(HEADINGS["tabulator"]),
         batch=batch,
         position=position,
-        county=of_batch(("county", "countyname")),
+        county=of_batch(HEADINGS["county"]),
         place_name=of_batch(("location", "pollingplace", "votinglocation", "venue")),
     )

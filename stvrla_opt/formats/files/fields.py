@@ -4,7 +4,6 @@ from typing import Any
 
 from stvrla_opt.election.model import MAX_BALLOTS
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.files.json_values import as_text
 from stvrla_opt.formats.values import clean, shown
 
 Record = dict[str, Any]
@@ -33,7 +32,7 @@ def text_of(record: Record, field: str) -> str:
     if isinstance(value, list) and len(value) < 2:
         value = value[0] if value else None
     if isinstance(value, str):
-        return value if value.isalnum() and value.isascii() else clean(as_text(value, field))
+        return value if value.isalnum() and value.isascii() else clean(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, int):

@@ -18,6 +18,8 @@ from stvrla_opt.formats.files.source import (
     Workbook,
     content_members,
     is_content,
+    large_text,
+    open_source,
     read_bytes,
     source_of,
     text_source,
@@ -69,7 +71,10 @@ def about_member(name: str) -> AbstractContextManager[None]:
 def open_input(path: Path) -> Source | Workbook | Folder:
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir can raise; reading names the cause)
         return Folder(dict(_files(path, path, 0, [0])))
-    data = read_bytes(path)
+    return large_text(path) or open_bytes(path, read_bytes(path))
+
+
+def open_bytes(path: Path, data: bytes) -> Source | Workbook | Folder:
     with unpacking():
         archive = zip_of_several(data)
     if archive is None:
@@ -89,8 +94,9 @@ def open_input(path: Path) -> Source | Workbook | Folder:
 def _zipped_text(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Source:
     if member.flag_bits & 1:
         raise InputError("the archive has a password; unpack it first")
+    limits.check_unpacked(member.file_size, member.compress_size)
     if member.file_size > _SMALL:
-        return text_source(path, partial(archive.open, member))
+        return text_source(path, partial(archive.open, member), member.compress_size)
     with unpacking(), archive.open(member) as stream:
         return text_source(path, partial(io.BytesIO, stream.read(_SMALL + 1)))
 
@@ -112,7 +118,7 @@ def _files(root: Path, folder: Path, depth: int, seen: list[int]) -> Iterator[tu
 
 
 def _text_file(path: Path) -> Source:
-    source = source_of(path, read_bytes(path))
+    source = open_source(path)
     if isinstance(source, Workbook):
         raise InputError("this is a workbook, not text")
     return source

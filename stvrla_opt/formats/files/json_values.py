@@ -1,15 +1,17 @@
-"""Strict JSON, and typed access to it that names the place of a fault."""
+"""Strict JSON within limits, and its conversion to types, naming the place of any fault."""
 
+import io
 import json
+import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator
 from difflib import get_close_matches
-from itertools import chain
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stvrla_opt.election.model import MAX_BALLOTS
 from stvrla_opt.errors import InputError, about_file
@@ -17,8 +19,12 @@ from stvrla_opt.formats import limits
 from stvrla_opt.formats.files.source import Source, read_bounded
 from stvrla_opt.formats.values import shown
 
+Shape = TypeVar("Shape")
+
+_BLOCK = 1 << 18
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-_KINDS = {dict: "an object", list: "a list", str: "text", int: "a whole number"}
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_KINDS = {"object": "an object", "array": "a list", "str": "text", "int": "a whole number"}
 
 
 def is_json(source: Source) -> bool:
@@ -27,44 +33,77 @@ def is_json(source: Source) -> bool:
 
 def load_json(source: Source) -> dict[str, Any]:
     limits.check_limit(source.size, limits.MAX_DOCUMENT_BYTES, "bytes of JSON")
-    return as_object(_parsed(source.stream().read(), "not valid JSON"), "the JSON")
+    _check_brackets(source.stream(), 2 * limits.MAX_ROWS + _BLOCK)
+    document = _parsed(source.stream().read(), "not valid JSON", whole_floats=True)
+    if not isinstance(document, dict):
+        raise InputError(f"the JSON must be an object, but is {shown(document)}")
+    return document
 
 
 def read_json(path: str | PathLike[str], what: str, limit: int | None = None) -> object:
     """Parse a file of this tool's own that should be `what`, such as "a plan"."""
     with about_file(path):
         data = read_bounded(Path(path), limit or limits.MAX_PLAN_BYTES, what)
+        encoding = json.detect_encoding(data)
         try:
-            text = data.decode(json.detect_encoding(data))
+            _check_brackets(io.TextIOWrapper(io.BytesIO(data), encoding), limits.MAX_PLAN_BRACKETS)
+            return _parsed(data.decode(encoding), f"not {what}, as it is not JSON")
         except UnicodeError:
             raise InputError(f"not {what}, as it cannot be read as JSON text") from None
-        return _parsed(text, f"not {what}, as it is not JSON")
 
 
-def _parsed(text: str, fault: str) -> object:
-    limits.check_limit(_nesting(text), limits.MAX_NESTING, "levels of nesting")
+def bracket_depths(stream: IO[str]) -> Iterator[tuple[int, NDArray[np.int64]]]:
+    """The length of each block of JSON text, and the depth of nesting after each bracket in it."""
+    depth, in_text, escape = 0, False, b""
+    while block := stream.read(_BLOCK):
+        data = (escape + block.encode()).replace(b"\\\\", b"")
+        escape = b"\\" if data.endswith(b"\\") else b""
+        marks = np.frombuffer(data.replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8)
+        quotes = marks == ord('"')
+        quoted = np.logical_xor.accumulate(quotes) ^ in_text
+        brackets = marks[~(quoted | quotes)]
+        depths = depth + np.cumsum(np.where((brackets == ord("[")) | (brackets == ord("{")), 1, -1))
+        limits.check_limit(int(depths.max(initial=0)), limits.MAX_NESTING, "levels of nesting")
+        depth = int(depths[-1]) if len(depths) else depth
+        in_text = bool(quoted[-1]) if len(quoted) else in_text
+        yield len(block), depths
+
+
+def _check_brackets(stream: IO[str], most: int) -> None:
+    """Each list or object costs far more memory than its two characters."""
+    brackets = 0
+    for _, depths in bracket_depths(stream):
+        brackets += len(depths)
+        limits.check_limit(brackets // 2, most, "lists and objects in the JSON")
+
+
+def _parsed(text: str, fault: str, *, whole_floats: bool = False) -> object:
     try:
-        return json.loads(text, object_pairs_hook=without_duplicates)
+        document = json.loads(
+            text, object_pairs_hook=_without_repeats, parse_float=_number if whole_floats else None
+        )
+        if whole_floats and _SURROGATE.search(text):
+            json.dumps(document, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"line {error.lineno}, column {error.colno}: {fault}: {error.msg}"
-        ) from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: {fault}: {error.msg}") from None
+    except UnicodeEncodeError as error:
+        raise InputError(f"{shown(error.object[error.start])} is not valid Unicode") from None
     except InputError:
         raise
     except ValueError:
         raise InputError(f"{fault}: a number has too many digits") from None
+    return document
 
 
-def _nesting(text: str) -> int:
-    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
-    quotes = marks == ord('"')
-    brackets = marks[~(np.logical_xor.accumulate(quotes) | quotes)]
-    opening = (brackets == ord("[")) | (brackets == ord("{"))
-    return int(np.cumsum(2 * opening.astype(np.int8) - 1, dtype=np.int32).max(initial=0))
+def _number(text: str) -> int | float:
+    """A program that has only floats writes 2 as 2.0."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
 
 
-def without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A person would read the first of two equal keys, and a program the last."""
     fields = dict(pairs)
     if len(fields) < len(pairs):
         key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
@@ -72,7 +111,34 @@ def without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _wrong(value: object, kind: type, place: str) -> InputError:
+def converted(document: object, shape: type[Shape]) -> Shape:
+    """Parsed JSON as a msgspec type, or else its first fault in plain words."""
+    import msgspec
+
+    try:
+        return msgspec.convert(document, shape)
+    except msgspec.ValidationError as error:
+        cause, _, path = str(error).rpartition(" - at `$")
+        cause, place = (cause, path.strip("`.")) if cause else (path, "")
+    if unknown := re.fullmatch("Object contains unknown field `(.*)`", cause, re.DOTALL):
+        parts = msgspec.json.schema_components([shape])[1].values()
+        fields = {field for part in parts for field in part.get("properties", ())}
+        close = get_close_matches(unknown[1].lower()[:100], fields - {unknown[1]}, 1)
+        cause = f"unknown field {shown(unknown[1])}" + "".join(
+            f"; did you mean {c!r}?" for c in close
+        )
+    elif kind := re.fullmatch(r"Expected `(\w+)[^`]*`, got `(\w+)`", cause):
+        wanted, found = (_KINDS.get(word, word) for word in kind.groups())
+        raise InputError(f"{place} must be {wanted}, but is {found}")
+    elif bound := re.fullmatch(r"Expected `int` ([<>])= (\d+)", cause):
+        side = "at least" if bound[1] == ">" else "at most"
+        raise InputError(f"{place} must be {side} {int(bound[2]):,}")
+    else:
+        cause = (cause[0].lower() + cause[1:200]).replace("`", "'").replace("enum ", "")
+    raise InputError(f"{place}: {cause}" if place else cause)
+
+
+def _wrong(value: object, kind: str, place: str) -> InputError:
     found = "missing or null" if value is None else shown(value)
     return InputError(f"{place} must be {_KINDS[kind]}, but is {found}")
 
@@ -80,7 +146,7 @@ def _wrong(value: object, kind: type, place: str) -> InputError:
 def as_object(value: object, place: str, known: Collection[str] = ()) -> dict[str, Any]:
     """An object; with `known`, one that has no other field."""
     if not isinstance(value, dict):
-        raise _wrong(value, dict, place)
+        raise _wrong(value, "object", place)
     for key in value:
         if known and key not in known:
             close = get_close_matches(key.lower()[:100], known, 1)
@@ -91,13 +157,13 @@ def as_object(value: object, place: str, known: Collection[str] = ()) -> dict[st
 
 def as_list(value: object, place: str) -> list[Any]:
     if not isinstance(value, list):
-        raise _wrong(value, list, place)
+        raise _wrong(value, "array", place)
     return value
 
 
 def as_text(value: object, place: str) -> str:
     if not isinstance(value, str):
-        raise _wrong(value, str, place)
+        raise _wrong(value, "str", place)
     try:
         value.encode()
     except UnicodeEncodeError:
@@ -116,32 +182,7 @@ def as_whole(value: object, place: str, least: int = 0, most: int = MAX_BALLOTS)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if type(value) is not int:
-        raise _wrong(value, int, place)
+        raise _wrong(value, "int", place)
     if not least <= value <= most:
         raise InputError(f"{place} must be from {least} to {most:,}, but is {shown(value)}")
     return value
-
-
-def as_wholes(items: list[Any], place: str, least: int = 0, most: int = MAX_BALLOTS) -> list[int]:
-    """Whole numbers. `place` has a {} for the index."""
-    if set(map(type, items)) == {int} and least <= min(items) and max(items) <= most:
-        return items
-    return [as_whole(item, place.format(index), least, most) for index, item in enumerate(items)]
-
-
-def column(objects: Sequence[Any], field: str, place: str, default: object = None) -> list[Any]:
-    """One field of each object in a list."""
-    if not set(map(type, objects)) <= {dict}:
-        for index, item in enumerate(objects):
-            as_object(item, f"{place}[{index}]")
-    return [item.get(field, default) for item in objects]
-
-
-def check_lists(rows: Sequence[Any], kind: type, place: str) -> None:
-    """Check a list of lists of one kind of value. `place` has a {} for the index."""
-    if set(map(type, rows)) <= {list} and set(map(type, chain.from_iterable(rows))) <= {kind}:
-        return
-    for index, row in enumerate(rows):
-        for rank, value in enumerate(as_list(row, place.format(index))):
-            if type(value) is not kind:
-                raise _wrong(value, kind, f"{place.format(index)}[{rank}]")

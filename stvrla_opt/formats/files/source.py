@@ -15,13 +15,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import limits
 from stvrla_opt.formats.values import some
 
 _BLOCK = 1 << 20
+_HELD_BYTES = 32 << 20
 _HEAD_LINES = 60
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +31,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_NOT_CONTENT = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
+"""White space and byte-order marks, in any encoding."""
 _CODE_PAGE = "cp1252"
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80|[\x80-\x9f\xa1-\xff]{4}")
 """Accents in UTF-8, or a word of another script: the code page would turn these into nonsense."""
@@ -111,7 +114,45 @@ class Source:
 
 
 def open_source(path: Path) -> Source | Workbook:
-    return source_of(path, read_bytes(path))
+    return large_text(path) or source_of(path, read_bytes(path))
+
+
+class _FileStream(io.RawIOBase):
+    """Reads a file without holding it open, since readers drop their streams unfinished."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._at = path, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        with _reading(), self._path.open("rb") as stream:
+            stream.seek(self._at)
+            self._at += (size := stream.readinto(buffer))
+        return size
+
+
+def large_text(path: Path) -> Source | None:
+    """The file, if it is no archive and is better left on the disk than held in memory."""
+    with _reading():
+        size = path.stat().st_size if path.is_file() else 0
+    limits.check_limit(size, limits.MAX_FILE_BYTES, "bytes in a file")
+
+    def opener() -> IO[bytes]:
+        return io.BufferedReader(_FileStream(path), _BLOCK)
+
+    if size < _HELD_BYTES or opener().read(2) in (b"PK", b"\x1f\x8b"):
+        return None
+    return text_source(path, opener)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror or error}") from error
 
 
 def source_of(path: Path, data: bytes) -> Source | Workbook:
@@ -120,13 +161,14 @@ def source_of(path: Path, data: bytes) -> Source | Workbook:
             return Workbook(path, data)
         opener = _unpacker(data)
         if opener().read(4) == b"PK\x03\x04":
-            inner = opener().read(limits.MAX_DOCUMENT_BYTES)
+            inner = read_all(opener(), limits.MAX_PACKED_WORKBOOK_BYTES, "a workbook in an archive")
             if _is_workbook(inner):
                 return Workbook(path, inner)
-    return text_source(path, opener)
+    return text_source(path, opener, len(data))
 
 
-def text_source(path: Path, opener: Opener) -> Source:
+def text_source(path: Path, opener: Opener, packed: int = limits.MAX_UNPACKED_BYTES) -> Source:
+    """`packed` is the size of the archive that it comes from, if any."""
     with unpacking():
         start = opener().read(4096)
         for signature, kind in _OTHER_KINDS.items():
@@ -134,7 +176,8 @@ def text_source(path: Path, opener: Opener) -> Source:
                 raise InputError(f"this is {kind}")
         if start[257:262] == b"ustar" and b"\0" in start:
             raise InputError("this is a tar archive; unpack it first")
-        return _decoded(path, opener, _encodings(start))
+        has_lines = not start.translate(None, _NOT_CONTENT).startswith((b"{", b"[", b"<"))
+        return _decoded(path, opener, _encodings(start), packed, has_lines)
 
 
 @contextmanager
@@ -166,7 +209,7 @@ def read_bytes(path: Path) -> bytes:
 
 def read_bounded(path: Path, limit: int, what: str) -> bytes:
     """The bytes of a file or a pipe. No more than `limit` are ever held."""
-    try:
+    with _reading():
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a folder, not a file")
@@ -174,13 +217,15 @@ def read_bounded(path: Path, limit: int, what: str) -> bytes:
             raise InputError("this is not a regular file")
         limits.check_limit(status.st_size, limit, f"bytes in {what}")
         with path.open("rb") as stream:
-            data = io.BytesIO()
-            while block := stream.read(_BLOCK):
-                data.write(block)
-                limits.check_limit(data.tell(), limit, f"bytes in {what}")
-            return data.getvalue()
-    except OSError as error:
-        raise InputError(f"cannot read: {error.strerror}") from error
+            return read_all(stream, limit, what)
+
+
+def read_all(stream: IO[bytes] | IO[str], limit: int, what: str) -> bytes:
+    data = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        data.write(block.encode(errors="surrogatepass") if isinstance(block, str) else block)
+        limits.check_limit(data.tell(), limit, f"bytes in {what}")
+    return data.getvalue()
 
 
 def _is_workbook(data: bytes) -> bool:
@@ -193,6 +238,7 @@ def _is_workbook(data: bytes) -> bool:
         return False
     unpacked = sum(member.file_size for member in archive.infolist())
     limits.check_limit(unpacked, limits.MAX_DOCUMENT_BYTES, "bytes in an unpacked workbook")
+    limits.check_unpacked(unpacked, len(data))
     return True
 
 
@@ -206,7 +252,7 @@ def _unpacker(data: bytes) -> Opener:
     if len(members) != 1:
         names = some([member.filename for member in members]) if members else "no file"
         raise InputError(f"the archive holds {names}; it must hold one ballot file")
-    limits.check_limit(members[0].file_size, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
+    limits.check_unpacked(members[0].file_size, len(data))
     if members[0].flag_bits & 1:
         raise InputError("the archive has a password; unpack it first")
     return lambda: archive.open(members[0])
@@ -229,7 +275,9 @@ def _encodings(start: bytes) -> tuple[str, ...]:
     return ("utf-8", _CODE_PAGE)
 
 
-def _decoded(path: Path, opener: Opener, encodings: tuple[str, ...]) -> Source:
+def _decoded(
+    path: Path, opener: Opener, encodings: tuple[str, ...], packed: int, has_lines: bool
+) -> Source:
     """Go through the file once, so that readers meet no broken archive or encoding."""
     for encoding in encodings:
         decoder = codecs.getincrementaldecoder(encoding)()
@@ -238,7 +286,7 @@ def _decoded(path: Path, opener: Opener, encodings: tuple[str, ...]) -> Source:
         try:
             while block := stream.read(_BLOCK):
                 size += len(block)
-                limits.check_limit(size, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
+                limits.check_unpacked(size, packed)
                 if encoding == _CODE_PAGE and (odd := _NOT_WESTERN.search(block)):
                     line = 1 + lines + block.count(b"\n", 0, odd.start())
                     raise InputError(
@@ -252,7 +300,9 @@ def _decoded(path: Path, opener: Opener, encodings: tuple[str, ...]) -> Source:
                 line_end = max(text.rfind("\n"), text.rfind("\r"))
                 unfinished = len(text) - line_end - 1 + (unfinished if line_end < 0 else 0)
                 longest = max(longest, unfinished)
-                limits.check_limit(longest, limits.MAX_DOCUMENT_BYTES, "characters on a line")
+                if has_lines:
+                    limits.check_limit(longest, limits.MAX_LINE_LENGTH, "characters on a line")
+                    limits.check_lines(lines)
             decoder.decode(b"", final=True)
         except UnicodeError:
             continue

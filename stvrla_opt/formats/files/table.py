@@ -42,6 +42,8 @@ class Table:
         """For each line, the columns whose cells lie under a picture."""
         self.empty_rows = 0
         """Rows of empty cells that the latest pass skipped. Blank lines are not counted."""
+        self.header_line = 0
+        """The line below which a reader last took the rows."""
         self._read = read
         self._lines = lines
         self._fault = fault
@@ -53,19 +55,28 @@ class Table:
     def filled(self, texts: Mapping[int, Mapping[int, str]]) -> "Table":
         """A copy with these texts, given by line and column, in the cells that are empty."""
 
-        def read() -> Iterator[Row]:
-            for line, cells in self._read():
+        def read(rows: Iterator[Row]) -> Iterator[Row]:
+            for line, cells in rows:
                 for column, text in texts.get(line, {}).items():
                     cells.extend([""] * (column + 1 - len(cells)))
                     cells[column] = cells[column] if clean(cells[column]) else text
                 yield line, cells
 
-        return Table(self.path, read, self.sheet, self._lines, self._fault)
+        return self.altered(read)
+
+    def altered(self, change: Callable[[Iterator[Row]], Iterator[Row]]) -> "Table":
+        """A copy whose rows go through this."""
+
+        def read() -> Iterator[Row]:
+            return change(self._read())
+
+        return Table(self.path, read, self.sheet, self._lines, self._fault, self.pictures)
 
     def rows(self, after: int = 0) -> Iterator[Row]:
         """The rows below line `after` that hold anything."""
         self.check()
         if after:
+            self.header_line = after
             check_limit(self._lines - after, limits.MAX_ROWS, "rows of ballots")
         return self._rows(after)
 
@@ -134,10 +145,11 @@ def trimmed(cells: Sequence[str]) -> list[str]:
 def full_rows(rows: Iterator[Row], width: int) -> Iterator[Row]:
     """Rows padded to the header's width. One with more cells has lost its alignment."""
     check_limit(width, MAX_COLUMNS, "columns")
+    padding = limits.Padding()
     for row in rows:
         line, cells = row
         if len(cells) < width:
-            cells += [""] * (width - len(cells))
+            cells += padding.cells(width - len(cells))
         elif len(cells) > width:
             if extra := trimmed(cells[width:]):
                 raise InputError(
@@ -160,9 +172,15 @@ def ballot_rows(table: Table, header_line: int, width: int) -> Iterator[Row]:
     first, keys = header[0][:3], list(map(keyword, header))
     for row in full_rows(table.rows(after=header_line), width):
         if "otal" in row[1][0].lower() and is_total(list(map(keyword, row[1]))):
-            raise InputError(f"line {row[0]}: this is a row of totals, not a ballot; remove it")
+            raise InputError(
+                f"line {row[0]}: this is a row of totals, it seems. {if_no_ballot(row[0])}"
+            )
         if first not in row[1][0] or list(map(keyword, row[1])) != keys:
             yield row
+
+
+def if_no_ballot(line: int) -> str:
+    return f"If it is no ballot, add --ignore {line}"
 
 
 def is_total(keys: Sequence[str]) -> bool:

@@ -4,9 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser, ParseError
-
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import limits
 from stvrla_opt.formats.files.source import Source
@@ -52,6 +49,9 @@ class _Records:
 
 def xml_records(source: Source) -> Iterator[tuple[str, Any]]:
     """The name and value of each child of the outermost element."""
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import DefusedXMLParser, ParseError
+
     records, stream, unfinished = _Records(), source.stream(), 0
     parser = DefusedXMLParser(target=records, forbid_dtd=True)
     try:

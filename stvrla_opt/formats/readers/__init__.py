@@ -4,13 +4,14 @@ The first reader that recognises a file reads it.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.formats import unsupported
-from stvrla_opt.formats.ballots.contests import Contents, Offer
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Request
 from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.stray_rows import BallotRows
 from stvrla_opt.formats.files.folder import Folder
 from stvrla_opt.formats.files.source import Source
 from stvrla_opt.formats.files.table import Table
@@ -20,13 +21,11 @@ from stvrla_opt.formats.readers import (
     candidate_columns,
     cdf,
     clear_ballot,
-    concretestv,
     dominion_csv,
     dominion_json,
     ess,
     hart,
     microsoft_forms,
-    native,
     nsw,
     preflib,
     raire,
@@ -45,10 +44,24 @@ class Reader(Generic[Input]):
     recognises: Callable[[Input], bool]
     open: Callable[[Input, ReadOptions], Contents]
     """The options are those that every contest shares, such as `column`."""
+    has_preamble: bool = False
+    """Whether the format lists its candidates above its ballots, in rows much like theirs."""
 
 
 def reader_of(readers: Sequence[Reader[Input]], source: Input) -> Reader[Input] | None:
     return next((reader for reader in readers if reader.recognises(source)), None)
+
+
+def open_table(reader: Reader[Table], table: Table, options: ReadOptions) -> Contents:
+    """Open a table, and object to any ballot above its header."""
+
+    def checked(filed: FiledContest, _: Request) -> FiledContest:
+        if not reader.has_preamble:
+            filed = filed.objecting(*BallotRows(table, filed.candidates).above_header())
+        flags = replace(filed.applied, column=options.column, ignore=options.ignore)
+        return replace(filed, applied=flags)
+
+    return reader.open(table, options).then(checked)
 
 
 def _of_one_contest(
@@ -65,6 +78,15 @@ def _of_one_contest(
     return Reader(recognises, contents)
 
 
+def _read_json(document: dict[str, Any]) -> FiledContest:
+    """The native reader takes whatever is not ConcreteSTV's, to say which field is wrong."""
+    from stvrla_opt.formats.readers import concretestv, native  # these import msgspec
+
+    if "metadata" in document and not document.keys() & {"format", "ballots"}:
+        return concretestv.read_concretestv(document)
+    return native.read_native(document)
+
+
 FOLDER_READERS: tuple[Reader[Folder], ...] = (
     Reader(dominion_json.is_dominion_json, dominion_json.open_dominion_json),
     Reader(hart.is_hart, hart.open_hart),
@@ -72,11 +94,7 @@ FOLDER_READERS: tuple[Reader[Folder], ...] = (
     Reader(dominion_csv.is_counties, dominion_csv.open_counties),
 )
 """These also take an XML or JSON file that stands alone."""
-JSON_READERS: tuple[Reader[dict[str, Any]], ...] = (
-    _of_one_contest(concretestv.is_concretestv, concretestv.read_concretestv),
-    _of_one_contest(native.is_native, native.read_native),
-)
-"""The last also takes what none recognises, to say which field is wrong."""
+JSON_READER = _of_one_contest(bool, _read_json)
 LINE_READERS: tuple[Reader[Source], ...] = (
     _of_one_contest(stvrla.is_cache, stvrla.read_cache),
     _of_one_contest(stvrla.is_ballot_list, stvrla.read_ballot_list),
@@ -85,10 +103,10 @@ LINE_READERS: tuple[Reader[Source], ...] = (
 TABLE_READERS: tuple[Reader[Table], ...] = (
     _of_one_contest(aec.is_aec, aec.read_aec),
     _of_one_contest(nsw.is_nsw, nsw.read_nsw),
-    _of_one_contest(votekit.is_votekit, votekit.read_votekit),
+    replace(_of_one_contest(votekit.is_votekit, votekit.read_votekit), has_preamble=True),
     Reader(clear_ballot.is_clear_ballot, clear_ballot.open_clear_ballot),
     Reader(dominion_csv.is_dominion_csv, dominion_csv.open_dominion_csv),
-    Reader(raire.is_raire, raire.open_raire),
+    Reader(raire.is_raire, raire.open_raire, has_preamble=True),
     Reader(rctab.is_rctab, rctab.open_rctab),
     Reader(ess.is_ess, ess.open_ess),
     Reader(rank_table.is_rank_table, rank_table.open_rank_table),

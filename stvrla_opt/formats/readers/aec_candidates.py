@@ -60,7 +60,10 @@ def _candidate_file(path: Path) -> Path:
         )
     if len({file.name.partition(".")[0] for file in files}) > 1:
         names = some([file.name for file in files])
-        raise InputError(f"the candidates could be those of {names}; keep one in the folder")
+        raise InputError(
+            f"the candidates could be those of {names}; put these preferences "
+            "in a folder with only their own"
+        )
     return files[0]
 
 

@@ -15,6 +15,9 @@ from stvrla_opt.formats.limits import MAX_RANKS, check_limit
 from stvrla_opt.formats.readers.blt_names import read_names
 from stvrla_opt.formats.values import clean, shown, whole
 
+_RULE_OF_TAG = {"meek": "meek", "meek-prf": "meek", "scotland": "scottish"}
+"""The rules of a `[droop ...]` tag that have a counterpart here. The others are refused."""
+_RULE_TAG = re.compile(r"(?!dump|json|report|profile)[a-z][\w-]*")
 _SPECIAL = re.compile(r'[#/(\["]')
 _TOKEN = re.compile(r'/\*|#.*|".*|\([^()]*\)|[\[\]]|(?:[^\s\[\]#"/]|/(?!\*))+')
 
@@ -65,6 +68,8 @@ class _Found:
     undeclared: list[int] = field(default_factory=list)
     ids: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    rules: str | None = None
+    other_rule: str | None = None
 
 
 def is_blt(source: Source) -> bool:
@@ -94,6 +99,8 @@ def read_blt(source: Source) -> FiledContest:
         counts,
         raw=True,
         seats=seats,
+        rules=None if found.other_rule else found.rules,
+        other_rule=found.other_rule,
         name=title,
         withdrawn=[names[number] for number in sorted(set(found.withdrawn))],
         write_ins=[n for i, n in enumerate(names) if i in found.undeclared or is_write_in(n)],
@@ -129,12 +136,23 @@ def _read_options(tokens: _Tokens, ranks: EqualRanks, candidates: int, found: _F
                 "give official decisions with --tie."
             )
         elif option == "droop":
-            found.notes.append(
-                "The file's [droop] options are not applied; --rules sets the count."
-            )
+            _read_droop(values, found)
         else:
             raise InputError(f"line {line}: unknown option {shown(option)}")
     return word
+
+
+def _read_droop(words: Sequence[str], found: _Found) -> None:
+    """The options of the Droop counter: a rule, and settings such as `precision=4`."""
+    for word in words:
+        setting, _, value = word.casefold().rpartition("=")
+        if setting in ("", "rule", "variant") and _RULE_TAG.fullmatch(value):
+            if value in _RULE_OF_TAG:
+                found.rules = _RULE_OF_TAG[value]
+            else:
+                found.other_rule = value
+        else:
+            found.notes.append(f"The file's [droop] option {shown(word)} is not applied.")
 
 
 def _candidates(words: Sequence[str], ranks: EqualRanks, line: int) -> list[int]:

@@ -1,23 +1,24 @@
 """A row a ballot and a column a candidate, holding ranks, as Google Forms and Qualtrics write."""
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election import ReadOptions
-from stvrla_opt.election.marks import marks_from_boxes
+from stvrla_opt.election.marks import OVERVOTE, marks_from_boxes
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
 from stvrla_opt.formats.ballots.filed import FiledContest
+from stvrla_opt.formats.ballots.labels import label_meanings
 from stvrla_opt.formats.ballots.rank_cells import NOT_A_RANK, RankCells, heads_ranks
-from stvrla_opt.formats.ballots.roles import Roles, find_roles
+from stvrla_opt.formats.ballots.roles import UNUSED, Roles, find_roles
 from stvrla_opt.formats.ballots.rows import RowStack, check_candidates
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, row_chunks
 from stvrla_opt.formats.limits import check_shape
@@ -27,10 +28,20 @@ _ABOUT_THE_VOTER = re.compile(
     r"(precinct|ward|district|county|ballotstyle|respon(se|dent)|submission)(id|no|number|name)?"
     r"|timestamp|date|time|(start|end|recorded|completion)(date|time)|e?mail(address)?|(user)?name"
     r"|status|progress|finished|duration.*|age|score|totalscore|(row|serial)(no|number)?"
+    r"|(poll|voter|user|member|participant|question|election|form)(id|no|number|name)"
+    r"|(created|updated|submitted|cast)(at|on)|reason(format)?"
+)
+_OVERVOTED_RANK = re.compile(
+    r"over ?vot\w* (at )?(rank|choice|pref|pos)\w*|rank (of )?over ?vot\w*"
+)
+_ABOUT_THE_BALLOT = re.compile(
+    r"\b((over|under) ?vot\w*|skipped|skips|duplicate[sd]?|exhausted|(in)?valid|spoil\w+|ranks"
+    r"|ranked|rankings?|flag(ged)?|\w+ rank|(is|has|num|number of) \w+|\w+ (count|id))\b"
 )
 _QUALTRICS = '{"ImportId"'
 _DASH = re.compile(" [-\u2013\u2014] ")
 _CODE = re.compile(r"(Q[0-9.]+)_[0-9]+")
+_TAG = re.compile(r"(.+)_[0-9]+")
 
 Numbers = NDArray[np.int16]
 
@@ -48,6 +59,9 @@ class _Answers:
     """The name in each column that may be ranked."""
     options: ReadOptions
     cells: RankCells
+    passed_over: dict[int, str]
+    """Columns of ranks whose headings, such as Ward, were taken to be about the voter."""
+    fitting: Counter[tuple[int, str]] = field(default_factory=Counter)
     stack: RowStack = field(default_factory=RowStack)
     first_text: dict[int, Row] = field(default_factory=dict)
 
@@ -58,11 +72,28 @@ class _Answers:
             for row in np.flatnonzero(numbers[:, place] == NOT_A_RANK)[:1]:
                 self.first_text.setdefault(place, (lines[row], [rows[row][column]]))
         self.stack.add(numbers, counts)
+        for column in self.passed_over:
+            own = np.fromiter((self.cells[row[column]] for row in rows), np.int16)
+            ranked, ranks = numbers[own > 0], own[own > 0]
+            fits = ~(ranked == ranks[:, None]).any(axis=1) & (ranks <= (ranked > 0).sum(axis=1) + 1)
+            self.fitting[column, "fits"] += int(fits.sum())
+            self.fitting[column, "clashes"] += int((~fits).sum())
+
+    def lost_candidates(self) -> Iterator[str]:
+        """A candidate's numbers take the ranks that the other columns leave free."""
+        for column, heading in self.passed_over.items():
+            if self.fitting[column, "fits"] > 3 * self.fitting[column, "clashes"]:
+                yield (
+                    f"the numbers under {shown(heading)} fit among the ranks, as a candidate's "
+                    f"do. Say which with --candidate or --blank {shown(heading)}"
+                )
 
 
 def open_candidate_columns(table: Table, options: ReadOptions) -> Contents:
     line, headings = heads_ranks(table) or (0, [])
-    roles = find_roles(line, headings)
+    vouched = set(map(plain_cell, options.candidate))
+    roles = find_roles(line, ["" if heading in vouched else heading for heading in headings])
+    roles = replace(roles, headings=headings)
     after = max([line, *(at for at, cells in table.head if cells[0].startswith(_QUALTRICS))])
 
     def answers(offer: Offer, options: ReadOptions) -> _Answers:
@@ -72,7 +103,13 @@ def open_candidate_columns(table: Table, options: ReadOptions) -> Contents:
         if not columns:
             raise InputError("no column is left that could be a candidate's")
         title = offer.name if offer.name in questions else None
-        return _Answers(title, columns, options, RankCells(options.blank))
+        cells, ignored = RankCells(options.blank), {UNUSED, "", *map(plain_cell, options.blank)}
+        others = {
+            column: heading
+            for column, heading in enumerate(headings)
+            if title is None and column not in free and heading not in ignored
+        }
+        return _Answers(title, columns, options, cells, others)
 
     def read(requests: Sequence[Request]) -> list[Pending]:
         wanted, cards = [answers(*request) for request in requests], CardCollector()
@@ -102,6 +139,7 @@ def _contest(answers: _Answers, cards: CardCollector) -> FiledContest:
     found = FiledContest(
         distinct_names(candidates), marks, counts, raw=True, name=title or "", notes=notes
     )
+    found = _with_other_columns_settled(found, options).objecting(*answers.lost_candidates())
     # An option may have made a whole column empty, which is no candidate's label to look for.
     return replace(found, applied=ReadOptions(blank=options.blank)).with_records(cards.records())
 
@@ -116,11 +154,13 @@ def _questions(
         for column, heading in enumerate(roles.headings)
         if heading in vouched
         or not (column in roles.columns or _ABOUT_THE_VOTER.fullmatch(keyword(heading)))
-        if heading not in ("", "#", *ignored)
+        if heading not in ("", UNUSED, *ignored)
     }
     by_dash = any(cells[0].startswith(_QUALTRICS) for _, cells in table.head)
     by_dash |= {"startdate", "responseid"} <= set(map(keyword, roles.headings))
     questions = defaultdict(dict, _by_dashes(table, free) if by_dash else {})
+    if by_dash and options.amended:
+        questions |= _by_tags(table, roles.headings, free)
     for column, heading in free.items():
         if heading.endswith("]") and "[" in heading and not (by_dash and " - " in heading):
             title, _, name = heading[:-1].rpartition("[")
@@ -156,6 +196,37 @@ def _by_dashes(table: Table, headings: dict[int, str]) -> dict[str, dict[int, st
     return questions
 
 
+def _by_tags(
+    table: Table, header: Sequence[str], headings: dict[int, str]
+) -> dict[str, dict[int, str]]:
+    """A question with no text has bare names, and is known only by the tags above: `Board_1`."""
+    above = [cells for (_, cells), (_, below) in pairwise(table.head) if below == header]
+    questions: dict[str, dict[int, str]] = defaultdict(dict)
+    for column, text in enumerate(above[0] if above else ()):
+        name = headings.get(column)
+        if name and (tag := _TAG.fullmatch(text)) and not _DASH.search(name):
+            questions[tag[1]][column] = name
+    return questions
+
+
+def _with_other_columns_settled(found: FiledContest, options: ReadOptions) -> FiledContest:
+    """A column of small numbers may say something of each ballot, and be no candidate's."""
+    meanings = label_meanings(options)
+    for name in [name for name in found.candidates if name not in meanings]:
+        words = " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
+        if options.amended and _OVERVOTED_RANK.fullmatch(words):
+            found = found.recoded({name: OVERVOTE}).noting(
+                f"The column {shown(name)} was read as the rank that is overvoted."
+            )
+        elif _ABOUT_THE_BALLOT.search(words):
+            found = found.objecting(
+                f"the column {shown(name)} may be no candidate's. Say which with --blank or "
+                f"--candidate {shown(name)}, or with --alias {shown(f'{name}=overvote')} if it "
+                "holds the rank that is overvoted"
+            )
+    return found
+
+
 def _ranked_places(
     numbers: Numbers, names: Sequence[str], first_text: dict[int, Row], *, all_named: bool
 ) -> list[int]:
@@ -178,7 +249,7 @@ def _check_ranks(
     numbers: Numbers, names: Sequence[str], cells: RankCells, options: ReadOptions
 ) -> None:
     """Stop at scores, ticks, ranks from 0, and other numbers about the voter."""
-    vouched = set(map(plain_cell, options.candidate))
+    vouched = label_meanings(options)
     shares = np.zeros(len(names))
     for place in range(len(names)):
         rows = numbers[numbers[:, place] > 0][:10_000]

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 
 from stvrla_opt.election import END, BallotPaper, Group, Rankings, pad_rankings
 from stvrla_opt.election.marks import expand_groups
@@ -13,131 +14,135 @@ from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rows import RowStack, check_candidates, coded_rows
 from stvrla_opt.formats.ballots.senate import UNGROUPED, group_members, senate_paper
-from stvrla_opt.formats.files.json_values import (
-    as_list,
-    as_object,
-    as_text,
-    as_whole,
-    as_wholes,
-    check_lists,
-    column,
-)
+from stvrla_opt.formats.files.json_values import converted
 from stvrla_opt.formats.limits import check_shape
+from stvrla_opt.formats.native_layout import Positive, Whole
 from stvrla_opt.formats.values import clean, distinct_names
 from stvrla_opt.rules import RULES
 
-_FIELDS = (
-    "metadata",
-    "atl",
-    "btl",
-    "informal",
-    "atl_types",
-    "btl_types",
-    "atl_transfer_values",
-    "btl_transfer_values",
-)
 _SIGNS = {"aec": "senate", "nsw local": "nsw", "portland": "portland", "minneapolis": "minneapolis"}
 
 
-def is_concretestv(document: dict[str, Any]) -> bool:
-    return "metadata" in document and not document.keys() & {"format", "ballots"}
+class _Candidate(Struct):
+    name: str
+
+
+class _Party(Struct):
+    column_id: str | None = None
+    name: str | None = None
+    candidates: list[int] | None = None
+    tickets: list[list[int]] | None = None
+
+
+class _Metadata(Struct):
+    candidates: list[_Candidate]
+    name: dict[str, Any] | None = None
+    parties: list[_Party] | None = None
+    vacancies: Positive | None = None
+    results: list[int] | None = None
+    excluded: list[int] | None = None
+    tie_resolutions: Any = None
+    secondary_vacancies: Any = None
+
+
+class _Below(Struct, gc=False):
+    candidates: list[int]
+    n: Whole
+
+
+class _Above(Struct, gc=False):
+    parties: list[int]
+    n: Whole
+    ticket_index: int | None = None
+
+
+class _Votes(Struct, forbid_unknown_fields=True):
+    metadata: _Metadata
+    atl: tuple[_Above, ...] = ()
+    btl: tuple[_Below, ...] = ()
+    informal: Whole = 0
+    atl_types: Any = None
+    btl_types: Any = None
+    atl_transfer_values: Any = None
+    btl_transfer_values: Any = None
 
 
 def read_concretestv(document: dict[str, Any]) -> FiledContest:
-    as_object(document, "the election", _FIELDS)
+    file = converted(document, _Votes)
     for field in ("atl_transfer_values", "btl_transfer_values"):
-        if document.get(field):
+        if getattr(file, field):
             raise InputError(f"{field}: ballots that start at a value other than 1 are not covered")
-    metadata = as_object(document["metadata"], "metadata")
-    names = _candidates(metadata)
-    parties = _parties(metadata, names)
+    metadata = file.metadata
+    check_candidates(max(len(metadata.candidates), len(metadata.parties or ())))
+    names = distinct_names([candidate.name for candidate in metadata.candidates])
+    check_names(names)
+    parties = _parties(metadata.parties or (), names)
     stack = RowStack()
-    btl = as_list(document.get("btl", []), "btl")
-    below = _indexes(column(btl, "candidates", "btl"), len(names), "btl[{}].candidates")
-    stack.add(below, as_wholes(column(btl, "n", "btl"), "btl[{}].n"))
-    atl = as_list(document.get("atl", []), "atl")
-    stack.add(_above(atl, parties, names), as_wholes(column(atl, "n", "atl"), "atl[{}].n"))
+    below = _indexes([vote.candidates for vote in file.btl], len(names), "btl[{}].candidates")
+    stack.add(below, [vote.n for vote in file.btl])
+    stack.add(_above(file.atl, parties, names), [vote.n for vote in file.atl])
 
-    title = as_object(metadata.get("name") or {}, "metadata.name")
     year, authority, event, electorate = (
-        clean(as_text(str(title.get(key) or ""), f"metadata.name.{key}"))
+        clean(str((metadata.name or {}).get(key) or ""))
         for key in ("year", "authority", "name", "electorate")
     )
     about = f"{authority} {event}".casefold()
     jurisdiction = next((rule for sign, rule in _SIGNS.items() if sign in about), None)
-    seats = metadata.get("vacancies")
     notes = []
-    if metadata.get("tie_resolutions"):
+    if metadata.tie_resolutions:
         notes.append("The file's tie resolutions are not applied; give them with --tie.")
-    if metadata.get("secondary_vacancies"):
+    if metadata.secondary_vacancies:
         notes.append("The file's secondary vacancies are not counted.")
     return FiledContest(
         names,
         *stack.stacked(),
-        seats=None if seats is None else as_whole(seats, "metadata.vacancies", least=1),
-        informal=as_whole(document.get("informal", 0), "informal"),
+        seats=metadata.vacancies,
+        informal=file.informal,
         jurisdiction=jurisdiction,
         name=" ".join(dict.fromkeys(filter(None, (event, electorate, year)))),
-        winners=_named(metadata.get("results"), names, "metadata.results"),
-        withdrawn=_named(metadata.get("excluded"), names, "metadata.excluded"),
+        winners=_named(metadata.results, names, "metadata.results"),
+        withdrawn=_named(metadata.excluded, names, "metadata.excluded"),
         paper=_paper(jurisdiction, parties, len(names)),
         notes=notes,
     )
 
 
-def _indexes(rows: Sequence[Any], size: int, place: str, kind: str = "candidate") -> Rankings:
-    check_lists(rows, int, place)
+def _indexes(rows: Sequence[list[int]], size: int, place: str, kind: str = "candidate") -> Rankings:
     return coded_rows(rows, {index: index for index in range(size)}, place.format, kind)
 
 
-def _named(value: object, names: Sequence[str], place: str) -> tuple[str, ...]:
-    indexes = [] if value is None else as_list(value, place)
-    _indexes([indexes], len(names), place)
-    return tuple(names[index] for index in indexes)
+def _named(indexes: list[int] | None, names: Sequence[str], place: str) -> tuple[str, ...]:
+    _indexes([indexes or []], len(names), place)
+    return tuple(names[index] for index in indexes or ())
 
 
-def _candidates(metadata: dict[str, Any]) -> list[str]:
-    place = "metadata.candidates"
-    given = column(as_list(metadata.get("candidates"), place), "name", place)
-    check_candidates(len(given))
-    names = distinct_names([as_text(name, f"{place}[{i}].name") for i, name in enumerate(given)])
-    check_names(names)
-    return names
-
-
-def _parties(metadata: dict[str, Any], names: Sequence[str]) -> list[Group]:
+def _parties(listed: Sequence[_Party], names: Sequence[str]) -> list[Group]:
     """Every party, with or without a box. `atl_allowed` is unreliable, so it is not consulted."""
-    items = as_list(metadata.get("parties") or [], "metadata.parties")
-    check_candidates(len(items))
-    parties = []
-    for index, item in enumerate(items):
-        place = f"metadata.parties[{index}]"
-        party = as_object(item, place)
-        tickets = as_list(party.get("tickets") or [], f"{place}.tickets")
-        parties.append(
-            Group(
-                clean(as_text(party.get("column_id") or "", f"{place}.column_id")),
-                clean(as_text(party.get("name") or "", f"{place}.name")),
-                _named(party.get("candidates"), names, f"{place}.candidates"),
-                tuple(_named(ticket, names, f"{place}.tickets") for ticket in tickets),
-            )
+    parties = [
+        Group(
+            clean(party.column_id or ""),
+            clean(party.name or ""),
+            _named(party.candidates, names, f"metadata.parties[{at}].candidates"),
+            tuple(_named(t, names, f"metadata.parties[{at}].tickets") for t in party.tickets or ()),
         )
+        for at, party in enumerate(listed)
+    ]
     members = list(chain.from_iterable(party.candidates for party in parties))
     if len(set(members)) < len(members):
         raise InputError("metadata.parties: a candidate is in two parties")
     return parties
 
 
-def _above(atl: list[Any], parties: Sequence[Group], names: Sequence[str]) -> Rankings:
-    ranked = _indexes(column(atl, "parties", "atl"), len(parties), "atl[{}].parties", "party")
+def _above(atl: Sequence[_Above], parties: Sequence[Group], names: Sequence[str]) -> Rankings:
+    ranked = _indexes([vote.parties for vote in atl], len(parties), "atl[{}].parties", "party")
     check_shape(len(atl), len(names))
     by_group = expand_groups(ranked, group_members(parties, names))
     rankings = np.pad(by_group, ((0, 0), (0, len(names))), constant_values=END)[:, : len(names) + 1]
-    for row, index in enumerate(column(atl, "ticket_index", "atl")):
-        if index is None:
+    for row, vote in enumerate(atl):
+        if (index := vote.ticket_index) is None:
             continue
-        tickets = parties[ranked[row, 0]].tickets if atl[row]["parties"] else ()
-        if type(index) is not int or not 0 <= index < len(tickets):
+        tickets = parties[ranked[row, 0]].tickets if vote.parties else ()
+        if not 0 <= index < len(tickets):
             raise InputError(f"atl[{row}].ticket_index must pick one of its party's tickets")
         ticket = pad_rankings([[names.index(name) for name in tickets[index]]])[0]
         rankings[row] = END

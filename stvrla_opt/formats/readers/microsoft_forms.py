@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from stvrla_opt.election import ReadOptions, pad_rankings
+from stvrla_opt.election import END, ReadOptions, pad_rankings
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.cell_labels import CellCodes
@@ -72,11 +72,11 @@ def _contest(
     request: Request, stack: RowStack, codes: CellCodes, cards: CardCollector
 ) -> FiledContest:
     name, options = request.offer.name, request.options
-    marks, counts = stack.stacked()
-    lengths = np.unique((marks >= 0).sum(axis=1))
+    found = codes.contest(*stack.stacked())
+    lengths = np.unique((found.rankings != END).sum(axis=1))
     if options.contest is None and len(lengths[lengths > 0]) > 1:
         raise InputError(
             f"the answers to {shown(name)} differ in length, as ticked boxes do and a form's "
             f"rankings do not; if they are rankings, add --contest {shown(name)}"
         )
-    return replace(codes.contest(marks, counts), name=name, records=cards.records())
+    return replace(found, name=name, records=cards.records())

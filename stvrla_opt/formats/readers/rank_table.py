@@ -12,8 +12,17 @@ from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Reques
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN
 from stvrla_opt.formats.ballots.rank_columns import RankColumns, find_columns, rank_header
+from stvrla_opt.formats.ballots.roles import UNUSED
 from stvrla_opt.formats.ballots.rows import CHUNK_ROWS, RowStack
-from stvrla_opt.formats.files.table import Row, Table, full_rows, is_total, row_chunks, trimmed
+from stvrla_opt.formats.files.table import (
+    Row,
+    Table,
+    full_rows,
+    if_no_ballot,
+    is_total,
+    row_chunks,
+    trimmed,
+)
 from stvrla_opt.formats.values import clean, keyword, shown, some
 from stvrla_opt.wording import counted
 
@@ -53,6 +62,7 @@ class Dialect:
     plain: Mapping[Offer, int] = field(default_factory=dict)
     """The contests that take one column each."""
     lines_overvote: bool = False
+    cards: Callable[[CardRecords | None], CardRecords | None] = lambda records: records
     finish: Callable[[FiledContest, RankedRows], FiledContest] = lambda found, _: found
 
 
@@ -86,6 +96,7 @@ def open_ranks(table: Table, columns: RankColumns, dialect: Dialect) -> Contents
         wanted = [ranked_rows(*request) for request in requests]
         pictures = _pictured_write_ins(table, columns, [c for w in wanted for c in w.ranks])
         filled = table.filled(pictures) if pictures else table
+        table.header_line = columns.line
         cards, notes = CardCollector(), list[str]()
         for lines, rows in row_chunks(
             full_rows(_ballot_rows(filled, columns, notes), width), width
@@ -99,7 +110,7 @@ def open_ranks(table: Table, columns: RankColumns, dialect: Dialect) -> Contents
                 f"Skipped {counted(filled.empty_rows, 'row')} of empty cells; if they are blank "
                 "cards, count them with --informal."
             )
-        every = cards.records() if at is None else each_card_once(cards.records())
+        every = dialect.cards(cards.records()) if at is None else each_card_once(cards.records())
 
         def finish(rows: RankedRows) -> FiledContest:
             pictured = any(column in rows.ranks for cells in pictures.values() for column in cells)
@@ -141,7 +152,7 @@ def _pictured_write_ins(
 def _ballot_rows(table: Table, columns: RankColumns, notes: list[str]) -> Iterator[Row]:
     """The rows below the header, less repeats of it, comments and totals."""
     width, first_rank = len(columns.roles.headings), min(map(min, columns.contests.values()))[1]
-    header = [keyword(heading) for heading in columns.roles.headings]
+    header = list(map(keyword, columns.roles.headings))
     familiar: set[str] = set()
     skipped = []
     padded, short_rows, line, length, alone = False, 0, 0, width, ""
@@ -163,10 +174,10 @@ def _ballot_rows(table: Table, columns: RankColumns, notes: list[str]) -> Iterat
         short_rows += length < width
         padded = padded or (length >= width and not cells[-1])
         yield row
-    if short_rows == 1 and length < width and (padded or length <= first_rank):
+    if short_rows == 1 and not table.sheet and length < width and (padded or length <= first_rank):
         raise InputError(
             f"line {line}: only this last row is short of cells, so the file may be cut off or "
-            "end in a footnote; complete the row or remove it"
+            f"end in a footnote. If it is a whole ballot, complete its cells. {if_no_ballot(line)}"
         )
     if " " in alone:
         notes.append(
@@ -183,13 +194,18 @@ def _check_next_column(
 ) -> None:
     """A last rank with a misspelt heading would otherwise be dropped."""
     column, codes = max(ranked.ranks) + 1, ranked.codes
-    if column in columns.unused and ranked.ranks[0] not in columns.unused:
+    if (
+        column in columns.unused
+        and columns.roles.headings[column] != UNUSED
+        and ranked.ranks[0] not in columns.unused
+    ):
         values = {clean(row[column]) for row in rows} - {""}
         names = {value for value in values if value in codes.labels and not value.isdigit()}
         if 2 * len(names) > len(values):
             raise InputError(
                 f"line {columns.line}: the column {shown(columns.roles.headings[column])} holds "
-                f"candidates' names; head it 'Rank {len(ranked.ranks) + 1}', or remove it"
+                f"candidates' names; head it 'Rank {len(ranked.ranks) + 1}', or add "
+                "--column unused=HEADING"
             )
 
 
@@ -205,7 +221,11 @@ def _check_not_transposed(headings: Sequence[str], names: Sequence[str]) -> None
 def _column_notes(columns: RankColumns, ranks: Sequence[int]) -> list[str]:
     notes = []
     headings = columns.roles.headings
-    if unused := [headings[c] or f"column {c + 1}" for c in columns.unused if c not in ranks]:
+    if unused := [
+        headings[c] if headings[c] not in ("", UNUSED) else f"column {c + 1}"
+        for c in columns.unused
+        if c not in ranks
+    ]:
         notes.append(f"Columns not used: {some(unused)}.")
     if (
         columns.roles.count is not None

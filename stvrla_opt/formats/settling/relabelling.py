@@ -11,7 +11,7 @@ from stvrla_opt.election.rankings import close_up
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN, alias_of, label_meanings
-from stvrla_opt.formats.settling.doubts import check_labels
+from stvrla_opt.formats.settling.unclear_labels import check_labels
 from stvrla_opt.formats.values import plain_cell, shown, some
 from stvrla_opt.rules.marks import is_write_in_line
 
@@ -27,8 +27,15 @@ def relabelled(filed: FiledContest, options: ReadOptions) -> FiledContest:
         contest = replace(contest, write_ins=_distinct([*(contest.write_ins or ()), pool]))
     people = set(map(plain_cell, options.candidate))
     contest = replace(contest, write_ins=[n for n in contest.write_ins or () if n not in people])
+    vouched = people | set(map(str, found.values()))
+    for name in () if filed.converted else set(contest.write_ins or ()) - vouched:
+        if name.istitle() and name.isalpha() and len(name) < 5:
+            contest = contest.objecting(
+                f"{shown(name)} could be the write-in pool or a candidate. Say which with "
+                f"--write-in or --candidate {shown(name)}"
+            )
     if contest.first_lines is not None:
-        contest = check_labels(contest, people | set(map(str, found.values())))
+        contest = check_labels(contest, vouched)
     with about_file("--withdrawn"):
         out = [n for text in options.withdrawn for n in parse_names(text, contest.candidates)]
     return replace(contest, withdrawn=_distinct([*contest.withdrawn, *out]))
@@ -82,6 +89,11 @@ def _notes(filed: FiledContest, options: ReadOptions, found: Mapping[str, str | 
             notes.append(f"{flag_of(option)} did nothing: the file has no label {some(idle)}.")
     if set(options.ballot_style) - set(filed.applied.ballot_style):
         notes.append("--ballot-style did nothing: only Clear Ballot's files need it.")
+    for option in ("column", "ignore"):
+        if set(getattr(options, option)) - set(getattr(filed.applied, option)):
+            notes.append(f"{flag_of(option)} did nothing: the file is not a table.")
+    if ignored := [text for text in options.ignore if text in filed.applied.ignore]:
+        notes.append(f"As --ignore says, these lines or sheets were not read: {some(ignored)}.")
     return notes
 
 

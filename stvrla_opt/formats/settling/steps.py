@@ -33,6 +33,7 @@ from stvrla_opt.formats.ballots.cards import (
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.settling.relabelling import relabelled
 from stvrla_opt.formats.settling.resolving import choose_marks_rule, resolved, with_pools_settled
+from stvrla_opt.formats.values import shown
 from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted, listed
 
@@ -46,6 +47,11 @@ def settle(
 ) -> Election:
     """Apply the user's choices, resolve marks, take out the withdrawn and merge equal rankings."""
     check_names(filed.candidates)
+    if filed.other_rule:
+        named = f"names the counting rule {shown(filed.other_rule)}, which is not supported"
+        if rules is None:
+            raise InputError(f"the file {named}; to count it by another, give --rules")
+        filed = filed.noting(f"The file {named}; it is counted by the {rules} rule.")
     if filed.write_ins is None:
         filed = replace(filed, write_ins=list(filter(is_write_in, filed.candidates)))
     filed = relabelled(filed, options)
