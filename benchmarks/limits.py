@@ -29,12 +29,14 @@ from benchmarks.common import Target, megabytes, report_targets
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import read_election
 
-REFUSAL_SECONDS = 10
+REFUSAL_SECONDS = 5
+REFUSAL_MEGABYTES = 500
 TOO_MANY_ROWS = 21_000_000
 NAMES = ("Ash", "Birch", "Cedar", "Elm", "Fir", "Hazel", "Larch", "Oak")
 RANKS = (1, 2, 3, 4)
 ORDERS = list(permutations(NAMES, len(RANKS)))
 OVALS = [(rank, name) for name in NAMES for rank in RANKS]
+FAR_CELL = '<row><c r="XFD1" s="0">{}</c></row>'
 SHEET = "xl/worksheets/sheet1.xml"
 
 Order = tuple[str, ...]
@@ -190,9 +192,12 @@ def over_limits(name: str, layout: Layout) -> Iterator[tuple[str, Layout, Iterab
         yield "rows of ballots", layout, chain([good], repeat("<row></row>" * 100_000, blocks))
         yield "limit of 20,000,000 rows", layout, [good, f'<row r="{TOO_MANY_ROWS}"></row>']
         yield "bytes in an unpacked workbook", layout, repeat(" " * 10**7, 101)
+        yield "tags in one row", layout, [good, "<row>", "<c/>" * 10**7, "</row>"]
+        yield "lies beyond", layout, [good, FAR_CELL.format("<v>1</v>") * 20_000]
     elif "JSON" in name:
         yield "nesting", layout, [good, ",", "[" * 10**6]
-        yield "a record is over the limit", layout, chain([good, ',"'], repeat("x" * 10**7, 50))
+        yield "a record is over the limit", layout, chain([good, ',"'], repeat("x" * 10**7, 20))
+        yield "its packed size", layout, chain([good], repeat(" " * 10**7, 300))
     elif name in ("CDF XML", "Hart"):
         root = "<Cvr>" if name == "Hart" else good
         entity = '<!DOCTYPE a [<!ENTITY b "c">]>'
@@ -220,14 +225,16 @@ def capped_read(path: Path, caps: argparse.Namespace) -> tuple[int | str, float,
     return result, time.process_time() - start, peak
 
 
-def measure(path: Path, caps: argparse.Namespace) -> tuple[int | str, float, str]:
+def measure(path: Path, caps: argparse.Namespace) -> tuple[int | str, bool, str]:
+    """The result, whether it came as soon as a refusal must, and its cost."""
     # A process forked from a fresh server does not inherit this one's peak.
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         try:
             result, seconds, peak = pool.submit(capped_read, path, caps).result()
         except BrokenExecutor:
-            return "killed", caps.seconds, "killed at the cap"
-    return result, seconds, f"{seconds:.1f} s, {peak:.0f} MB"
+            return "killed", False, "killed at the cap"
+    quick = seconds < REFUSAL_SECONDS and peak < REFUSAL_MEGABYTES
+    return result, quick, f"{seconds:.1f} s, {peak:.0f} MB"
 
 
 def targets(path: Path, given: argparse.Namespace) -> Iterator[Target]:
@@ -240,8 +247,8 @@ def targets(path: Path, given: argparse.Namespace) -> Iterator[Target]:
             yield Target(f"{name}: {size:,} cards", cost if met else f"{cost}: {result}", met)
         for cause, changed, cards in over_limits(name, layout):
             changed.write(path, cards)
-            result, seconds, cost = measure(path, given)
-            met = cause in str(result) and seconds < REFUSAL_SECONDS
+            result, quick, cost = measure(path, given)
+            met = cause in str(result) and quick
             yield Target(f"{name}: refused ({cause})", cost if met else f"{cost}: {result}", met)
 
 

@@ -67,11 +67,11 @@ def read_each(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
     """An election for each reading. All that take the file's layout alike share one pass."""
     passes = defaultdict(list)
     for index, how in enumerate(readings):
-        passes[how.options.amended, how.options.column, how.options.ignore].append(index)
+        passes[how.options.column, how.options.ignore].append(index)
     found: dict[int, Election] = {}
     for indexes in passes.values():
         found |= zip(indexes, _in_one_pass(path, [readings[i] for i in indexes]), strict=True)
-    return _sharing_export([found[index] for index in range(len(readings))])
+    return sharing_export([found[index] for index in range(len(readings))])
 
 
 def _in_one_pass(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
@@ -136,7 +136,7 @@ def read_contests(
         for text in how.options.withdrawn:
             if not any(text in election.read_options.withdrawn for election in elections):
                 raise InputError(f"--withdrawn: no candidate is called {shown(text)}")
-        return Contests(_sharing_export(elections), left_out)
+        return Contests(sharing_export(elections), left_out)
 
 
 def _reading(
@@ -230,7 +230,7 @@ def _settled(offer: Offer, filed: FiledContest, how: Reading) -> Election:
     return settle(filed, how.seats, how.rules, how.informal, how.options)
 
 
-def _sharing_export(elections: list[Election]) -> list[Election]:
+def sharing_export(elections: list[Election]) -> list[Election]:
     """With one list of the file's cards for all. A contest that had none is on every card."""
     export = next((e.export for e in elections if e.export is not None), None)
     if export is None:
@@ -238,6 +238,8 @@ def _sharing_export(elections: list[Election]) -> list[Election]:
 
     def sharing(election: Election) -> Election:
         records, own = election.records, election.export
+        if own is export:
+            return election
         if records is not None and (own is None or own.ids is not export.ids):
             same = records.ids is export.ids
             indexes = np.arange(len(export.ids)) if same else indexes_in(records.ids, export.ids)

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike
 
 from stvrla_opt.election import Election
-from stvrla_opt.formats.reading import Reading, read_each
+from stvrla_opt.formats.files.given import BallotFile
+from stvrla_opt.formats.reading import Reading, read_each, sharing_export
+from stvrla_opt.legacy.reading import is_earlier, read_as_released
 from stvrla_opt.plan.margin import Margin
 from stvrla_opt.plan.model import Plan
 
 
 def read_election_for(
     plan: Plan | Margin,
-    path: str | PathLike[str],
+    path: BallotFile,
     *,
     winners: str | None = None,
     name: str | None = None,
@@ -22,12 +23,24 @@ def read_election_for(
     how = _reading(plan)
     if contest:
         how = replace(how, options=replace(how.options, contest=contest))
-    return _as_planned(plan, read_each(path, [how])[0]).announced(winners, name)
+    return _read(path, [(plan, how)])[0].announced(winners, name)
 
 
-def read_elections_for(plans: Sequence[Plan | Margin], path: str | PathLike[str]) -> list[Election]:
+def read_elections_for(plans: Sequence[Plan | Margin], path: BallotFile) -> list[Election]:
     """The same for several plans, each with its own options, in one pass over the file."""
-    return list(map(_as_planned, plans, read_each(path, list(map(_reading, plans)))))
+    return _read(path, [(plan, _reading(plan)) for plan in plans])
+
+
+def _read(path: BallotFile, asked: Sequence[tuple[Plan | Margin, Reading]]) -> list[Election]:
+    current = iter(read_each(path, [how for plan, how in asked if not is_earlier(plan.election)]))
+    elections = [
+        read_as_released(plan.election, path, how) if is_earlier(plan.election) else next(current)
+        for plan, how in asked
+    ]
+    return [
+        _as_planned(plan, election)
+        for (plan, _), election in zip(asked, sharing_export(elections), strict=True)
+    ]
 
 
 def _reading(plan: Plan | Margin) -> Reading:

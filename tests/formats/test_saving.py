@@ -10,6 +10,8 @@ import pytest
 
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import limits, read_election
+from stvrla_opt.formats.files.source import open_source
+from stvrla_opt.formats.files.workbook import sheet_tables
 from stvrla_opt.formats.values import whole
 from tests.formats.test_samples import (
     BALLOTS,
@@ -156,3 +158,60 @@ def test_brackets_in_names_are_not_nesting(tmp_path):
     name = '\\"' + "[" * 50
     text = SAMPLES["native"].replace('"seats"', f'"name": "{name}", "seats"')
     assert read(tmp_path, text).name.endswith("[[[")
+
+
+def with_sheet_rows(rows):
+    archive = zipfile.ZipFile(io.BytesIO(workbook(Votes=[["Rank 1"], ["Birch"]])))
+    members = {name: archive.read(name).decode() for name in archive.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    members[sheet] = members[sheet].replace("</sheetData>", f"{rows}</sheetData>")
+    return zipped(members)
+
+
+def test_an_empty_cell_in_the_last_column_costs_nothing(tmp_path):
+    book = with_sheet_rows('<row><c t="str"><v>Ash</v></c><c r="XFD1" s="0"/></row>' * 400)
+    assert read(tmp_path, book).valid == 401
+    (table,) = sheet_tables(open_source(tmp_path / "ballots"))
+    assert {len(cells) for _, cells in table.rows()} == {1}
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ('<row><c r="XFD1"><v>1</v></c></row>' * 400, "before a far-off column"),
+        ("<row>" + "<c/>" * 600_000 + "</row>", "tags in one row"),
+        ('<row r="1"><c><v>1</v></c></row>', "row 1 comes after row 2"),
+    ],
+    ids=["far", "wide", "unordered"],
+)
+def test_sheets_that_no_program_writes(tmp_path, rows, cause):
+    (path := tmp_path / "book").write_bytes(with_sheet_rows(rows))
+    with pytest.raises(InputError, match=cause):
+        list(sheet_tables(open_source(path))[0].rows())
+
+
+@pytest.mark.parametrize(
+    ("limit", "text", "cause"),
+    [
+        ("MAX_PLAN_BYTES", "[1, 2]", "bytes in a plan"),
+        ("MAX_PLAN_BRACKETS", '[[], {}, "[]"]', "lists and objects"),
+        ("MAX_NESTING", "[[[]]]", "levels of nesting"),
+    ],
+)
+def test_a_plan_is_read_within_limits(cli, tmp_path, monkeypatch, limit, text, cause):
+    monkeypatch.setattr(limits, limit, 2)
+    (tmp_path / "plan.json").write_text(text)
+    assert f"over the limit of 2 {cause}" in cli("verify", "plan.json", "plan.json").stderr
+
+
+def test_an_archive_may_not_grow_without_bound(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "_LARGE_BYTES", 10_000)
+    text = SAMPLES["native"] + " " * 10**6
+    for content in (gzip.compress(text.encode()), zipped({"a": text})):
+        assert "times its packed size" in refusal(tmp_path, content)
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_a_file_left_on_the_disk_reads_alike(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr("stvrla_opt.formats.files.source._HELD_BYTES", 1)
+    assert ballots(read(tmp_path, SAMPLES[kind])) == BALLOTS

@@ -222,6 +222,7 @@ def test_cdf_takes_the_current_snapshot_and_only_votes(tmp_path):
 def test_json_records_may_straddle_blocks(tmp_path, monkeypatch):
     for block in (1, 7, 64):
         monkeypatch.setattr("stvrla_opt.formats.files.json_stream._BLOCK", block)
+        monkeypatch.setattr("stvrla_opt.formats.files.json_values._BLOCK", block)
         assert ballots(read(tmp_path, EXPORTS["dominion json"])) == BALLOTS
         assert ballots(read(tmp_path, EXPORTS["cdf json"])) == BALLOTS
 

@@ -10,7 +10,7 @@ from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import without_id
 from stvrla_opt.formats.values import shown
 
-_SURNAME = re.compile(r"(?i:blank|none|null|skip|empty)|NA|Na|Nan")
+_SURNAME = re.compile(r"(?i:blank|none|null|skip|empty)|NA")
 _VENDORS_WORDS = ("skipped", "undervote", "overvote")
 _PADDING_SHARE = 0.75
 """Of the ranks after a word that pads ballots, nearly all hold it again."""

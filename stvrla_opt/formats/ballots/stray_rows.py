@@ -31,7 +31,9 @@ class BallotRows:
 
     def _is_alike(self, cells: Sequence[str]) -> bool:
         """Whether each cell is of its column's kind. One name may be met nowhere else."""
-        if any(cells[len(self._shapes) :]):
+        cells = [*cells, *[""] * (len(self._shapes) - len(cells))]
+        always_filled = (c for c, shapes in enumerate(self._shapes) if not shapes & {"", _NAME})
+        if any(cells[len(self._shapes) :]) or not all(cells[column] for column in always_filled):
             return False
         odd = [
             (column, cell)
@@ -39,12 +41,11 @@ class BallotRows:
             if cell and self._shape(cell) not in self._shapes[column] and not self._free[column]
             if not (column in self._ranks and marker_code(cell) is not None)
         ]
-        filled = sum(map(bool, cells))
         if not odd:
-            return filled >= min(2, sum("" not in shapes for shapes in self._shapes))
+            return not all(free for cell, free in zip(cells, self._free, strict=True) if cell)
         column, cell = odd[0]
         is_name = column in self._ranks and not _DIGITS.search(cell) and not cell.endswith(":")
-        return len(odd) == 1 and is_name and filled > 1
+        return len(odd) == 1 and is_name and sum(map(bool, cells)) > 1
 
     def above_header(self) -> list[str]:
         return [

@@ -1,0 +1,40 @@
+"""Plans of releases 1.0.0 and 1.1.0, over files that are now read differently or refused."""
+
+import pytest
+
+from tests.conftest import ROOT
+
+STORED = ROOT / "tests" / "stored" / "readings"
+
+
+def verified(cli, name):
+    return cli("verify", STORED / f"{name}.json", STORED / f"{name}.csv")
+
+
+@pytest.mark.parametrize("name", ["labels", "other-cards", "places-in-ids", "two-scanners"])
+def test_a_plan_is_read_against_its_file_as_it_was(cli, name):
+    result = verified(cli, name)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("blank", "'Blank' could mean an empty rank"),
+        ("above-header", "line 1 is above the header"),
+        ("overvote-rank", "'overvote_rank' may be no candidate's"),
+    ],
+)
+def test_what_an_earlier_reading_lost_is_a_conflict(cli, name, cause):
+    result = verified(cli, name)
+    said = " ".join((result.stdout + result.stderr).split())
+    assert ("Conflict: " in said, cause in said, "--candidate" in said) == (True, True, False)
+    files = STORED / f"{name}.json", STORED / f"{name}.csv"
+    started = cli("audit", "start", *files, "--seed", "7" * 20, "--out", "audit")
+    assert (started.returncode, cause in " ".join(started.stderr.split())) == (2, True)
+
+
+def test_another_file_is_still_not_the_plans(cli, tmp_path):
+    (tmp_path / "votes.csv").write_text((STORED / "labels.csv").read_text().replace("60", "61"))
+    result = cli("verify", STORED / "labels.json", "votes.csv")
+    assert "not the candidates and ballots" in result.stdout + result.stderr
