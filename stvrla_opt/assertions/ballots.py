@@ -1,6 +1,6 @@
 """Distinct rankings in a layout that answers "who comes first among these?" in one pass."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
@@ -38,7 +38,10 @@ class Ballots:
         self.valid: Mask = rankings[:, 0] != END
         self.valid_weights = self.weights * self.valid
         self.cards = int(counts.sum())
-        self.leader = lru_cache(self.cache_size(keys.itemsize))(self._leader)
+        self.leader = lru_cache(self.cache_size(keys.itemsize))(
+            partial(_leader, self.keys, self.unranked)
+        )
+        """Each ranking's least key among some candidates."""
 
     @classmethod
     def of(cls, election: Election) -> Self:
@@ -57,15 +60,6 @@ class Ballots:
         """How many arrays with one entry a ranking a cache may keep."""
         return max(_FEWEST_CACHED, min(4096, _CACHE_BYTES // (bytes_each * max(1, len(self)))))
 
-    def _leader(self, among: frozenset[int]) -> Keys:
-        """Each ranking's least key among these candidates."""
-        if len(self) < _LONG_ROWS:
-            return np.asarray(self.keys[list(among)].min(axis=0, initial=self.unranked))
-        leader = np.full(len(self), self.unranked, self.keys.dtype)
-        for candidate in among:
-            np.minimum(leader, self.keys[candidate], out=leader)
-        return leader
-
     def candidate(self, keys: Keys) -> Keys:
         """The candidate in each key, or `nobody`."""
         return keys & keys.dtype.type((1 << self._shift) - 1)
@@ -82,3 +76,12 @@ class Ballots:
 
     def total(self, mask: Mask) -> int:
         return int(np.einsum("i,i", self.counts, mask))
+
+
+def _leader(keys: Keys, unranked: int, among: frozenset[int]) -> Keys:
+    if keys.shape[1] < _LONG_ROWS:
+        return np.asarray(keys[list(among)].min(axis=0, initial=unranked))
+    leader = np.full(keys.shape[1], unranked, keys.dtype)
+    for candidate in among:
+        np.minimum(leader, keys[candidate], out=leader)
+    return leader

@@ -1,7 +1,8 @@
 """Where each ballot can be at each moment of an assertion, and the classes that agree on it all."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ def locate(ballots: Ballots, watch: Watch) -> tuple[NDArray[np.intp], Holdings]:
     """The rankings that a watched candidate may hold, and their holdings."""
     moment = watch.moment
     leader = ballots.leader(moment.sure)
-    rows = np.flatnonzero((leader == ballots.leader(watch.holders)) & (leader < ballots.unranked))
+    rows = ((leader == ballots.leader(watch.holders)) & (leader < ballots.unranked)).nonzero()[0]
     leader = leader[rows]
     holder = ballots.candidate(leader)
     found = holder.astype(np.int32) << HOLDER
@@ -67,7 +68,8 @@ def locate(ballots: Ballots, watch: Watch) -> tuple[NDArray[np.intp], Holdings]:
     return rows, found
 
 
-class Classes(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Classes:
     """Rankings, grouped by their holdings at some moments."""
 
     member: NDArray[np.intp]
@@ -107,7 +109,7 @@ def _distinct(
         return distinct.astype(np.intp), inverse
     position = np.zeros(below, np.intp)
     position[values] = 1
-    distinct = np.flatnonzero(position)
+    distinct = position.nonzero()[0]
     position[distinct] = np.arange(len(distinct))
     return distinct, position[values]
 
@@ -118,9 +120,8 @@ def classifier(ballots: Ballots) -> Callable[[tuple[Watch, ...]], Classes]:
     located = lru_cache(ballots.cache_size(8))(lambda watch: locate(ballots, watch))
 
     @lru_cache(maxsize=ballots.cache_size(12))
-    def classes(watches: tuple[Watch, ...]) -> Classes:
-        if not watches:
-            return Classes.one(ballots)
-        return classes(watches[:-1]).split(*located(watches[-1]))
+    def split(classes: Classes, watch: Watch) -> Classes:
+        return classes.split(*located(watch))
 
-    return classes
+    one = Classes.one(ballots)
+    return lambda watches: reduce(split, watches, one)

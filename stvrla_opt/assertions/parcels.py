@@ -4,8 +4,8 @@ A ballot's route is its ranking as far as its holder, less those whom it is sure
 over. Ballots with one route have had the same holders, and so are in one parcel.
 """
 
-from collections.abc import Callable, Iterable
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,8 +35,9 @@ class Routes:
         ]
         self._starts = np.cumsum([0, *map(len, self._places)])
         cells_each = 1 + int(self._starts[-1]) // len(ballots)
-        self._codes: Callable[[tuple[Moment, ...]], Codes]
-        self._codes = lru_cache(ballots.cache_size(8 * cells_each))(self._all_codes)
+        self._codes = lru_cache(ballots.cache_size(8 * cells_each))(
+            partial(_all_codes, self._places, self._base, self.longest)
+        )
 
     def codes(self, earlier: tuple[Moment, ...], rows: NDArray[np.intp], holders: Keys) -> Codes:
         """The routes of these rankings to their `holders`, after the `earlier` moments."""
@@ -61,21 +62,21 @@ class Routes:
             code = code * self._base + candidate + 1
         return code
 
-    def _all_codes(self, earlier: tuple[Moment, ...]) -> Codes:
-        """The route to every place of every ranking."""
-        stands_until, waits_until, gone_by = _timetable(earlier, self._ballots.nobody)
-        first = self._places[0]
-        codes = np.empty(self._starts[-1], np.int64)
-        code = codes[: len(first)] = first + 1
-        # A ballot goes no further than a first preference who stands, or whose surplus waits.
-        held_until = np.maximum(stands_until, waits_until)[first]
-        for start, named in zip(self._starts[1:], self._places[1:], strict=False):
-            code, held_until = code[: len(named)], held_until[: len(named)]
-            longer = np.minimum(code, self.longest) * self._base + named + 1
-            code = np.where(gone_by[named] <= held_until, code, longer)
-            codes[start : start + len(named)] = code
-            held_until = np.maximum(held_until, stands_until[named])
-        return codes
+
+def _all_codes(
+    places: Sequence[NDArray[np.intp]], base: int, longest: int, earlier: tuple[Moment, ...]
+) -> Codes:
+    """The route to every place of every ranking, place by place."""
+    stands_until, waits_until, gone_by = _timetable(earlier, base - 1)
+    codes = [places[0].astype(np.int64) + 1]
+    # A ballot goes no further than a first preference who stands, or whose surplus waits.
+    held_until = np.maximum(stands_until, waits_until)[places[0]]
+    for named in places[1:]:
+        code, held_until = codes[-1][: len(named)], held_until[: len(named)]
+        longer = np.minimum(code, longest) * base + named + 1
+        codes.append(np.where(gone_by[named] <= held_until, code, longer))
+        held_until = np.maximum(held_until, stands_until[named])
+    return np.concatenate(codes)
 
 
 def _timetable(moments: tuple[Moment, ...], candidates: int) -> NDArray[np.intp]:

@@ -87,7 +87,7 @@ class ScoreRange:
         for end, rate in enumerate(_ends(pile)):
             onward = self._with_anyone(back, source_after(rules, pile.candidate, end))
             low, high, fall, rise = onward
-            if rules.surplus_over == "papers":
+            if rules.resets_values:
                 taken = -multiplier * rate // ONE
                 low, high = low + taken, high + taken
                 if rate == 0 and drops_empty_surplus(rules):
@@ -99,7 +99,7 @@ class ScoreRange:
                 )
         (low, high, fall, rise), other = options[0], options[-1]
         low, high = min(low, other[0]), min(high, other[1])
-        if rules.surplus_over == "continuing value":
+        if rules.skips_exhausted:
             low, high = min(low, 0), max(high, 0)
         return low, high, min(fall, other[2]), max(rise, other[3])
 

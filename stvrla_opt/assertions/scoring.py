@@ -45,19 +45,21 @@ def units(rate: Decimal) -> int:
 
 def resumes(moments: Sequence[Moment], time: int, winner: int) -> int:
     """The first moment at which the ballots of one seated at `time` are back in the count."""
-    later = range(time + 1, len(moments))
-    return next((t for t in later if winner in moments[t].moved), len(moments))
+    time += 1
+    while time < len(moments) and winner not in moments[time].moved:
+        time += 1
+    return time
 
 
 def source_after(rules: Rules, winner: int, end: int) -> Source:
-    if rules.surplus_over == "papers":
+    if rules.resets_values:
         return winner, end
-    return None if rules.parcels == "none" else SCALED
+    return SCALED if rules.floors_parcels else None
 
 
 def drops_empty_surplus(rules: Rules) -> bool:
     """Whether the ballots of a winner on exactly a quota stay out of later piles' divisors."""
-    return rules.surplus_over == "papers" and not rules.empty_surplus_moves
+    return rules.resets_values and not rules.empty_surplus_moves
 
 
 class _Transfer(NamedTuple):
@@ -68,7 +70,8 @@ class _Transfer(NamedTuple):
     """The range, if the cases try values that span it together."""
 
 
-def _transfer(cases: Sequence[Pile]) -> _Transfer:
+@lru_cache(maxsize=1024)
+def _transfer(cases: tuple[Pile, ...]) -> _Transfer:
     first = cases[0]
     if first.trial is not None:
         ends = [tuple(units(pile.trial or _ZERO) for pile in cases)]
@@ -114,7 +117,7 @@ class Scorer:
         if (time, source) not in self._known:
             scores = self._onward(time + 1, source).copy()
             for holder in self._moments[time].seated.union(self._weights[time]):
-                held = np.flatnonzero(self._holders[time] == holder)
+                held = (self._holders[time] == holder).nonzero()[0]
                 if len(held):
                     scores[:, held] = self._with(holder, time, source, held, scores.take(held, 1))
             self._known[time, source] = scores
@@ -138,7 +141,7 @@ class Scorer:
         if transfer:
             scores = gain + self._passed_on(holder, time, held, flags, transfer)
         else:
-            scores = gain + (np.zeros_like(elsewhere) if seated else elsewhere)
+            scores = gain + (0 * elsewhere if seated else elsewhere)
         if doubts := any_flags & (UNSURE if source is None else UNSURE | DELAYED):
             np.minimum(scores, elsewhere, out=scores, where=(flags & doubts) != 0)
         return scores
@@ -157,13 +160,14 @@ class Scorer:
         options = []
         for end, rate in enumerate(transfer.ends):
             onward = self._onward(back, source_after(rules, winner, end)).take(held, 1)
-            if rules.surplus_over == "papers":
+            if rules.resets_values:
                 onward -= multiplier * rate // ONE + (multiplier * rate % ONE > 0)
                 if drops_empty_surplus(rules):
                     np.minimum(onward, 0, out=onward, where=rate == 0)
                 options.append(onward)
                 continue
-            onward -= multiplier
+            if multiplier:
+                onward -= multiplier
             if transfer.spanned is None:
                 options.append(rate * onward // ONE)
             else:

@@ -38,6 +38,7 @@ class Methods:
         check_reported(election, self.count)
         self.attempts: dict[str, Attempt] = {}
         self._costs: dict[tuple[Assertion, ...], AuditCost] = {}
+        """Those of pooled audits, which are slow to find."""
 
     @property
     def by_pairs(self) -> bool:
@@ -112,10 +113,14 @@ class Methods:
             self.attempts["mismatch"] = self._mismatch(_BRIEFLY)
 
     def cost(self, attempt: Attempt) -> AuditCost:
-        assertions = attempt.assertions
-        if assertions not in self._costs:
-            self._costs[assertions] = audit_cost(assertions, self.task.election, self.task.settings)
-        return self._costs[assertions]
+        task = self.task
+        if not task.settings.is_pooled:
+            return audit_cost(attempt.assertions, task.election, task.settings)
+        if attempt.assertions not in self._costs:
+            self._costs[attempt.assertions] = audit_cost(
+                attempt.assertions, task.election, task.settings
+            )
+        return self._costs[attempt.assertions]
 
     def margin(self, attempt: Attempt) -> float:
         """With nothing to assert, it is as wide as a margin can be."""

@@ -7,8 +7,6 @@ be added to a claim. The right multiple leaves the sum almost independent of the
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Votes
@@ -18,6 +16,7 @@ from stvrla_opt.search.paths.evaluation import (
     Evaluation,
     Floats,
     Flow,
+    Flows,
     as_multiplier,
     trimmed,
 )
@@ -112,7 +111,7 @@ class _Forms:
             s.winner: 0.5 if s.winner in unsure else s.position for s in closure.surpluses
         }
         self.barred = tallies.surpluses.never_favoured(closure.surpluses)
-        self.rates = {s.winner: float(s.likely) for s in closure.surpluses}
+        self.flows = Flows(self.evaluation, {s.winner: float(s.likely) for s in closure.surpluses})
         self.losses: dict[int, float] = {}
         """What it costs the margin to take each ballot of a pile at the worse end of the range."""
         self.sizes: dict[int, float] = {}
@@ -121,16 +120,18 @@ class _Forms:
         claims = closure.statement.claims
         scale = 2 / sum(claim.weight * len(claim.sides) for claim in claims)
 
+        many = len(closure.surpluses) > _MOST_CORNERED
+
         def note(winner: int, flow: Flow) -> float:
             surplus = self.surpluses[winner]
             if surplus.width:
                 self.losses[winner] = scale * surplus.width * flow.loss(self.positions[winner])
                 self.sizes[winner] = max(flow.size, 1)
-                if not tallies.contest.rules.resets_values:
+                if many and not tallies.contest.rules.resets_values:
                     self.depths[winner] = flow.depth()
             return self._allowed(winner, flow.mean())
 
-        self.evaluation.flows(self.rates, note)
+        self.flows.multipliers(note)
         self.costliest = sorted(self.losses, key=lambda winner: (-self.losses[winner], winner))
 
     def _allowed(self, winner: int, multiplier: float) -> float:
@@ -167,7 +168,7 @@ class _Forms:
 
         tried: list[tuple[float, tuple[Case, ...], Floats]] = []
         for _ in range(_MOST_LEVELLINGS):
-            multipliers = self.evaluation.flows(self.rates, choose)
+            multipliers = self.flows.multipliers(choose)
             piles = [
                 s.pile._replace(multiplier=as_multiplier(multipliers[s.winner]))
                 for s in self.closure.surpluses
@@ -175,9 +176,10 @@ class _Forms:
             few = len(balanced) <= _MOST_CORNERED
             cases = corners(piles, balanced) if few else trials(piles, balanced, self.depths)
             sums = self.evaluation.sums(cases)
-            tried.append((float(sums.min()), cases, sums))
-            stalled = len(tried) > 1 and tried[-1][0] <= tried[-2][0] + _SLIGHT * abs(sums.max())
-            if stalled or np.ptp(sums) <= _SLIGHT * abs(sums.max()):
+            worst, best = min(sums.tolist()), max(sums.tolist())
+            stalled = bool(tried) and worst <= tried[-1][0] + _SLIGHT * abs(best)
+            tried.append((worst, cases, sums))
+            if stalled or best - worst <= _SLIGHT * abs(best):
                 break
             for winner, slope in slopes(cases, sums, balanced).items():
                 tilts[winner] += slope / self.sizes[winner]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -63,6 +63,7 @@ class Closures:
     def __init__(self, tallies: Tallies, steps: Steps) -> None:
         self.tallies, self.steps = tallies, steps
         self._objections = cache(self._event_objections)
+        self._widths = cache(self._combined_widths)
         self._closures: dict[object, Closure] = {}
 
     def best(
@@ -229,43 +230,48 @@ class Closures:
         self, path: Sequence[Moment], objections: Sequence[Objection]
     ) -> tuple[float, tuple[Claim, ...]]:
         """The small weights that promise most. Claims help where their ranges do not add up."""
-        claims = [objection.claim for objection in objections]
-        scores = self._sequence_scores(path, claims)
-        weights = _weightings(len(objections))
-        combined = np.einsum("wc,cs->ws", weights, scores)
-        widths = np.maximum(combined.max(axis=1), 0) - np.minimum(combined.min(axis=1), 0)
-        sums = [
-            objection.margin / (2 if objection.claim.quota_weight else 1)
-            for objection in objections
-        ]
-        margins = 2 * np.einsum("wc,c", weights, sums) / np.maximum(widths, 1e-9)
-        price = _CLAIM_PRICE * (weights > 0).sum(axis=1) + 1e-6 * weights.sum(axis=1)
-        best = int(np.argmax(margins * (1 - price)))
+        claims = tuple(objection.claim for objection in objections)
+        times = sorted({side.moment for claim in claims for side in claim.sides})
+        weights = _weightings(len(claims))
+        sums = [margin / (2 if claim.quota_weight else 1) for margin, claim in objections]
+        widths = self._widths(tuple((time, path[time].sure) for time in times), claims)
+        margins = 2 * np.einsum("wc,c", weights, sums) / widths
+        best = int((margins * _discounts(len(claims))).argmax())
         self.tallies.work.count("step", 3)
         chosen = (
             c._replace(weight=int(w)) for c, w in zip(claims, weights[best], strict=True) if w
         )
         return float(margins[best]), tuple(chosen)
 
-    def _sequence_scores(self, path: Sequence[Moment], claims: Sequence[Claim]) -> Floats:
-        """Each claim's score for each way that a full-value ballot can pass among them."""
+    def _combined_widths(
+        self, standing: tuple[tuple[int, frozenset[int]], ...], claims: tuple[Claim, ...]
+    ) -> Floats:
+        """For each weighting, the range of scores of a full-value ballot that passes among them."""
         contest = self.tallies.contest
-        sides = [side for claim in claims for side in claim.sides]
-        times = sorted({side.moment for side in sides})
-        watched = NOBODY.union(*(side.candidates for side in sides))
-        moments = tuple(Moment(path[time].sure) for time in times)
+        watched = NOBODY.union(*(side.candidates for claim in claims for side in claim.sides))
+        moments = tuple(Moment(sure) for _, sure in standing)
         sequences = holder_sequences(moments, watched, len(contest.candidates))
-        holders = dict(zip(times, sequences.T, strict=True))
+        holders = dict(zip(dict(standing), sequences.T, strict=True))
 
         def share(side: Votes | None) -> Floats:
             if side is None:
                 return np.full(len(sequences), 1 / (contest.seats + 1))
             return np.asarray(holders[side.moment] == min(side.candidates), np.float64)
 
-        return np.array([share(claim.greater) - share(claim.lesser) for claim in claims])
+        scores = np.array([share(claim.greater) - share(claim.lesser) for claim in claims])
+        combined = np.einsum("cs,cw->sw", scores, _weightings(len(claims)).T.copy())
+        return np.asarray(
+            np.maximum(combined.max(axis=0, initial=0) - combined.min(axis=0, initial=0), 1e-9)
+        )
 
 
-@lru_cache
+@cache
 def _weightings(claims: int) -> Floats:
     rows = np.array(list(product(_WEIGHTS, repeat=claims))[1:])
     return np.asarray(rows[np.gcd.reduce(rows, axis=1) == 1], np.float64)
+
+
+@cache
+def _discounts(claims: int) -> Floats:
+    weights = _weightings(claims)
+    return np.asarray(1 - _CLAIM_PRICE * (weights > 0).sum(axis=1) - 1e-6 * weights.sum(axis=1))

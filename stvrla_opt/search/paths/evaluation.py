@@ -18,7 +18,6 @@ from stvrla_opt.search.task import Task
 
 Floats = NDArray[np.float64]
 Case = tuple[Pile, ...]
-_Followed = tuple[list[NDArray[np.bool_]], dict[int, tuple[NDArray[np.intp], Floats]]]
 
 _MULTIPLIER_PLACES = 3
 
@@ -29,10 +28,8 @@ class Flow(NamedTuple):
     scores: Floats
     shares: Floats
     """What each class counts for when the surplus is divided."""
-
-    @property
-    def size(self) -> float:
-        return float(self.shares.sum())
+    size: float
+    """All the shares together."""
 
     def mean(self) -> float:
         """As a multiplier, this makes the sum level in the transfer value."""
@@ -40,10 +37,10 @@ class Flow(NamedTuple):
 
     def quantile(self, share: float) -> float:
         """With the true value this far up its range, it loses least to the worse end."""
-        if (size := self.size) <= 0:
+        if self.size <= 0:
             return 0.0
         order = self.scores.argsort()
-        place = self.shares[order].cumsum().searchsorted(size * min(max(share, 0.02), 0.98))
+        place = self.shares[order].cumsum().searchsorted(self.size * min(max(share, 0.02), 0.98))
         return float(self.scores[order[place]])
 
     def depth(self) -> float:
@@ -57,6 +54,13 @@ class Flow(NamedTuple):
         excess = self.scores - self.quantile(share)
         lost = np.maximum(share * excess, (share - 1) * excess)
         return float(np.einsum("i,i", lost, self.shares))
+
+
+class _Stage(NamedTuple):
+    """One moment, with the classes that each pile takes and what the tallies give the others."""
+
+    piles: list[tuple[int, NDArray[np.intp], Floats, float]]
+    gains: Floats | None
 
 
 def as_multiplier(value: float) -> Decimal:
@@ -80,62 +84,76 @@ class Evaluation:
         self._valid = task.election.valid
         self.classes = statement.classes(task.ballots, task.contest)
         self.cards = np.bincount(self.classes.member, task.ballots.valid_weights, self.classes.size)
-        self._followed: dict[object, _Followed] = {}
+        self._offsets: dict[tuple[Decimal, ...], tuple[float, float]] = {}
         work.count("classes")
 
     def sums(self, cases: Sequence[Case]) -> Floats:
         """The sum of the scores under each case. The cases must agree on the multipliers."""
         scores = self.statement.class_scores(self.contest, self.classes, cases)
-        per_valid, constant = replace(self.statement, piles=cases[0]).offsets(self.contest)
+        per_valid, constant = self._offsets_of(cases[0])
         self.work.count("pile scored", 1 + len(cases[0]))
         self.work.count("score", scores.size * len(cases[0]))
         sums: Floats = np.einsum("ij,j", scores, self.cards) / VOTE
-        return sums + float(per_valid * self._valid + constant)
+        return sums + per_valid * self._valid + constant
 
     def widths(self, cases: Sequence[Case]) -> Floats:
         """The width of the range of scores under each case."""
         rules, moments, weights = self.contest.rules, self.statement.moments, self.statement.weights
-        ranges = np.array([ScoreRange(rules, moments, weights, case).bounds() for case in cases])
-        per_valid, _ = replace(self.statement, piles=cases[0]).offsets(self.contest)
-        lows, highs = ranges.T / VOTE + float(per_valid)
+        ranges = (ScoreRange(rules, moments, weights, case).bounds() for case in cases)
+        per_valid, _ = self._offsets_of(cases[0])
+        widths = (
+            max(high / VOTE + per_valid, 0) - min(low / VOTE + per_valid, 0) for low, high in ranges
+        )
         self.work.count("pile ranged", len(cases) * (1 + len(cases[0])))
-        return np.asarray(np.maximum(np.maximum(highs, 0) - np.minimum(lows, 0), 1e-9))
+        return np.array([max(width, 1e-9) for width in widths])
 
-    def flows(
-        self,
-        rates: Mapping[int, float],
-        choose: Callable[[int, Flow], float],
-    ) -> dict[int, float]:
-        """Multipliers for the piles, chosen from the last back to the first."""
-        moments, holders = self.statement.moments, self.classes.holdings >> HOLDER
-        resets = self.contest.rules.resets_values
-        key = tuple(rates.items())
-        if key not in self._followed:
-            self._followed[key] = self._follow(rates, resets)
-        free, piles = self._followed[key]
-        onward, multipliers = np.zeros(self.classes.size), {}
-        for time in reversed(range(len(moments))):
-            for winner in moments[time].seated.intersection(rates):
-                held, shares = piles[winner]
-                scores = onward[held]
-                multiplier = multipliers[winner] = choose(winner, Flow(scores, shares))
-                passed = 0 if resets else rates[winner] * (scores - multiplier) * (shares > 0)
-                onward[held] = multiplier + passed
-            for candidate, weight in self.statement.weights[time].items():
-                onward[free[time] & (holders[time] == candidate)] += weight
-        return multipliers
+    def _offsets_of(self, case: Case) -> tuple[float, float]:
+        multipliers = tuple(pile.multiplier for pile in case)
+        if multipliers not in self._offsets:
+            per_valid, constant = replace(self.statement, piles=case).offsets(self.contest)
+            self._offsets[multipliers] = float(per_valid), float(constant)
+        return self._offsets[multipliers]
 
-    def _follow(self, rates: Mapping[int, float], resets: bool) -> _Followed:
-        """The classes in no waiting pile at each moment; and each pile's, with their shares."""
-        moments, found = self.statement.moments, self.classes.holdings
-        values, back_at = self.cards.astype(np.float64), np.zeros(self.classes.size, np.intp)
-        free, piles = [], {}
-        for time, moment in enumerate(moments):
-            free.append(back_at <= time)
+
+class Flows:
+    """An assertion's ballots, followed through its piles at these transfer values."""
+
+    def __init__(self, evaluation: Evaluation, rates: Mapping[int, float]) -> None:
+        statement, found = evaluation.statement, evaluation.classes.holdings
+        self._rates, self._resets = rates, evaluation.contest.rules.resets_values
+        self._size = evaluation.classes.size
+        self._stages: list[_Stage] = []
+        values, back_at = evaluation.cards.astype(np.float64), np.zeros(self._size, np.intp)
+        for time, moment in enumerate(statement.moments):
+            holders = np.where(back_at <= time, found[time] >> HOLDER, -1)
+            piles = []
             for winner in moment.seated:
-                held = np.flatnonzero(free[time] & (found[time] >> HOLDER == winner))
-                back_at[held] = resumes(moments, time, winner)
-                piles[winner] = held, values[held] * (found[time][held] & ENDS == 0)
-                if not resets:
-                    values[held] *= rates.get(winner, 0.0)
-        return free, piles
+                held = (holders == winner).nonzero()[0]
+                back_at[held] = resumes(statement.moments, time, winner)
+                shares = values[held]
+                if not self._resets:
+                    values[held] = shares * rates.get(winner, 0.0)
+                if evaluation.contest.skips_exhausted:
+                    shares *= found[time][held] & ENDS == 0
+                if winner in rates:
+                    piles.append((winner, held, shares, float(shares.sum())))
+            gains = None
+            if statement.weights[time]:
+                # The spare last place is for those who have no holder.
+                by_holder = np.zeros(len(evaluation.contest.candidates) + 1)
+                by_holder[list(statement.weights[time])] = list(statement.weights[time].values())
+                gains = by_holder[holders]
+            self._stages.append(_Stage(piles, gains))
+
+    def multipliers(self, choose: Callable[[int, Flow], float]) -> dict[int, float]:
+        """One for each pile, chosen from the last back to the first."""
+        onward, multipliers = np.zeros(self._size), {}
+        for piles, gains in reversed(self._stages):
+            for winner, held, shares, size in piles:
+                scores = onward[held]
+                multiplier = multipliers[winner] = choose(winner, Flow(scores, shares, size))
+                rate = 0 if self._resets else self._rates[winner]
+                onward[held] = multiplier + rate * (scores - multiplier) * (shares > 0)
+            if gains is not None:
+                onward += gains
+        return multipliers

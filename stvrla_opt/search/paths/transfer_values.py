@@ -13,7 +13,14 @@ from stvrla_opt.assertions.moments import Moment, last_before_move
 from stvrla_opt.assertions.path import Parcels, PathStatement
 from stvrla_opt.assertions.scoring import VOTE
 from stvrla_opt.assertions.terms import RATE_PLACES, Pile
-from stvrla_opt.search.paths.evaluation import Case, Evaluation, Floats, as_multiplier, trimmed
+from stvrla_opt.search.paths.evaluation import (
+    Case,
+    Evaluation,
+    Floats,
+    Flows,
+    as_multiplier,
+    trimmed,
+)
 from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task
 
@@ -99,7 +106,7 @@ class TransferValues:
         bounds, excess = {}, np.zeros(len(self._grid))
         for sign in (1, -1):
             cases = [_tried(known, winner, sign, self._grid) for known in (ranges, likelies)]
-            worst, on_records = np.split(evaluation.sums(cases[0] + cases[1]), 2)
+            worst, on_records = evaluation.sums(cases[0] + cases[1]).reshape(2, -1)
             bounds[sign] = self._bound(evaluation, cases[0], worst)
             excess += sign * on_records
         rate = np.interp(0, -excess, [float(value) for value in self._grid])
@@ -127,7 +134,9 @@ class TransferValues:
             return
         winner = bounds[1][-1].candidate
         rates = {winner: float(likely), **{s.winner: float(s.likely) for s in earlier}}
-        medians = evaluation.flows(rates, lambda c, flow: 1 if c == winner else flow.quantile(0.5))
+        medians = Flows(evaluation, rates).multipliers(
+            lambda c, flow: 1 if c == winner else flow.quantile(0.5)
+        )
         barred, grid = self.never_favoured(earlier), sorted({*self._grid, likely})
         for sign in bounds:
             piles = tuple(
