@@ -44,13 +44,14 @@ class _CountsFlags:
 class ContestsFlags(ReadingFlags, _CountsFlags):
     """`BallotFlags`, each of which may be given once for each contest, as CONTEST=VALUE."""
 
-    contest: Annotated[  # type: ignore[assignment]
+    contest: Annotated[
         Texts, typer.Option(metavar="NAME", help="A contest to take from the file. Repeatable.")
-    ] = None
+    ] = None  # type: ignore[assignment]
 
     def for_one(self) -> BallotFlags:
         """For a single contest, whose flags need no name before them."""
         seats, informal = (_once(name, getattr(self, name)) for name in ("seats", "informal"))
+        how: dict[str, Any] = reading(self) | {"contest": _once("contest", self.contest)}
         return BallotFlags(
             seats=None if seats is None else _whole("seats", seats),
             informal=None if informal is None else _whole("informal", informal),
@@ -58,10 +59,10 @@ class ContestsFlags(ReadingFlags, _CountsFlags):
             winners=_once("winners", self.winners),
             name=_once("name", self.name),
             ties=self.ties,
-            **reading(self) | {"contest": _once("contest", self.contest)},
+            **how,
         )
 
-    def settings(self) -> dict[str, dict[str | None, Any]]:
+    def settings(self) -> dict[str, Any]:
         """Each flag's values by contest. The key None is for the contests that are not named."""
         found: dict[str, dict[str | None, Any]] = {"seats": {}, "rules": {}, "informal": {}}
         for flag, values in found.items():

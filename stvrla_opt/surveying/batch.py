@@ -18,8 +18,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _NOT_BALLOTS = (".md", ".pdf", ".html", ".png")
-_BRIEF_SECONDS = 0.7
-"""A search this short leaves too little behind to be worth a collection."""
+_BRIEF_SECONDS = 2.0
+"""A search this short leaves its garbage among the young objects, which are quick to scan."""
 
 
 def ballot_files(paths: Iterable[Path]) -> list[Path]:
@@ -92,11 +92,10 @@ def each_result(
 
 
 def _tidily(work: Callable[[Item], Result], item: Item) -> Result:
-    started = time.perf_counter()
+    started = time.process_time()
     result = work(item)
     # A search's caches refer to one another, so only a collection frees them.
-    if time.perf_counter() - started > _BRIEF_SECONDS:
-        gc.collect()
+    gc.collect(2 if time.process_time() - started > _BRIEF_SECONDS else 1)
     return result
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from stvrla_opt.output import lines
-from stvrla_opt.report.screen import Listing, Part, fitted
+from stvrla_opt.report.screen import Listing, Part, fits, fitted
 from stvrla_opt.report.tables import table
 from stvrla_opt.surveying.model import Survey, SurveyedContest
 from stvrla_opt.wording import counted, listed, percent
@@ -13,7 +13,9 @@ from stvrla_opt.wording import counted, listed, percent
 MARGIN = "The margin is the fewest cards that would have to change to alter the winners."
 RANGE = "In a range, the first figure is proved, and a change of the second was found."
 
+_HEADER = ("Contest", "Margin", "Audit", "Sample", "Cards", "Runner-up", "Winners")
 _ROWS_SHOWN = 30
+_SHORTEST_NAME = 16
 _RECORDS = {
     "comparison": "have an id for each card, and allow a comparison audit",
     "oneaudit": "give only each card's batch, and allow a ONEAudit",
@@ -91,21 +93,17 @@ def settings_line(survey: Survey) -> str:
 
 def survey_text(survey: Survey, show_all: bool, width: int | None, spare: int) -> str:
     """`spare` lines of the screen are left for the errors and the files written."""
-    names = labels(survey)
-    header = ["Contest", "Margin", "Audit", "Sample", "Cards", "Runner-up", "Winners"]
-    cells = [_cells(name, row) for name, row in zip(names, survey.contests, strict=True)]
-    shown = table(header, cells, "<><>><<").split("\n")
-    if width is not None and max(map(len, shown)) > width:
-        shown = _narrow(header, cells)
-    rest = "and {:,} more, which --all lists".format
-    parts: list[Part] = [
-        Listing(shown, _ROWS_SHOWN + 1, rest),
-        "",
-        f"{MARGIN} {RANGE}",
-        *findings(survey),
-        settings_line(survey),
-    ]
-    return fitted(parts, show_all, width, spare)
+    cells = list(map(_cells, labels(survey), survey.contests))
+    ending: list[Part] = ["", f"{MARGIN} {RANGE}", *findings(survey), settings_line(survey)]
+    rows = table(_HEADER, cells, "<><>><<").split("\n")
+    if width is not None and max(map(len, rows)) > width:
+        # On a narrow screen the names go below the figures, or else give way to more contests.
+        head, *figures = _figures(cells, width)
+        rows = [head, *map(lines, figures, map(_people, cells))]
+        if not (show_all or fits(fitted([*rows, *ending], True), width, spare)):
+            rows, ending = [head, *figures], ["--all adds each contest's winners.", *ending]
+    listing = Listing(rows, _ROWS_SHOWN + 1, "and {:,} more, which --all lists".format)
+    return fitted([listing, *ending], show_all, width, spare)
 
 
 def _cells(name: str, row: SurveyedContest) -> list[str]:
@@ -116,11 +114,17 @@ def _cells(name: str, row: SurveyedContest) -> list[str]:
     return [name, margin_range(row), row.audit or "", sample, cards, *people]
 
 
-def _narrow(header: list[str], cells: list[list[str]]) -> list[str]:
-    """The figures in columns, with the names of each contest on a line below them."""
-    head, *figures = table(header[:-2], [row[:-2] for row in cells], "<><>>").split("\n")
-    people = (
-        f"  {winners}{f'; runner-up {runner_up}' * bool(runner_up)}" if winners else None
-        for *_, runner_up, winners in cells
-    )
-    return [head, *map(lines, figures, people)]
+def _figures(cells: list[list[str]], width: int) -> list[str]:
+    """The table without its people, and with the middle of any name that is too long left out."""
+    rest = table(_HEADER[1:-2], [row[1:-2] for row in cells], "><>>").split("\n")
+    half = max(width - max(map(len, rest)) - 3, _SHORTEST_NAME) // 2
+
+    def cut(name: str) -> str:
+        return name if len(name) <= 2 * half + 1 else f"{name[:half]}\u2026{name[-half:]}"
+
+    return table(_HEADER[:-2], [[cut(row[0]), *row[1:-2]] for row in cells], "<><>>").split("\n")
+
+
+def _people(cells: list[str]) -> str | None:
+    *_, runner_up, winners = cells
+    return f"  {winners}{f'; runner-up {runner_up}' * bool(runner_up)}" if winners else None

@@ -3,13 +3,16 @@
 import csv
 import hashlib
 import json
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
 
 from stvrla_opt import InputError, read_plan
 from stvrla_opt.formats import reading
+from stvrla_opt.report.screen import SCREEN, height
 from stvrla_opt.surveying.measuring import survey
+from stvrla_opt.surveying.text import survey_text
 from tests.cli.files import write_cards, write_election
 from tests.cli.test_failures import is_refusal
 from tests.conftest import MODELS
@@ -29,9 +32,7 @@ def export(tmp_path):
     header = "RowNumber,BoxID,BoxPosition,BallotID,PrecinctID,BallotStyleID,PrecinctStyleName"
     header += ",ScanComputerName,Status,Remade"
     rows = [header.split(",")]
-    rows[0] += [
-        f"Choice_7_1:{c}:{rank}:Number of Winners 3:{name}:NON" for c, name, rank in ovals
-    ]
+    rows[0] += [f"Choice_7_1:{c}:{rank}:Number of Winners 3:{name}:NON" for c, name, rank in ovals]
     mayor, *wards = ([(c, n) for n, k in v.items() for _ in range(k)] for c, v in CONTESTS.items())
     for n, marks in enumerate(zip(mayor, [*wards[0], *wards[1]], strict=True), 1):
         held = dict(marks)
@@ -147,6 +148,15 @@ def test_a_survey_has_a_row_for_each_contest_of_a_file(cli, export):
         ("Pine", 1),
     ]
     assert rows[2]["name"] == "Mayor"
+
+
+def test_a_councils_wards_all_fit_a_terminal(wards):
+    found = survey(wards / "b.json")
+    assert "\n  A and B; runner-up C" in survey_text(found, False, 50, 0)
+    rows = [replace(found.contests[0], name=f"{'Long ' * 20}ward {n}.") for n in range(23)]
+    text = survey_text(replace(found, contests=tuple(rows)), False, 80, 0)
+    assert height(text, 80) <= SCREEN
+    assert all(f"ward {n}." in text for n in range(23))
 
 
 def test_a_tied_seat_is_surveyed_as_a_full_count_and_benched_with_no_margin(cli, tmp_path):
