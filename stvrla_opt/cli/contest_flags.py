@@ -64,6 +64,8 @@ class ContestsFlags(ReadingFlags, _CountsFlags):
 
     def settings(self) -> dict[str, Any]:
         """Each flag's values by contest. The key None is for the contests that are not named."""
+        from stvrla_opt.election.model import check_rules
+
         found: dict[str, dict[str | None, Any]] = {"seats": {}, "rules": {}, "informal": {}}
         for flag, values in found.items():
             for text in getattr(self, flag) or ():
@@ -74,6 +76,8 @@ class ContestsFlags(ReadingFlags, _CountsFlags):
                     )
                     raise InputError(f"--{flag} is given twice for {which}")
                 values[key] = value if flag == "rules" else _whole(flag, value)
+        for rules in found["rules"].values():
+            check_rules(rules)
         return found
 
     def read(self, file: Path) -> "Contests":

@@ -66,13 +66,10 @@ def _refuse_other_kind(path: Path, kind: FileKind | None) -> None:
         )
 
 
-def check_outputs(
-    outputs: Iterable[tuple[Path | None, FileKind] | Path | None], inputs: Sequence[Path]
-) -> None:
+def check_outputs(outputs: Iterable[tuple[Path | None, FileKind]], inputs: Sequence[Path]) -> None:
     """Raise now, and not after a long search, if these files could not all be written."""
     seen = set()
-    for output in outputs:
-        path, kind = output if isinstance(output, tuple) else (output, None)
+    for path, kind in outputs:
         if path is None:
             continue
         refuse_overwrite(path, inputs)
@@ -81,8 +78,7 @@ def check_outputs(
         if path.resolve() in seen:
             raise InputError(f"{path}: two outputs have this same name")
         seen.add(path.resolve())
-        if kind is not None:
-            _refuse_other_kind(path, kind)
+        _refuse_other_kind(path, kind)
 
 
 def write_atomically(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:

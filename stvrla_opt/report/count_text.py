@@ -58,7 +58,7 @@ def rounds_text(election: Election, count: Count, width: int | None = None) -> s
     """Tables of tallies, as many rounds to a table as fit, each followed by what happened."""
     places = RULES[election.rules].value_places or _TALLY_PLACES
     columns = [_column(record, places) for record in count.rounds]
-    labels = [*election.candidates, "(exhausted)", "(lost to rounding)"]
+    labels = [*election.candidates, "(exhausted)", "(lost to rounding)", "(quota)"]
     room = (width or _PIPE_WIDTH) - max(map(len, labels))
     parts: list[str] = []
     for block in _blocks(columns, room):
@@ -115,7 +115,7 @@ def count_json(election: Election, count: Count) -> dict[str, object]:
         "candidates": election.candidates,
         "valid": election.valid,
         "informal": election.informal,
-        "quota": election.quota,
+        "quota": election.quota if RULES[election.rules].has_fixed_quota else None,
         "notes": election.notes,
         "assumed": election.assumed,
         "warnings": count.warnings,
@@ -133,6 +133,7 @@ def count_json(election: Election, count: Count) -> dict[str, object]:
                 "exhausted": _number(record.exhausted),
                 "lost": _number(record.lost),
                 "elected": names(record.elected),
+                **_meek_json(election, record),
             }
             for number, record in enumerate(count.rounds, 1)
         ],
@@ -149,12 +150,19 @@ def count_json(election: Election, count: Count) -> dict[str, object]:
     }
 
 
+def _meek_json(election: Election, record: Round) -> dict[str, object]:
+    if record.quota is None:
+        return {}
+    kept = dict(zip(election.candidates, map(_number, record.keep_factors), strict=True))
+    return {"quota": _number(record.quota), "keep_factors": kept}
+
+
 def _excluded(record: Round) -> tuple[int, ...]:
     return record.sources if record.action == "exclusion" else ()
 
 
 def _column(record: Round, places: int) -> list[str]:
-    figures = [*record.tallies, record.exhausted, record.lost]
+    figures = [*record.tallies, record.exhausted, record.lost, record.quota or Fraction()]
     if all(figure.denominator == 1 for figure in figures):
         places = 0
     return [_decimal(figure, places) if figure else "-" for figure in figures]
@@ -174,8 +182,11 @@ def _blocks(columns: Sequence[Sequence[str]], room: int) -> Iterator[range]:
 def _story(election: Election, count: Count, index: int) -> Iterator[str]:
     """One round in words, then the ties that it left."""
     record, names = count.rounds[index], election.names
-    values = [_decimal(value, _VALUE_PLACES).rstrip("0").rstrip(".") for value in record.values]
-    if record.action == "surplus":
+    values = list(map(_share, record.values))
+    if record.action == "surplus" and record.keep_factors:
+        kept = (f"{names([c])[0]} {_share(record.keep_factors[c])}" for c in record.sources)
+        sentences = [f"Surpluses moved. Keep factors: {listed(kept)}."]
+    elif record.action == "surplus":
         sentences = [
             f"Surplus of {name} moved at transfer value {value}."
             for name, value in zip(names(record.sources), values, strict=True)
@@ -185,7 +196,8 @@ def _story(election: Election, count: Count, index: int) -> Iterator[str]:
         sentences = [f"Excluded {listed(names(record.sources))}{parcel}."]
     else:
         sentences = ["First preferences."]
-    quota = [c for c in record.elected if record.tallies[c] >= election.quota]
+    needed = _quota(election, record)
+    quota = [c for c in record.elected if needed is not None and record.tallies[c] >= needed]
     if quota:
         sentences.append(f"Elected {listed(names(quota))}.")
     yield f"Round {index + 1}: {' '.join(sentences)}"
@@ -196,7 +208,12 @@ def _story(election: Election, count: Count, index: int) -> Iterator[str]:
         out = {c for earlier in count.rounds for c in _excluded(earlier)}.union(count.winners)
         beaten = names(c for c in range(len(election.candidates)) if c not in out)
         reason = f"ahead of {listed(beaten)}" if beaten else "as no rival is left"
-        yield f"Elected without a quota, {reason}: {listed(names(rest))}."
+        how = "Elected" if needed is None else "Elected without a quota"
+        yield f"{how}, {reason}: {listed(names(rest))}."
+
+
+def _quota(election: Election, record: Round) -> Fraction | int | None:
+    return election.quota if RULES[election.rules].has_fixed_quota else record.quota
 
 
 def _tie_text(election: Election, tie: Tie) -> str:
@@ -210,6 +227,10 @@ def _decimal(value: Fraction, places: int) -> str:
     """Cut, not rounded, so that a tally just short of the quota never looks like one."""
     whole, part = divmod(int(abs(value) * 10**places), 10**places)
     return f"{'-' if value < 0 else ''}{whole:,}" + (f".{part:0{places}}" if places else "")
+
+
+def _share(value: Fraction) -> str:
+    return _decimal(value, _VALUE_PLACES).rstrip("0").rstrip(".")
 
 
 def _number(value: Fraction) -> int | float:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from stvrla_opt.report.screen import Listing, Part, fitted
+from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -29,10 +30,10 @@ def heading(election: AnyElection) -> list[Part]:
 
 
 def size_text(election: AnyElection) -> str:
+    quota = f" Quota {election.quota:,}." if RULES[election.rules].has_fixed_quota else ""
     return (
         f"{counted(len(election.candidates), 'candidate')}, {counted(election.seats, 'seat')}, "
-        f"{counted(election.valid, 'valid ballot')}, {election.informal:,} informal. "
-        f"Quota {election.quota:,}."
+        f"{counted(election.valid, 'valid ballot')}, {election.informal:,} informal.{quota}"
     )
 
 

@@ -26,7 +26,10 @@ def ballot_files(paths: Iterable[Path]) -> list[Path]:
     """Each file once, with those in each folder. A folder that is one export counts as a file."""
     found: dict[Path, Path] = {}
     for path in paths:
-        files = list(_files_in(path))
+        try:
+            files = list(_files_in(path))
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot read: {error.strerror}") from None
         if not files:
             raise InputError(f"{path}: this folder has no ballot files")
         for file in files:

@@ -211,3 +211,12 @@ def test_a_search_that_is_cut_short_never_advises_a_recount(cli):
     assert "too close" not in result.stdout.lower()
     assert "by hand" not in result.stdout
     assert "did not finish" in result.stdout
+
+
+def test_count_shows_a_quota_only_as_the_rule_has_one(cli):
+    meek = ("count", MODELS / "three-seats.json", "--rules", "meek")
+    shown, rounds = cli(*meek, "--all").stdout, json.loads(cli(*meek, "--json").stdout)["rounds"]
+    assert "(quota)" in shown and "Keep factors: Ash 0.78" in shown and "Quota 2,001" not in shown
+    assert rounds[-1]["quota"] < rounds[0]["quota"] == pytest.approx(2000)
+    assert rounds[0]["keep_factors"]["Ash"] == 1 > rounds[-1]["keep_factors"]["Ash"]
+    assert "quota" not in cli("count", EXAMPLE, "--seats", 1, "--rules", "plurality").stdout.lower()
