@@ -20,9 +20,9 @@ class Result(NamedTuple):
     run: Run
 
 
-def measure(data: Path, row: Row, rules: str) -> Result:
+def measure(data: Path, row: Row, rules: str, *flags: str) -> Result:
     file = data / "elections" / row["file"]
-    run = run_command("margin", file, "--seats", row["seats"], "--rules", rules, "--json")
+    run = run_command("margin", file, "--seats", row["seats"], "--rules", rules, "--json", *flags)
     found = json.loads(run.output)
     result = Result(row, found["lower"], found["upper"], run)
     published = [row[key] for key in row if key.startswith("published")]
@@ -90,15 +90,27 @@ def nsw(data: Path, part: slice) -> Iterator[Target]:
     yield from costs("nsw", results, 30)
 
 
+def added(data: Path, part: slice) -> Iterator[Target]:
+    wards = [row for row in baseline(data, "real") if row["file"].startswith("scotland/")]
+    results = [measure(data, row, "scottish", "--added") for row in wards[part]]
+    near = sum(result.lower >= 0.9 * result.upper for result in results)
+    figure = f"{near} of {len(results)}"
+    yield Target("added: L within 10% of U", figure, near >= 0.9 * len(results))
+    yield Target("added: median L / U", f"{median(r.lower / r.upper for r in results):.1%}")
+    yield from costs("added", results, 30)
+
+
 def tasmania(data: Path, part: slice) -> Iterator[Target]:
     file = "senate/aec/aec-senate-formalpreferences-24310-TAS.csv.gz"
     result = measure(data, {"file": file, "seats": "6"}, "senate")
     yield Target("Tasmania 2019: L", f"{result.lower:,}", result.lower >= 4000)
     yield Target("Tasmania 2019: U", f"{result.upper:,}")
     yield Target("Tasmania 2019: time", f"{result.run.seconds:.0f} s", result.run.seconds <= 120)
+    megabytes = result.run.megabytes
+    yield Target("Tasmania 2019: memory", f"{megabytes:.0f} MB", megabytes < 1200)
 
 
-GROUPS = {group.__name__: group for group in (peers, weighted, nsw, tasmania)}
+GROUPS = {group.__name__: group for group in (peers, weighted, nsw, added, tasmania)}
 
 
 def main() -> int:

@@ -41,21 +41,24 @@ class Quotas:
     def possible_holders(self) -> Iterator[tuple[frozenset[int], int]]:
         """Each set that could be exactly those with a quota, and its spare. Losers come first."""
         able = sorted(self._able(), key=lambda c: (c in self.claim.must_win, c))
+        return self._holders(able, NOBODY, 0)
 
-        def extend(group: frozenset[int], done: int) -> Iterator[tuple[frozenset[int], int]]:
-            widest = group.union(able[done:])
-            short = self.short({c: self._most(c, widest) for c in group})
-            spare_up = self.up - short if short or self.up < 0 else UNLIMITED
-            spare = min(spare_up, self.spare_down(self._missing(self.favourites - widest)))
-            if spare < 0 or len(group) > self.vacancies:
-                return
-            if done == len(able):
-                yield group, spare
-            else:
-                yield from extend(group | {able[done]}, done + 1)
-                yield from extend(group, done + 1)
-
-        return extend(NOBODY, 0)
+    def _holders(
+        self, able: list[int], group: frozenset[int], done: int
+    ) -> Iterator[tuple[frozenset[int], int]]:
+        """Those that have just `group` of the first `done` who are able."""
+        # As a closure this would refer to itself, and keep the state's arrays from being freed.
+        widest = group.union(able[done:])
+        short = self.short({c: self._most(c, widest) for c in group})
+        spare_up = self.up - short if short or self.up < 0 else UNLIMITED
+        spare = min(spare_up, self.spare_down(self._missing(self.favourites - widest)))
+        if spare < 0 or len(group) > self.vacancies:
+            return
+        if done == len(able):
+            yield group, spare
+        else:
+            yield from self._holders(able, group | {able[done]}, done + 1)
+            yield from self._holders(able, group, done + 1)
 
     def short(self, most: Mapping[int, int]) -> int:
         """How much of `up` it takes to give each of these a quota."""

@@ -1,7 +1,7 @@
 """Bounds on the margin of victory, and their stored form."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Any, TypeAlias, TypeGuard
+from typing import Annotated, Any, NamedTuple, TypeAlias, TypeGuard
 
 import msgspec
 
@@ -70,6 +70,30 @@ class Margin:
             plan=self.proof.to_json() if isinstance(self.proof, Plan) else None,
         )
         return as_json(stored)
+
+
+class Distance(NamedTuple):
+    """Bounds on the cards that would seat one loser, or unseat one winner."""
+
+    lower: int
+    upper: int | None
+
+    def narrowed(self, other: "Distance") -> "Distance":
+        upper = min(filter(None, (self.upper, other.upper)), default=None)
+        return Distance(max(self.lower, other.lower), upper)
+
+
+def known_distances(margin: Margin) -> dict[str, Distance]:
+    """What one margin shows of each candidate who could win."""
+    swapped = set(margin.floor.winners) ^ set(margin.winners) if margin.floor else set()
+    return {
+        name: Distance(
+            margin.lower if margin.candidate in (None, name) else 0,
+            margin.upper if name in swapped else None,
+        )
+        for name in margin.election.candidates
+        if name not in margin.election.write_ins
+    }
 
 
 class _StoredMargin(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from stvrla_opt.output import Lines, lines
 from stvrla_opt.plan import Plan
 from stvrla_opt.plan.margin import Margin
+from stvrla_opt.report.summary import Fact
 from stvrla_opt.rules import RULES
 from stvrla_opt.wording import counted, listed
 
@@ -35,12 +36,16 @@ def bounds_text(margin: Margin) -> str:
     return f"{text} So the margin is exactly {lower:,}." if lower == floor.changed else text
 
 
+def binding_fact(margin: Margin) -> Fact | None:
+    hardest = isinstance(margin.proof, Plan)
+    label = "The closest comparison of the proof" if hardest else "What binds"
+    return Fact(label, margin.binding_step) if margin.binding_step else None
+
+
 def margin_text(margin: Margin) -> Lines:
     parts = [bounds_text(margin)]
-    if margin.binding_step:
-        hardest = isinstance(margin.proof, Plan)
-        label = "The closest comparison of the proof" if hardest else "What binds"
-        parts.append(f"{label}: {margin.binding_step}")
+    if binding := binding_fact(margin):
+        parts.append(str(binding))
     if margin.stopped_early:
         parts.append("The search was stopped early, so a longer run may narrow the range.")
     if margin.upper is not None and margin.lower != margin.upper:
