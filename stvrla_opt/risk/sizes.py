@@ -63,7 +63,7 @@ def sample_size(
     rank = math.ceil(chance * _AUDITS) - 1
     goal = -math.log(risk_limit)
     # Most samples are small enough that the deciding audit meets no error at all.
-    clean = min(np.sort(_gaps(error_rate, 0)[:, 0])[-1 - rank], test.cards - start.drawn, 1000)
+    clean = min(_clean_run(error_rate, rank), test.cards - start.drawn, 1000)
     if clean > 0:
         log_wealth, _ = test.advance(np.full(int(clean), test.upper / 2), start)
         if log_wealth[-1] >= goal:
@@ -76,7 +76,8 @@ def _ranked_stop(
 ) -> int:
     """When the log wealth reaches `goal` in the audit that `rank` others finish before."""
     match, error = test.upper / 2, test.usual_error
-    stops = np.full(_AUDITS, float(test.cards))
+    # For each audit, the run in which it stops: cards left, total needed, length and gain wanted.
+    last_runs = np.zeros((4, _AUDITS))
     live = np.arange(_AUDITS)
     drawn = np.full((_AUDITS, 1), float(start.drawn))
     total = np.full((_AUDITS, 1), start.total)
@@ -91,7 +92,8 @@ def _ranked_stop(
         hopeful = (left > 0) & (needed < left * match)
         left, needed = np.where(hopeful, left, 1), np.where(hopeful, needed, 0)
         runs = np.minimum(gaps, left)
-        gains = _run_gain(test, left, needed, runs)
+        gains = np.zeros(runs.shape)
+        gains[hopeful] = _run_gain(test, left[hopeful], needed[hopeful], runs[hopeful])
         after = np.maximum(left - runs, 1)
         steps = gains + test.log_factors(match * (1 - error), (needed - runs * match) / after)
         ends = wealth + np.cumsum(steps, axis=1)
@@ -100,33 +102,37 @@ def _ranked_stop(
 
         stopped = met.any(axis=1)
         at = np.flatnonzero(stopped), met.argmax(axis=1)[stopped]
-        draws = _draws_to_gain(test, left[at], needed[at], runs[at], goal - starts[at])
-        stops[live[stopped]] = test.cards - left[at] + draws
+        last_runs[:, live[stopped]] = left[at], needed[at], runs[at], goal - starts[at]
 
-        answer = np.partition(stops, rank)[rank]
+        latest = np.partition(test.cards - last_runs[0] + last_runs[2], rank)[rank]
         lengths = (gaps + 1).sum(axis=1, keepdims=True)
-        going = ~stopped & hopeful[:, -1] & ((drawn + lengths)[:, 0] < answer)
+        going = ~stopped & hopeful[:, -1] & ((drawn + lengths)[:, 0] < latest)
         if not going.any():
             break
         live, drawn, wealth = live[going], (drawn + lengths)[going], ends[going, -1:]
         total = (total + match * (lengths - gaps.shape[1] * error))[going]
-    return int(answer)
+    return _ranked_end(test, last_runs, rank)
 
 
-def _draws_to_gain(
-    test: ComparisonTest, left: Floats, needed: Floats, enough: Floats, gain: Floats
-) -> Floats:
-    """The fewest matching cards that add `gain` to the log wealth, by bisection."""
-    # Each card gains more than the last, so the pace of the first bounds the answer from above,
-    # and the mean pace over that many bounds it from below.
+def _ranked_end(test: ComparisonTest, last_runs: Floats, rank: int) -> int:
+    """Bisect on the sample. An audit that never stops has no cards left, and so is a full count."""
+    left, needed, enough, gain = last_runs[:, last_runs[0] > 0]
+    if len(left) <= rank:
+        return test.cards
+    # Each card gains more than the last, so the pace of the first bounds a run's draws from above,
+    # and the mean pace over that many bounds them from below.
     pace = np.maximum(test.log_factors(test.upper / 2, needed / left), 1e-300)
-    high: Floats = np.clip(np.floor(gain / pace) + 2, 0, enough)
-    low = np.floor(high * gain / np.maximum(_run_gain(test, left, needed, high), 1e-300)) - 1
-    low = np.clip(low, -1, high - 1)
-    while (high - low > 1).any():
-        middle = np.ceil((low + high) / 2)
-        reached = _run_gain(test, left, needed, middle) >= gain
-        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    most = np.clip(np.floor(gain / pace) + 2, 0, enough)
+    least = np.floor(most * gain / np.maximum(_run_gain(test, left, needed, most), 1e-300)) - 1
+    begins = test.cards - left
+    going_at, stopped_at = begins + np.clip(least, -1, most - 1), begins + most
+    low, high = (int(np.partition(ends, rank)[rank]) for ends in (going_at, stopped_at))
+    while high - low > 1:
+        middle = (low + high + 1) // 2
+        unsure = (going_at < middle) & (middle < stopped_at)
+        gains = _run_gain(test, left[unsure], needed[unsure], middle - begins[unsure])
+        stopped = (stopped_at <= middle).sum() + (gains >= gain[unsure]).sum()
+        low, high = (low, middle) if stopped > rank else (middle, high)
     return high
 
 
@@ -143,6 +149,12 @@ def _log_rising(first: Floats, terms: Floats) -> Floats:
     ends = np.array([first, first + terms])
     logs = np.fromiter(map(math.lgamma, ends.ravel().tolist()), float).reshape(ends.shape)
     return np.asarray(logs[1] - logs[0])
+
+
+@lru_cache
+def _clean_run(error_rate: float, rank: int) -> float:
+    """The draws in which more than `rank` of the audits meet no error."""
+    return float(np.sort(_gaps(error_rate, 0)[:, 0])[-1 - rank])
 
 
 @lru_cache(maxsize=2 * len(_ERROR_BLOCKS))
