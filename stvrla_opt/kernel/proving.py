@@ -146,6 +146,7 @@ def check_argument(
 
 def check_contest(certificate: Certificate, records: CanonicalRecords) -> None:
     election, race, valid = certificate.election, race_of(certificate), int(records.counts.sum())
+    barred = race.law.batches or records.marks.write_in_pool == "cannot-win"
     require(election.candidates == records.candidates, "these are not the plan's candidates")
     found = {
         "rules": records.rules,
@@ -157,7 +158,6 @@ def check_contest(certificate: Certificate, records: CanonicalRecords) -> None:
     for name, theirs in found.items():
         ours = getattr(election, name)
         require(ours == theirs, f"the plan has {name} = {ours}, but the election has {theirs}")
-    barred = race.law.batches or records.marks.write_in_pool == "cannot-win"
     require(
         set(election.write_ins) == set(records.write_ins if barred else ()),
         "the plan and the election differ on which candidates are undeclared write-ins",
