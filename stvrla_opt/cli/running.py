@@ -76,7 +76,8 @@ def _message(error: BaseException) -> str:
         text, context = error.format_message(), error.ctx
         if context is not None and text == context.get_help():
             return lines(*text.split("\n"))
-        return f"Error: {text} See `{context.command_path if context else PROGRAM} --help`."
+        command = context.command_path if context else PROGRAM
+        return f"Error: {text}{'.' * (text[-1] not in '.?')} See `{command} --help`."
     if isinstance(error, OSError) and error.errno in _UNWRITABLE and error.filename is None:
         return f"Error: cannot write all of the output: {error.strerror}"
     if os.environ.get("STVRLA_TRACEBACK"):

@@ -62,6 +62,13 @@ def test_one_reading_gives_each_contest_a_plan_that_verifies(cli, tmp_path, expo
     }
 
 
+def test_contests_that_overfill_a_screen_get_a_line_each(cli, export, monkeypatch):
+    monkeypatch.setattr("stvrla_opt.report.screen.SCREEN", 12)
+    shown = cli("solve", export, "--all-contests", *SEATS).stdout.splitlines()
+    assert len(shown) <= 12
+    assert [line.partition(":")[0] for line in shown[:3]] == [*list(CONTESTS)[1:], "Mayor"]
+
+
 def test_a_folder_never_mixes_new_plans_with_stale_ones(cli, tmp_path, export):
     two = ("solve", export, "--contest", "1/North", "--contest", "Mayor", *SEATS, "--out", "plans")
     listed = json.loads(cli(*two, "--json").stdout)["contests"]
