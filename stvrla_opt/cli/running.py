@@ -7,6 +7,7 @@ import sys
 import traceback
 from collections import Counter
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -42,10 +43,9 @@ def given_again(flag: str, times: int) -> InputError:
 
 def exit_status(app: typer.Typer, arguments: list[str] | None) -> int:
     """Carry out one command. The status is 0 or 1 only if all of its answer was written."""
-    _make_strict(app)
     try:
         try:
-            status = app(arguments, prog_name=PROGRAM, standalone_mode=False)
+            status = _program(app).main(arguments, PROGRAM, standalone_mode=False)
         finally:
             sys.stdout.flush()
         return int(status or YES)
@@ -59,6 +59,12 @@ def exit_status(app: typer.Typer, arguments: list[str] | None) -> int:
         with suppress(OSError):
             warn(_message(cause or error))
         return BAD_INPUT
+
+
+@cache
+def _program(app: typer.Typer) -> Any:
+    _make_strict(app)
+    return typer.main.get_command(app)
 
 
 def _make_strict(app: typer.Typer) -> None:

@@ -55,10 +55,13 @@ def plans_text(
     text = fitted([*entries, *ending], show_all, width, spare=0)
     if show_all or fits(text, width, spare=0):
         return text
-    ordered = sorted(solved, key=lambda each: (each.plan.status == "full", -(each.plan.asn or 0)))
-    rows = list(map(_one_line, ordered))
+    rows = list(map(_one_line, sorted(solved, key=_trouble, reverse=True)))
     rest = "--all, or --json, adds each plan's notes and SHA-256."
     return fitted([Listing(rows, len(rows), _more), rest, *ending], False, width, spare=0)
+
+
+def _trouble(solved: SolvedContest) -> tuple[bool, bool, int]:
+    return solved.plan.status != "full", solved.plan.needs_recount, solved.plan.asn or 0
 
 
 def _assumed(solved: Sequence[SolvedContest]) -> str | None:

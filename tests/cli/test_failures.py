@@ -32,14 +32,10 @@ def is_refusal(result, text):
     return (result.returncode, result.stderr.count("\n")) == (2, 1) and text in result.stderr
 
 
-def test_no_command_drops_a_repeated_flag(cli, monkeypatch):
-    built = typer.main.get_command
-    cli("--version")
-    program = built(app)
-    monkeypatch.setattr(typer.main, "get_command", lambda _: program)  # built once, for speed
+def test_no_command_drops_a_repeated_flag(cli):
     flags = [
         (path, flag.opts[0])
-        for path, command in commands(program)
+        for path, command in commands()
         for flag in command.params
         if flag.param_type_name == "option" and not (flag.multiple or flag.is_flag)
     ]
