@@ -202,7 +202,7 @@ def over_limits(name: str, layout: Layout) -> Iterator[tuple[str, Layout, Iterab
         root = "<Cvr>" if name == "Hart" else good
         entity = '<!DOCTYPE a [<!ENTITY b "c">]>'
         yield "nesting", layout, [root + "<a>" * 10**6]
-        yield "characters in one record", layout, [root + "<a>" + "<b/>" * 10**7]
+        yield "in one record", layout, [root + "<a>" + "<b/>" * 10**7]
         yield "entities", replace(layout, head=entity + layout.head), [entity + root]
     else:
         row = next(layout.cards(1)).partition("\n")[0] + "\n"

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 
 from stvrla_opt.errors import InputError
@@ -27,7 +28,20 @@ def name_key(text: str) -> str:
 
 def name_words(text: str) -> list[str]:
     """The words of a name, without letter case, accents and punctuation."""
-    return _WORD.findall(_UNTYPED.sub("", unicodedata.normalize("NFKD", visible(text).casefold())))
+    return _WORD.findall(_bare(text))
+
+
+def plain_name(label: str) -> str:
+    """The same for two spellings of one name, even if one was decoded wrongly."""
+    with suppress(UnicodeError):
+        label = label.encode("cp1252").decode()
+    if not any(map(str.isalpha, label)):
+        return label.lstrip("0")
+    return "".join(char for char in _bare(label) if unicodedata.category(char)[0] in "LMNS")
+
+
+def _bare(text: str) -> str:
+    return _UNTYPED.sub("", unicodedata.normalize("NFKD", visible(text)).casefold())
 
 
 def same_names(text: str, names: Collection[str]) -> list[str]:

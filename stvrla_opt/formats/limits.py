@@ -10,6 +10,7 @@ MAX_PLAN_BYTES = 64_000_000
 MAX_LINE_LENGTH = 10_000_000
 MAX_RECORD_LENGTH = 10_000_000
 """For one card or list of contests, in JSON and XML that are read a record at a time."""
+MAX_RECORD_TAGS = 600_000
 MAX_NESTING = 32
 MAX_MEMBERS = 2_000_000
 MAX_CONTESTS = 5_000

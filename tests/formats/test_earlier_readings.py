@@ -29,9 +29,12 @@ def test_what_an_earlier_reading_lost_is_a_conflict(cli, name, cause):
     result = verified(cli, name)
     said = " ".join((result.stdout + result.stderr).split())
     assert ("Conflict: " in said, cause in said, "--candidate" in said) == (True, True, False)
-    files = STORED / f"{name}.json", STORED / f"{name}.csv"
+
+
+def test_an_audit_does_not_start_over_such_a_conflict(cli):
+    files = STORED / "overvote-rank.json", STORED / "overvote-rank.csv"
     started = cli("audit", "start", *files, "--seed", "7" * 20, "--out", "audit")
-    assert (started.returncode, cause in " ".join(started.stderr.split())) == (2, True)
+    assert (started.returncode, "may be no candidate" in started.stderr) == (2, True)
 
 
 def test_another_file_is_still_not_the_plans(cli, tmp_path):

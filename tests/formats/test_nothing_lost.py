@@ -302,6 +302,19 @@ def test_the_shared_cases(cli, data, folder):
             assert found["valid"] == int(case["valid"]), case["file"]
 
 
+def test_the_shared_records_fit_their_manifests(cli, data):
+    cases = data / "cases" / "manifests"
+    if not cases.is_dir():
+        pytest.skip("the shared cases are absent")
+    rows = csv.DictReader((cases / "expected.tsv").read_text().splitlines(), delimiter="\t")
+    for number, case in enumerate(row for row in rows if "polling" not in row["flags"]):
+        records, manifest = cases / case["records"], cases / case["manifest"]
+        cli("solve", records, *case["flags"].split(), "--out", "plan.json")
+        flags = ("--manifest", manifest, "--seed", "7" * 20, "--out", number)
+        started = cli("audit", "start", "plan.json", records, *flags)
+        assert "40 cards, 40 with a record" in started.stdout, started.stderr
+
+
 def test_an_open_file_or_a_data_frame(tmp_path):
     text = SAMPLES["ranks"]
     for given in (io.StringIO(text), io.BytesIO(zipped({"a.csv": text}))):

@@ -1,11 +1,10 @@
 """The labels in a file's cells: what the user says they mean, and their plain forms."""
 
 import re
-import unicodedata
-from contextlib import suppress
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import BLANK, OVERVOTE, marker_code
+from stvrla_opt.election.names import plain_name
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.limits import MAX_NAME_LENGTH
 from stvrla_opt.formats.values import plain_cell, shown
@@ -46,21 +45,6 @@ def without_id(label: str) -> str:
     """`Ash` for `Ash (5471)`."""
     match = _WITH_ID.fullmatch(label[:MAX_NAME_LENGTH])
     return match[1] if match else label
-
-
-def plain_name(label: str) -> str:
-    """A name without its case, accents and punctuation, even if it was decoded wrongly."""
-    with suppress(UnicodeError):
-        label = label.encode("cp1252").decode()
-    if not any(map(str.isalpha, label)):
-        return label.lstrip("0")
-    letters = unicodedata.normalize("NFKD", label)
-    # Only Latin accents are dropped: in other scripts, such marks tell names apart.
-    return "".join(
-        char
-        for char in letters.casefold()
-        if unicodedata.category(char)[0] in "LMNS" and not "\u0300" <= char <= "\u036f"
-    )
 
 
 def alphabetical(name: str) -> tuple[int, str, str]:

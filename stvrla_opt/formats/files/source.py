@@ -281,11 +281,13 @@ def _decoded(
     """Go through the file once, so that readers meet no broken archive or encoding."""
     for encoding in encodings:
         decoder = codecs.getincrementaldecoder(encoding)()
-        stream = opener()
+        stream: IO[bytes] | gzip.GzipFile = opener()
         size = lines = longest = unfinished = 0
         try:
             while block := stream.read(_BLOCK):
                 size += len(block)
+                if isinstance(stream, gzip.GzipFile) and isinstance(stream.fileobj, io.BytesIO):
+                    packed = stream.fileobj.tell()
                 limits.check_unpacked(size, packed)
                 if encoding == _CODE_PAGE and (odd := _NOT_WESTERN.search(block)):
                     line = 1 + lines + block.count(b"\n", 0, odd.start())

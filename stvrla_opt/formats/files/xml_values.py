@@ -52,7 +52,7 @@ def xml_records(source: Source) -> Iterator[tuple[str, Any]]:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-    records, stream, unfinished = _Records(), source.stream(), 0
+    records, stream, unfinished, tags = _Records(), source.stream(), 0, 0
     parser = DefusedXMLParser(target=records, forbid_dtd=True)
     try:
         block = stream.read(_BLOCK).lstrip()
@@ -60,6 +60,8 @@ def xml_records(source: Source) -> Iterator[tuple[str, Any]]:
             parser.feed(block)
             unfinished = 0 if records.finished else unfinished + len(block)
             limits.check_limit(unfinished, limits.MAX_RECORD_LENGTH, "characters in one record")
+            tags = 0 if records.finished else tags + block.count("<")
+            limits.check_limit(tags, limits.MAX_RECORD_TAGS, "tags in one record")
             yield from records.finished
             records.finished.clear()
             block = stream.read(_BLOCK)

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.election.marks import BLANK, is_write_in
+from stvrla_opt.election.names import name_words, plain_name
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.filed import FiledContest
-from stvrla_opt.formats.ballots.labels import plain_name, without_id
+from stvrla_opt.formats.ballots.labels import without_id
 from stvrla_opt.formats.values import shown
 
 _SERIAL = re.compile(r"[0-9]+|\b\w$")
@@ -200,7 +201,8 @@ def _with_one_spelling(
 def _alike_notes(names: Sequence[str], line_of: Mapping[str, int]) -> list[str]:
     """Point out what may be a slip of the keyboard, or a name in another order."""
     words = {
-        name: " ".join(sorted(re.findall(r"[^\W\d_]{2,}", name.casefold())))[:40] for name in names
+        name: " ".join(sorted(w for w in name_words(name) if len(w) > 1 and w.isalpha()))[:40]
+        for name in names
     }
     stems = {name: _SERIAL.sub("", name) for name in names}
     notes = []
