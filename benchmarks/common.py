@@ -58,12 +58,12 @@ class Run(NamedTuple):
     """Unlike `seconds`, little changed by other work on the machine."""
 
 
-def run_command(*arguments: object) -> Run:
-    """Run stvrla-opt as a user would, from start to exit."""
+def run_command(*arguments: object, release: Path | None = None) -> Run:
+    """Run stvrla-opt as a user would, from start to exit. `release` is a folder that holds it."""
     command = [sys.executable, "-m", "stvrla_opt", *map(str, arguments)]
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output)
+        process = subprocess.Popen(command, stdout=output, cwd=release)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -22,7 +22,7 @@ from benchmarks.common import (
 from benchmarks.plot import cost_plot
 from benchmarks.published import PUBLISHED
 from stvrla_opt import read_election
-from stvrla_opt.output import write_atomically
+from stvrla_opt.output import replace_file
 from stvrla_opt.plan import MethodResult, Plan
 from stvrla_opt.report.tables import table
 from stvrla_opt.search.request import GREEDY, Request
@@ -144,7 +144,7 @@ def main() -> int:
     print(table(header, [_line(result) for result in results], "<>>>>>>>"), end="\n\n")
     if arguments.plot:
         costs = {r.name: (r.asn(*GREEDY), r.asn("cover"), r.asn("paths"), r.floor) for r in results}
-        write_atomically(arguments.plot, cost_plot(costs))
+        replace_file(arguments.plot, cost_plot(costs))
     targets = list(_targets(results))
     if (arguments.data / "baselines").is_dir():
         rows = {Path(row["file"]).name: row for row in baseline(arguments.data, "paper")}

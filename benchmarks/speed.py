@@ -1,4 +1,7 @@
-"""Time and peak memory: of whole commands, and of each stage of `solve`."""
+"""Time and peak memory: of whole commands, and of each stage of `solve`.
+
+With --against, it sets three jobs side by side with another release instead.
+"""
 
 import json
 import multiprocessing
@@ -13,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import Run, Target, data_parser, megabytes, report_targets, run_command
+from benchmarks.side_by_side import compare_releases
 from stvrla_opt.election import END, Election, merge_rankings
 from stvrla_opt.formats import election_json, read_election
 from stvrla_opt.report.tables import table
@@ -114,7 +118,14 @@ def _targets(elections: Path, scratch: Path) -> Iterator[Target]:
 
 
 def main() -> int:
-    elections = data_parser(__doc__).parse_args().data / "elections"
+    parser = data_parser(__doc__)
+    parser.add_argument("--against", type=Path, metavar="FOLDER", help="a release to outrun")
+    parser.add_argument("--margins-of", type=Path, metavar="FOLDER", help="one to match in margin")
+    parser.add_argument("--rounds", type=int, default=1, help="runs of each long job")
+    given = parser.parse_args()
+    if given.against:
+        return compare_releases(given.data, given.against, given.margins_of, given.rounds)
+    elections = given.data / "elections"
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         rows = pool.apply(stages, (elections / _ACT,))
     print(table(("Stage of ACT 2019", "Seconds", "Peak MB so far"), rows, "<>>"), end="\n\n")

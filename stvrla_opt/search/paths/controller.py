@@ -57,7 +57,7 @@ class Controller:
         self, task: Task, budget: Budget, goal: frozenset[int], losers: Sequence[int], least: float
     ) -> None:
         """`losers` go from the strongest to the weakest. All but the first few are minor."""
-        self.budget, self.effort, work = budget, budget.effort, Work(task, budget)
+        self.budget, self.effort, self.work = budget, budget.effort, Work(task, budget)
         self.goal, self.losers, self.least = goal, losers, max(least, LEAST_MARGIN)
         self.best: Exploration | None = None
         self.blocked: Exploration | None = None
@@ -67,7 +67,7 @@ class Controller:
         self._detail, self._cost = _FIRST_DETAIL, 0.0
         self._in_vain = 0
         self._lead: list[NextStep] = []
-        self._tallies = lru_cache(1)(lambda target: Tallies(task, work, target))
+        self._tallies = lru_cache(1)(lambda target: Tallies(task, self.work, target))
         self._built: tuple[Exploration, Attempt] | None = None
         self._built_at, self._report_at = -math.inf, 0.0
 
@@ -123,15 +123,23 @@ class Controller:
             target /= _CLOSE_ENOUGH
         return target
 
+    def _pays(self, cost: float, margin: float) -> bool:
+        """Whether the last votes of a margin are worth their part of the cost of its proof."""
+        last_part = (cost - self.work.ungrudged) * (_CLOSE_ENOUGH**3 - 1)
+        return last_part <= self.work.worth(margin, _CLOSE_ENOUGH * margin)
+
     def _affords(self, work: float, has_proof: bool = False) -> bool:
         """Half is kept back until there is a proof; or, against the clock, until one is built."""
         if self.best is None and not (has_proof and self.effort.time_limit is None):
             return self.budget.affords(work, share=0.5)
         return self.budget.affords(work) and not self.effort.should_stop()
 
-    def _patience(self, margin: float) -> float:
-        """The work that a gain is worth, in proportion to the cards that might yet be saved."""
-        return self.budget.limit * min(self._ceiling / margin - 1, 1 / 3) if margin else math.inf
+    def _patience(self, margin: float, target: float) -> float:
+        """The work that may pass with no gain, by the cards that might yet be saved."""
+        if not margin:
+            return math.inf
+        worth = self.work.ungrudged + self.work.worth(margin, target)
+        return min(worth, self.budget.limit * min(2 * (self._ceiling / margin - 1), 2 / 3))
 
     def _aim_at(self, target: float) -> Exploration:
         """Look for a first proof."""
@@ -179,7 +187,7 @@ class Controller:
         )
 
         self._report(run)
-        gained, gained_at = self.margin, began
+        gained, gained_at = self.margin, 0.0
 
         def should_stop() -> bool:
             nonlocal gained, gained_at
@@ -187,9 +195,11 @@ class Controller:
                 self._report(run)
             if last_chance:
                 return not self.budget.affords(run.proof_work, grace=_GRACE_SECONDS)
+            cost = self.budget.spent - began + run.proof_work
             if run.margin > _CLOSE_ENOUGH * gained and self._earns(run.margin, run.size):
-                gained, gained_at = run.margin, self.budget.spent
-            if run.size >= _MOST_STATES or self.budget.spent - gained_at > self._patience(gained):
+                gained, gained_at = run.margin, cost
+            stalled = cost - gained_at > self._patience(gained, target)
+            if stalled or run.size >= _MOST_STATES or not self._pays(cost, run.margin):
                 return True
             affordable = self._affords(run.proof_work, run.succeeded)
             return not (affordable and self._earns(target, run.size))

@@ -28,6 +28,12 @@ _PROVING, _PROVING_BY_ROUTE = (200, 0.016), (1200, 0.016)
 _ALLOWANCE = 20e6
 _RANKINGS_PER_ALLOWANCE = 100_000
 """Each state costs a pass over the rankings, so a larger election gets more, if not in full."""
+_WORK_PER_RANKING = 70
+"""For each seat. So much is never grudged, since a user expects a larger election to take longer."""
+_WORK_PER_CARD = 120_000
+"""What it is worth to take one card from the sample."""
+_SAMPLE_BY_MARGIN = 6
+"""A sample is about this many times the cards over the margin. No plan depends on the settings."""
 
 
 def allowance(task: Task) -> float:
@@ -40,7 +46,8 @@ class Work:
 
     def __init__(self, task: Task, budget: Budget) -> None:
         rankings, contest = len(task.ballots), task.contest
-        self._budget = budget
+        self._budget, self._cards = budget, contest.cards
+        self.ungrudged = _WORK_PER_RANKING * rankings * contest.seats
         self._prices = {job: fixed + each * rankings for job, (fixed, each) in _PRICES.items()}
         fixed, each = _PROVING_BY_ROUTE if contest.rules.parcels == "by transfer" else _PROVING
         self.per_state = contest.seats * (fixed + each * rankings)
@@ -48,3 +55,10 @@ class Work:
 
     def count(self, job: Job, times: int = 1) -> None:
         self._budget.spend(times * self._prices[job])
+
+    def worth(self, margin: float, wider: float) -> float:
+        """The work that it is worth to widen a margin, by the cards that this would save."""
+        if margin <= 0:
+            return math.inf
+        saved = _SAMPLE_BY_MARGIN * self._cards * (1 / margin - 1 / wider)
+        return _WORK_PER_CARD * saved
