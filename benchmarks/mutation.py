@@ -5,17 +5,19 @@ Exits with 1 if a survivor has no reason in benchmarks/mutation.toml. It forks, 
 
 import argparse
 import ast
-import contextlib
-import importlib
+import gc
+import multiprocessing
 import os
 import resource
 import sys
-import tempfile
 import tomllib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from importlib.machinery import SourceFileLoader
+from itertools import pairwise
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -24,7 +26,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 REASONS = Path(__file__).with_suffix(".toml")
 
-_PRELOADED = ("numpy", "msgspec", "typer", "jsonschema")
+_FLAGS = ("--assert=plain", "-p", "no:cacheprovider", "-o", "addopts=")
 _MOST_BYTES = 4 * 2**30
 _OPERATORS: dict[type, type] = {
     **{ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt},
@@ -95,107 +97,124 @@ def _mutants(path: Path, node: ast.AST, scope: str) -> Iterator[Mutant]:
                 yield from _mutants(path, child, scope)
 
 
-class _Planter(ast.NodeTransformer):
-    def __init__(self, mutant: Mutant) -> None:
-        self.mutant = mutant
+def _planted(mutant: Mutant, tree: ast.Module) -> CodeType:
+    """The module's code with the fault. This spoils the tree, but never the file."""
+    fault = mutant.replacement
+    if isinstance(fault, ast.BoolOp) and len(fault.values) == 1:
+        fault = fault.values[0]
 
-    def visit(self, node: ast.AST) -> ast.AST:
-        if node is not self.mutant.node:
-            return self.generic_visit(node)
-        fault = self.mutant.replacement
-        return fault.values[0] if isinstance(fault, ast.BoolOp) and not fault.values[1:] else fault
+    class Planter(ast.NodeTransformer):
+        def visit(self, node: ast.AST) -> ast.AST:
+            return fault if node is mutant.node else self.generic_visit(node)
 
-
-class _Order:
-    """A pytest plugin that runs the latest killers first, and notes the first test to fail."""
-
-    def __init__(self, killers: Sequence[str], note: Path) -> None:
-        self.rank, self.note = {name: -i for i, name in enumerate(killers, 1)}, note
-
-    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        items.sort(key=lambda item: self.rank.get(item.nodeid, 0))
-
-    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
-        if call.excinfo and not call.excinfo.errisinstance(pytest.skip.Exception):
-            self.note.write_text(item.nodeid)
-            os._exit(1)
+    return compile(ast.fix_missing_locations(Planter().visit(tree)), mutant.path, "exec")
 
 
-def _passes(
-    tests: Sequence[str],
-    seconds: int,
-    killers: list[str],
-    planted: tuple[Mutant, ast.Module] | None,
-) -> tuple[bool, float]:
-    """Whether the tests pass, in a process of their own, and the processor time that they took."""
-    with tempfile.NamedTemporaryFile() as file:
-        note = Path(file.name)
-        if not (child := os.fork()):
-            status = 1
-            try:
-                resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-                resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
-                for stream in (1, 2):
-                    os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-                with _plant(*planted) if planted else contextlib.nullcontext():
-                    flags = [
-                        "--assert=plain",
-                        "--noconftest",
-                        "-p",
-                        "no:cacheprovider",
-                        "-o",
-                        "addopts=",
-                    ]
-                    status = pytest.main([*flags, *tests], [_Order(killers, note)])
-            finally:
-                os._exit(status)
-        _, status, usage = os.wait4(child, 0)
-        if killer := note.read_text():
-            killers.append(killer)
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from (inner, *_codes(inner))
+
+
+def _in_a_fork(passes: Callable[[], bool], seconds: int) -> tuple[bool, float]:
+    """The answer, which is no after any error or too long, and the processor time that it took."""
+    if not (child := os.fork()):
+        passed = False
+        try:
+            resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+            resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
+            for stream in (1, 2):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+            passed = passes()
+        finally:
+            os._exit(not passed)
+    _, status, usage = os.wait4(child, 0)
     return status == 0, usage.ru_utime + usage.ru_stime
 
 
-def _plant(mutant: Mutant, tree: ast.Module) -> contextlib.AbstractContextManager[object]:
-    """The file on disk is never touched."""
-    planted = ast.fix_missing_locations(_Planter(mutant).visit(tree))
-    code, get_code = compile(planted, mutant.path, "exec"), SourceFileLoader.get_code
+class _Trials:
+    """A pytest plugin that collects the tests once, and runs them on each mutant."""
 
-    def mutated(loader: SourceFileLoader, name: str) -> object:
-        return code if Path(loader.path).resolve() == mutant.path else get_code(loader, name)
+    def __init__(self, files: Sequence[Path], tests: Sequence[str], only: str | None) -> None:
+        self.files, self.tests, self.only = files, tests, only
+        self.tally: Counter[str] = Counter()
+        self.items: list[pytest.Item] = []
+        self.current = multiprocessing.RawValue("i")
+        """The test that a fork has reached."""
 
-    return patch.object(SourceFileLoader, "get_code", mutated)
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        self.items = session.items
+        passed, seconds = _in_a_fork(self._run, 600)
+        if not (passed and self.items) or session.testsfailed:
+            pytest.exit("the tests fail with no fault planted", 2)
+        for path in self.files:
+            self._try_file(path, 3 + int(3 * seconds))
+        return True
+
+    def pytest_runtest_makereport(self, call: pytest.CallInfo[None]) -> None:
+        if call.excinfo and not call.excinfo.errisinstance(pytest.skip.Exception):
+            os._exit(1)
+
+    def _run(self) -> bool:
+        for number, (item, following) in enumerate(pairwise([*self.items, None])):
+            self.current.value = number
+            assert item is not None
+            item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
+        return True
+
+    def _try_file(self, path: Path, seconds: int) -> None:
+        tree, file = ast.parse(path.read_text(encoding="utf-8")), path.relative_to(ROOT).as_posix()
+        reasons = tomllib.loads(REASONS.read_text(encoding="utf-8"))
+        explained = {name for group in reasons.get(file, ()) for name in group["mutants"]}
+        functions = [f for f in gc.get_objects() if type(f) is FunctionType]
+        functions = [f for f in functions if f.__code__.co_filename == str(path)]
+        for mutant in _mutants(path, tree, "module"):
+            line = f"{file}: {mutant.name}"
+            if self.only is not None and f"{line} (" not in self.only:
+                continue
+            if not _in_a_fork(partial(self._swapped, mutant, tree, functions), seconds)[0]:
+                # The next mutant is likely to fall to the same test.
+                self.items.insert(0, self.items.pop(self.current.value))
+                self.tally["killed"] += 1
+            elif not _in_a_fork(partial(self._afresh, mutant, tree), seconds)[0]:
+                self.tally["killed"] += 1
+            else:
+                fate = "explained" if mutant.name in explained else "survived"
+                self.tally[fate] += 1
+                print(f"{line} ({fate}, line {getattr(mutant.node, 'lineno', 0)})", flush=True)
+
+    def _swapped(self, mutant: Mutant, tree: ast.Module, functions: list[FunctionType]) -> bool:
+        """Quickly, by giving the loaded functions new code. That misses what ran on import."""
+        codes = {(c.co_qualname, c.co_firstlineno): c for c in _codes(_planted(mutant, tree))}
+        for function in functions:
+            old = function.__code__
+            function.__code__ = codes.get((old.co_qualname, old.co_firstlineno), old)
+        return mutant.scope == "module" or self._run()
+
+    def _afresh(self, mutant: Mutant, tree: ast.Module) -> bool:
+        code, get_code = _planted(mutant, tree), SourceFileLoader.get_code
+
+        def mutated(loader: SourceFileLoader, name: str) -> object:
+            return code if Path(loader.path) == mutant.path else get_code(loader, name)
+
+        for name in [name for name in sys.modules if name.split(".")[0] in ("stvrla_opt", "tests")]:
+            del sys.modules[name]
+        with patch.object(SourceFileLoader, "get_code", mutated):
+            return pytest.main([*_FLAGS, "-x", "--tb=no", *self.tests]) == 0
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path, help="the files to plant faults in")
-    parser.add_argument(
-        "--tests", nargs="+", required=True, help="pytest's paths; no conftest runs"
-    )
+    parser.add_argument("--tests", nargs="+", required=True, help="their tests, as for pytest")
     parser.add_argument("--only", type=Path, help="an earlier run's output, to retry its survivors")
     arguments = parser.parse_args()
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
-    for name in _PRELOADED:
-        importlib.import_module(name)
-    passed, seconds = _passes(arguments.tests, 600, [], None)
-    if not passed:
-        sys.exit("the tests fail with no fault planted")
-    reasons = tomllib.loads(REASONS.read_text(encoding="utf-8"))
     only = arguments.only and arguments.only.read_text(encoding="utf-8")
-    tally: Counter[str] = Counter()
-    killers: list[str] = []
-    for path in (file.resolve() for file in arguments.files):
-        tree, file = ast.parse(path.read_text(encoding="utf-8")), path.relative_to(ROOT).as_posix()
-        explained = {name for group in reasons.get(file, ()) for name in group["mutants"]}
-        for mutant in _mutants(path, tree, "module"):
-            line = f"{file}: {mutant.name}"
-            if only is not None and f"{line} (" not in only:
-                continue
-            survives, _ = _passes(arguments.tests, 2 + int(3 * seconds), killers, (mutant, tree))
-            fate = "explained" if mutant.name in explained else "survived"
-            tally[fate if survives else "killed"] += 1
-            if survives:
-                print(f"{line} ({fate}, line {getattr(mutant.node, 'lineno', 0)})", flush=True)
+    trials = _Trials([file.resolve() for file in arguments.files], arguments.tests, only)
+    if pytest.main([*_FLAGS, "-qq", "-s", *arguments.tests], [trials]) > 1:
+        return 2
+    tally = trials.tally
     print(
         f"{tally.total():,} mutants: {tally['killed']:,} killed, {tally['explained']:,} explained, "
         f"{tally['survived']:,} survived."

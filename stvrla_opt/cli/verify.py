@@ -8,7 +8,6 @@ import typer
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, say, say_json, width
 from stvrla_opt.errors import about_file
-from stvrla_opt.output import one_line
 from stvrla_opt.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -71,7 +70,10 @@ def _verdict_json(plan: "Plan | Margin", verdict: "Verdict") -> dict[str, object
         own: dict[str, object] = {"risk_limit": plan.settings.risk_limit, "audit": plan.audit}
     else:
         confirmed = plan.winners if plan.lower else ()
+        if plan.candidate is not None:
+            confirmed = tuple(name for name in confirmed if name == plan.candidate)
         own = {"lower": plan.lower if verdict else None, "upper": plan.upper if verdict else None}
+        own |= {"added": plan.added, "candidate": plan.candidate}
     return {
         "format": FORMAT,
         "sound": bool(verdict),
@@ -121,6 +123,6 @@ def _show(lines: Sequence[str], prefix: str, sentences: Sequence[str], show_all:
     """The lines, and then as many of the sentences as fit."""
     from stvrla_opt.report.screen import Listing, fitted
 
-    entries = [one_line(prefix + sentence) for sentence in sentences]
+    entries = [prefix + sentence for sentence in sentences]
     rest = Listing(entries, _SHOWN, lambda hidden: f"  and {hidden:,} more, which --all lists")
-    say(fitted([*map(one_line, lines), rest], show_all, width(), spare=0))
+    say(fitted([*lines, rest], show_all, width(), spare=0))

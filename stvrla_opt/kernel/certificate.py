@@ -1,5 +1,6 @@
 """The shape of a stvrla-plan/3 file. Candidates are numbers, and assertions are known by id."""
 
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from msgspec import UNSET, Meta, field
@@ -97,7 +98,7 @@ class StoredAGStar(StoredNL, tag="AG*"):
     """An NL whose `greater` and `less` are empty."""
 
 
-class StoredMoment(Strict):
+class StoredMoment(Strict, dict=True):
     """Who is sure to stand, who may stand, whose surplus has moved, who is seated now, and whose
     exclusion is under way.
     """
@@ -108,7 +109,7 @@ class StoredMoment(Strict):
     seated: CandidateSet
     leaving: CandidateSet = frozenset()
 
-    @property
+    @cached_property
     def possible(self) -> frozenset[int]:
         return self.sure | self.maybe
 

@@ -1,30 +1,25 @@
 """A bound below the score of every ranking: the steps of the score, taken with intervals."""
 
-from typing import NamedTuple
-
 from stvrla_opt.kernel.path_terms import ONE, VOTE, PathTerms, WholePile
 
+_Interval = tuple[int, int, int, int]
+"""The low and high ends of a score, and of how far it is above the first case's: fall and rise."""
 
-class _Interval(NamedTuple):
-    """Bounds on a score, and on how far it is above the first case's."""
-
-    low: int = 0
-    high: int = 0
-    fall: int = 0
-    rise: int = 0
-
-
-_NO_SCORE = _Interval()
+_NO_SCORE = (0, 0, 0, 0)
 
 
 def least_score(terms: PathTerms) -> int:
-    return _Intervals(terms).anywhere(0, None).low
+    return _Intervals(terms).anywhere(0, None)[0]
 
 
 def _lesser(one: _Interval, other: _Interval) -> _Interval:
     """Bounds on the lesser of two scores."""
-    low, high = min(one.low, other.low), min(one.high, other.high)
-    return _Interval(low, high, min(one.fall, other.fall), max(one.rise, other.rise))
+    return (
+        min(one[0], other[0]),
+        min(one[1], other[1]),
+        min(one[2], other[2]),
+        max(one[3], other[3]),
+    )
 
 
 class _Intervals:
@@ -40,7 +35,7 @@ class _Intervals:
         if (time, worth) not in self._known:
             held = [self._with(holder, time, worth) for holder in self.terms.weights[time]]
             lows, highs, falls, rises = zip(self.anywhere(time + 1, worth), *held, strict=True)
-            self._known[time, worth] = _Interval(min(lows), max(highs), min(falls), max(rises))
+            self._known[time, worth] = min(lows), max(highs), min(falls), max(rises)
         return self._known[time, worth]
 
     def _after(self, holder: int, time: int, worth: int | None) -> _Interval:
@@ -63,9 +58,11 @@ class _Intervals:
             least = (min(tally, 0) + min(pile, 0)) * value // ONE
         elsewhere = self._after(holder, time, worth)
         low, high, fall, rise = self._passed_on(holder) if holder in moment.seated else elsewhere
-        held = _Interval(low + least, high + most, fall, rise)
+        held = low + least, high + most, fall, rise
         if moment.maybe or (moment.leaving and worth is not None):
-            held = _lesser(held, elsewhere._replace(high=held.high))
+            # It may be unsure, and so score the lesser, or it may not.
+            low, _, fall, rise = _lesser(held, elsewhere)
+            held = low, high + most, fall, rise
         self._known_with[holder, time, worth] = held
         return held
 
@@ -79,13 +76,13 @@ class _Intervals:
             if law.divisor == "papers":
                 taken = -multiplier * rate // ONE
                 low = min(low + taken, 0) if law.parcels and not rate else low + taken
-                options.append(_Interval(low, high + taken))
+                options.append((low, high + taken, 0, 0))
             else:
                 options.append(_scaled(low - multiplier, high - multiplier, fall, rise, pile, rate))
-        least = _lesser(options[0], options[-1])
+        low, high, fall, rise = _lesser(options[0], options[-1])
         if law.divisor == "continuing value":
-            return least._replace(low=min(least.low, 0), high=max(least.high, 0))
-        return least
+            return min(low, 0), max(high, 0), fall, rise
+        return low, high, fall, rise
 
 
 def _scaled(low: int, high: int, fall: int, rise: int, pile: WholePile, rate: int) -> _Interval:
@@ -100,4 +97,4 @@ def _scaled(low: int, high: int, fall: int, rise: int, pile: WholePile, rate: in
         changes = (0, (rate - pile.centre) * low, (rate - pile.centre) * high)
         low, high = sorted((rate * low, rate * high))
         fall, rise = min(changes), max(changes)
-    return _Interval(low // ONE, high // ONE, fall // ONE, -(-rise // ONE))
+    return low // ONE, high // ONE, fall // ONE, -(-rise // ONE)

@@ -4,6 +4,7 @@ It is worked from the last moment back, in whole numbers of 1/VOTE. Every divisi
 """
 
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from stvrla_opt.kernel.sightings import DELAYED, ENDS, FLAGS, MAY_END, UNLISTED,
 from stvrla_opt.kernel.table import Indexes, LinearScore, RankingTable
 
 _Scores = NDArray[np.int64]
+_UNIT = Fraction(1, VOTE)
 
 
 def path_score(stated: StoredPath, race: Race) -> LinearScore:
@@ -27,7 +29,7 @@ def path_score(stated: StoredPath, race: Race) -> LinearScore:
         first = _Case(terms, seen, centred=True) if varied else None
         return _Case(terms, seen, first=first).onward(0, None).tolist(), member
 
-    return LinearScore(*terms.offsets(), Fraction(1, VOTE), least_score(terms), units)
+    return LinearScore(*terms.offsets(), _UNIT, least_score(terms), units)
 
 
 class _Case:
@@ -71,9 +73,8 @@ class _Case:
         terms, law = self.terms, self.terms.law
         if (pile := terms.piles.get(winner)) is None:
             return 0
-        pile = pile._replace(trial=pile.centre) if self.centred else pile
         back, multiplier, options = terms.resumes(winner), pile.multiplier * (VOTE // ONE), []
-        for rate in pile.rates:
+        for rate in {pile.centre} if self.centred and pile.centre is not None else pile.rates:
             onward = self.onward(back, worth := terms.worth_after(rate))
             if law.divisor == "papers":
                 onward = onward + -multiplier * rate // ONE
@@ -86,7 +87,7 @@ class _Case:
                 first = self.first.onward(back, worth)
                 change = np.minimum(pile.low * (onward - first), pile.high * (onward - first))
                 options.append((rate * (first - multiplier) + change) // ONE)
-        least: _Scores = np.minimum(options[0], options[-1])
+        least: _Scores = reduce(np.minimum, options)
         if law.divisor == "continuing value":
             least = np.where(seen & MAY_END, np.minimum(least, 0), least)
             least = np.where(seen & ENDS, 0, least)

@@ -203,28 +203,32 @@ def hold_on(
     ):
         assert isinstance(stated, ScoredAssertion)
         name, score = f"assertion {stated.id}", scores[stated.id]
-        lo, hi = Fraction(stated.lo), Fraction(stated.hi)
-        least = min(score.per_valid + score.least * score.unit, 0) + score.constant / race.cards
-        require(lo <= least and lo < 0 < hi, f"{name} has scores outside its stated range")
-        total = total_of(score, hi, table, race)
+        lo, hi, stated_total = map(_fraction, (stated.lo, stated.hi, stated.total))
+        informal = score.constant / race.cards
+        shift = score.per_valid + informal
+        in_range = lo <= informal and lo <= score.least * score.unit + shift and lo < 0 < hi
+        require(in_range, f"{name} has scores outside its stated range")
+        total = _total(score, (hi - shift) / score.unit, table)
         require(total > 0, f"{name} is false on these ballots")
-        if total != Fraction(stated.total):
+        if total != stated_total:
             raise Refusal(f"{name} has a total of {total}, not {stated.total}")
         scorer = partial(_scores, score, lo, hi, race)
         proved[stated.id] = ProvedAssertion(stated.id, lo, hi, total, scorer)
     return tuple(proved[stated.id] for stated in certificate.assertions)
 
 
-def total_of(score: LinearScore, hi: Fraction, table: RankingTable, race: Race) -> Fraction:
-    """Over the table's ballots, which are valid, and the contest's informal cards."""
+def _fraction(text: str) -> Fraction:
+    return Fraction(*map(int, text.split("/")))
+
+
+def _total(score: LinearScore, most: Fraction, table: RankingTable) -> Fraction:
+    """Over the table's ballots, which count for `most` units at most, and the informal cards."""
     units, member = score.units(table)
     # Counts of cards are far below 2^53, so these sums of floats are exact.
-    cards = np.bincount(member, table.counts, len(units)).astype(np.int64).tolist()
-    most = (hi - score.per_valid - score.constant / race.cards) / score.unit
+    cards: list[int] = np.bincount(member, table.counts, len(units)).astype(np.int64).tolist()
     if max(units) > most:
         units = [min(each, most) for each in units]
-    own = sum(map(mul, units, cards)) * score.unit
-    return Fraction(own + score.per_valid * sum(cards) + score.constant)
+    return score.unit * sum(map(mul, units, cards)) + score.per_valid * sum(cards) + score.constant
 
 
 def _scores(

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
-from math import prod
+from math import ceil, prod
 from typing import NamedTuple
 
 from stvrla_opt.kernel.certificate import (
@@ -20,7 +20,9 @@ from stvrla_opt.kernel.laws import Race
 from stvrla_opt.kernel.path_terms import NO_ONE, last_seating_before_move
 from stvrla_opt.kernel.refusal import Refusal, require
 
-_Ranges = dict[int, tuple[Fraction, Fraction]]
+_WHOLE = 10**12
+"""Rates are compared as whole numbers of 1/_WHOLE, which is exact for any that a file can hold."""
+_Ranges = dict[int, tuple[int, int]]
 """The least and greatest that each winner's transfer value can be."""
 
 
@@ -43,9 +45,9 @@ class Reasons:
         self._spanning = cache(self._require_spanning)
 
     def check(self, reason: StoredReason, path: Sequence[Supposition]) -> None:
-        claims = self.claims(reason, path)
+        claims, at = self.claims(reason, path), [path[time] for time in reason.at]
         if len(claims) != len(reason.denies) or not all(
-            self._denies(denial, claim, [path[time] for time in reason.at], path[-1])
+            self._denies(denial, claim, at, path[-1])
             for denial, claim in zip(reason.denies, claims, strict=True)
         ):
             raise Refusal(f"assertion {reason.cases[0]} does not rule this out")
@@ -85,7 +87,7 @@ class Reasons:
         self, bounds: tuple[int, ...], seatings: tuple[StoredMoment, ...], moved: frozenset[int]
     ) -> _Ranges:
         """Each bound narrows one range, and may rest on those before it."""
-        ranges = dict.fromkeys(moved, (Fraction(), self._race.transfer_ceiling))
+        ranges = dict.fromkeys(moved, (0, ceil(self._race.transfer_ceiling * _WHOLE)))
         for number in bounds:
             self._narrow(ranges, self._assertion(number), seatings)
         return ranges
@@ -122,7 +124,7 @@ class Reasons:
             if not (low <= least and most <= high):
                 return False
             # A value capped at 1 leaves more than a quota behind, so its balance may be above 0.
-            if most == 1 and _exact(pile.multiplier) > 0:
+            if most == _WHOLE and _exact(pile.multiplier) > 0:
                 return False
             corners.append((low,) if all(side == (low, high) for side in sides) else (low, high))
         needed = prod(map(len, corners))
@@ -168,9 +170,9 @@ class Reasons:
         )
 
 
-@cache
-def _exact(rate: str) -> Fraction:
-    return Fraction(Decimal(rate))
+@lru_cache(maxsize=65_536)
+def _exact(rate: str) -> int:
+    return int(Decimal(rate) * _WHOLE)
 
 
 def _family(case: StoredPath) -> object:
@@ -191,7 +193,7 @@ def _trials_span(cases: Sequence[Sequence[StoredPile]]) -> bool:
             sides = [(_exact(end) - centre, reach) for end, reach in ends if _exact(end) != centre]
             if not all(reach for _, reach in sides):
                 return False
-            shares += max((width / reach for width, reach in sides), default=0)
+            shares += max((Fraction(width, reach) for width, reach in sides), default=0)
     return any(centred) and shares <= 1
 
 

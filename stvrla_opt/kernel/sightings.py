@@ -65,15 +65,18 @@ def _classifier(table: RankingTable) -> Callable[[tuple[_Lookout, ...]], tuple[I
         seen, member = classes(lookouts[:-1])
         rows, found = _look(lookouts[-1], table)
         size, width = seen.shape[1], FLAGS * (len(lookouts[-1].watched) + 1)
-        cells = member[rows] * width + found
+        cells = member.take(rows) * width + found
         taken = np.zeros(size * width, np.bool_)
-        taken[cells] = taken[::width] = True
-        kept = np.flatnonzero(taken)
+        taken[cells] = True
+        added = np.flatnonzero(taken)
         number = np.empty(size * width, np.intp)
-        number[kept] = np.arange(len(kept))
-        member = number[::width].take(member)
-        member[rows] = number[cells]
-        return np.vstack([seen.take(kept // width, 1), kept % width]), member
+        number[added] = np.arange(size, size + len(added))
+        member = member.copy()
+        member[rows] = number.take(cells)
+        divided = np.zeros((len(lookouts), size + len(added)), np.intp)
+        divided[:-1, :size], divided[:-1, size:] = seen, seen.take(added // width, 1)
+        divided[-1, size:] = added % width
+        return divided, member
 
     return classes
 
@@ -83,14 +86,14 @@ def _look(lookout: _Lookout, table: RankingTable) -> tuple[Indexes, Indexes]:
     moment, watched = lookout.moment, lookout.watched
     first = table.first(moment.sure)
     rows = np.flatnonzero((first == table.first(frozenset(watched))) & (first < table.unranked))
-    place = first[rows]
-    holder = table.rankings[rows, place] if len(watched) != 1 else np.full(len(rows), watched[0])
+    place = first.take(rows)
+    holder = table.rankings.take(rows * table.unranked + place)
     slot = np.zeros(len(table.places), np.intp)
     slot[list(watched)] = range(FLAGS, FLAGS * (len(watched) + 1), FLAGS)
     found = slot.take(holder)
     for flag, group in ((UNSURE, moment.maybe), (DELAYED, moment.leaving)):
         if group:
-            found += flag * (table.first(group)[rows] < place)
+            found += flag * (table.first(group).take(rows) < place)
     for winner, then in lookout.receivers:
         stops = (holder == winner) & (table.first(then.sure - then.seated)[rows] == table.unranked)
         found += stops * np.where(table.first(then.maybe)[rows] < table.unranked, MAY_END, ENDS)

@@ -19,8 +19,8 @@ class RankingTable:
     def __init__(
         self, rankings: NDArray[np.int16], candidates: int, counts: NDArray[np.int64] | None = None
     ) -> None:
-        self.rankings, self.valid = rankings, rankings[:, 0] >= 0
-        self.counts = np.ones(len(rankings), np.int64) if counts is None else counts
+        self.rankings, self.valid = np.ascontiguousarray(rankings), rankings[:, 0] >= 0
+        self.counts = np.ones(len(rankings)) if counts is None else counts.astype(np.float64)
         self.unranked = rankings.shape[1]
         # The spare last row takes the padding.
         places = np.full((candidates + 1, len(rankings)), self.unranked, np.int16)

@@ -3,14 +3,18 @@
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from stvrla_opt.assertions import Ballots, Contest
 from stvrla_opt.kernel import certificate as stored
-from stvrla_opt.kernel.laws import LAWS
+from stvrla_opt.kernel.laws import LAWS, Race
 from stvrla_opt.kernel.pairs import pair_score
 from stvrla_opt.kernel.path_scores import path_score
 from stvrla_opt.kernel.table import RankingTable
+from stvrla_opt.plan.reading_proofs import ProofReader
+from stvrla_opt.rules import RULES
 from tests.kernel.parts import COMMON, every_ranking, group, path_assertion, race, refused
 
 RANKINGS = every_ranking(5)
@@ -89,13 +93,9 @@ def random_pair_assertion(rng):
 
 
 def assert_as_the_search_scores(stated, score, ours, table):
-    from stvrla_opt.assertions import Ballots, Contest
-    from stvrla_opt.plan.reading_proofs import ProofReader
-    from stvrla_opt.rules import RULES
-
     contest = Contest(ours.candidates, ours.seats, ours.cards, RULES[ours.rules])
     statement = ProofReader(contest).assertion(stated, "").statement
-    values, which = statement.scores(Ballots(RANKINGS, table.counts, 5), contest)
+    values, which = statement.scores(Ballots(RANKINGS, table.counts.astype(int), 5), contest)
     units, member = score.units(table)
     blank = score.constant / ours.cards
     pairs = set(zip(which[1:].tolist(), (units[each] for each in member[1:]), strict=True))
@@ -125,10 +125,6 @@ def test_pair_scores_agree(rules):
 
 
 def test_a_route_of_any_length_is_credited():
-    import numpy as np
-
-    from stvrla_opt.kernel.laws import Race
-
     route = (0, *range(3, 40), 1)
     stated = path_assertion("012 s0, 12 m0", "1>2", "0 0.5 0.5", [(1, [route])])
     first = replace(stated.moments[0], maybe=frozenset(route[1:-1]))
