@@ -29,7 +29,7 @@ _ALLOWANCE = 20e6
 _RANKINGS_PER_ALLOWANCE = 100_000
 """Each state costs a pass over the rankings, so a larger election gets more, if not in full."""
 _WORK_PER_RANKING = 70
-"""For each seat. So much is never grudged, since a user expects a larger election to take longer."""
+"""For each seat. So much is never grudged: a larger election is expected to take longer."""
 _WORK_PER_CARD = 120_000
 """What it is worth to take one card from the sample."""
 _SAMPLE_BY_MARGIN = 6
