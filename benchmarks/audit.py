@@ -7,26 +7,18 @@ from pathlib import Path
 
 from benchmarks.common import baseline, data_parser, election_of
 from stvrla_opt import Election, solve
-from stvrla_opt.audit import simulate
-from stvrla_opt.audit.draw import tickets
+from stvrla_opt.audit.simulation import simulate
 from stvrla_opt.report.tables import table
 from stvrla_opt.risk import RISK_FUNCTIONS
 from stvrla_opt.search.upset import find_upset
 
 RUNS = 2000
 MANY_RUNS = 40_000
-SEED = "12345678901234567890"
 ELECTIONS_PER_SEAT_COUNT = 10
 
 
 def elections(data: Path, name: str) -> Iterator[tuple[str, Election]]:
     return ((Path(row["file"]).name, election_of(data, row)) for row in baseline(data, name))
-
-
-def sampler(_: Path) -> None:
-    ids = [(("County", "1", batch), position) for batch in "AB" for position in range(1, 6)]
-    for ticket, name in list(tickets(ids, SEED))[:3]:
-        print(ticket, name)
 
 
 def wrong_results(data: Path) -> None:
@@ -76,7 +68,7 @@ def samples(data: Path) -> None:
 
 
 def main() -> None:
-    parts = {"sampler": sampler, "samples": samples, "upsets": wrong_results}
+    parts = {"samples": samples, "upsets": wrong_results}
     parser = data_parser(__doc__)
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.audit_rooms import AEC_FILE
 from benchmarks.common import Target, baseline, data_parser, election_of, report_targets
 from stvrla_opt import Election, read_election, read_plan, solve
-from stvrla_opt.audit import simulate
+from stvrla_opt.audit.simulation import simulate
 from stvrla_opt.election import CardLocations, CardRecords
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.tables import table

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from stvrla_opt.plan import Plan, read_plan
     from stvrla_opt.search.margin.bounds import margin
     from stvrla_opt.search.solving import solve
+    from stvrla_opt.surveying.measuring import survey
 
 __version__ = "1.1.0"
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "read_plan",
     "solve",
     "start_audit",
+    "survey",
     "upset",
     "verify",
 ]
@@ -47,6 +49,7 @@ _HOMES = {
     "read_plan": "plan",
     "solve": "search.solving",
     "start_audit": "audit",
+    "survey": "surveying.measuring",
     "upset": "api",
     "verify": "check",
 }

@@ -1,9 +1,9 @@
-"""Running, simulating and exporting the audit of a plan. Nothing here needs the solver."""
+"""Running the audit of one or several plans. Nothing here needs the solver."""
 
-from stvrla_opt.audit.assessment import AssertionRisk, Discrepancy, Sizes
-from stvrla_opt.audit.export import assorters_json
-from stvrla_opt.audit.folder import check_audit, dry_run, read_audit, start_audit
-from stvrla_opt.audit.simulation import Simulation, simulate
+from stvrla_opt.audit.assessment import AssertionRisk, Sizes
+from stvrla_opt.audit.checking import check_audit, dry_run, read_audit
+from stvrla_opt.audit.discrepancies import Discrepancy
+from stvrla_opt.audit.starting import start_audit
 from stvrla_opt.audit.state import AuditState, DryRun
 from stvrla_opt.audit.verified import read_verified
 
@@ -12,13 +12,10 @@ __all__ = [
     "AuditState",
     "Discrepancy",
     "DryRun",
-    "Simulation",
     "Sizes",
-    "assorters_json",
     "check_audit",
     "dry_run",
     "read_audit",
     "read_verified",
-    "simulate",
     "start_audit",
 ]

@@ -7,9 +7,12 @@ from itertools import count
 from pathlib import Path
 
 from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.manifest import Batch
-from stvrla_opt.audit.sheets import in_storage_order
+from stvrla_opt.audit.sheets import SheetRow
 from stvrla_opt.errors import InputError
+from stvrla_opt.kernel.sample.files import Batch
+
+SETTLED = "-settled"
+"""The suffix of the disputed rows' share."""
 
 _BY = ("container", "county")
 _LONGEST_NAME = 60
@@ -20,10 +23,15 @@ class Share:
     """The cards of one round that one board enters."""
 
     round: int
-    cards: tuple[Card, ...]
+    rows: tuple[SheetRow, ...]
+    """In storage order."""
     title: str = ""
     """Empty for the whole round."""
     suffix: str = ""
+
+    @property
+    def cards(self) -> tuple[Card, ...]:
+        return tuple(dict.fromkeys(row.card for row in self.rows))
 
     @property
     def sheet(self) -> str:
@@ -31,7 +39,10 @@ class Share:
 
     @property
     def entry_page(self) -> str:
-        return f"round-{self.round}{self.suffix}.html"
+        is_settling = self.suffix == SETTLED
+        return (
+            f"settle-{self.round}.html" if is_settling else f"round-{self.round}{self.suffix}.html"
+        )
 
     @property
     def retrieval_list(self) -> str:
@@ -50,29 +61,27 @@ def check_split(split: str | None, batches: Sequence[Batch]) -> None:
         )
 
 
-def shares(number: int, cards: Sequence[Card], split: str | None) -> list[Share]:
-    ordered = in_storage_order(cards)
-    groups: dict[str, list[Card]] = {}
-    if split is None or split == "1" or not ordered:
-        return [Share(number, tuple(ordered))]
-    if split in _BY:
-        for card in ordered:
+def shares(number: int, rows: Sequence[SheetRow], split: str | None) -> list[Share]:
+    """`rows` are in storage order."""
+    if split is None or split == "1" or not rows:
+        return [Share(number, tuple(rows))]
+    groups: dict[str, list[SheetRow]] = {}
+    board, batch = 0, None
+    for place, row in enumerate(rows):
+        card = row.card
+        if split in _BY:
             title = f"{card.county} {card.container if split == 'container' else ''}".strip()
-            groups.setdefault(title or f"No {split}", []).append(card)
-    else:
-        board, batch = 0, None
-        for place, card in enumerate(ordered):
+        else:
             # Two boards cannot have the same batch open, so a share starts only where one does.
             here = card.county, card.tabulator, card.batch or card.id
-            if here != batch and place * int(split) >= board * len(ordered):
-                board += 1
-            groups.setdefault(f"Board {board}", []).append(card)
-            batch = here
+            board += here != batch and place * int(split) >= board * len(rows)
+            title, batch = f"Board {board}", here
+        groups.setdefault(title or f"No {split}", []).append(row)
     found: dict[str, Share] = {}
     for title, members in groups.items():
         stem = "-" + (re.sub(r"[\W_]+", "-", title.lower())[:_LONGEST_NAME].strip("-") or "board")
         names = (stem if copy == 1 else f"{stem}-{copy}" for copy in count(1))
-        suffix = next(name for name in names if name not in found)
+        suffix = next(name for name in names if name not in (*found, SETTLED))
         found[suffix] = Share(number, tuple(members), title, suffix)
     return list(found.values())
 

@@ -1,16 +1,16 @@
 """The columns in which auditors enter a card's marks, and what their cells mean."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from stvrla_opt.audit.names import SheetNames
-from stvrla_opt.audit.tables import HeadedTable, Row
+from stvrla_opt.audit.tables import HeadedTable, TableRow
 from stvrla_opt.election import Election
 from stvrla_opt.election.marks import BLANK, marker_code, read_card
 from stvrla_opt.errors import InputError
-from stvrla_opt.formats.values import keyword, shown, some, whole
+from stvrla_opt.formats.values import keyword, some, whole
 from stvrla_opt.output import one_line
 
 _RANK = re.compile(r"rank0*(\d{1,3})")
@@ -24,6 +24,8 @@ class Marks(NamedTuple):
     above: list[list[str]]
     unexpressible: bool = False
     """Whether one is for somebody whom no record could name."""
+    boxes: tuple[int, ...] = ()
+    """On a paper with a line, the number in each box."""
 
     def __bool__(self) -> bool:
         return any(self.ranks) or any(self.above)
@@ -32,8 +34,8 @@ class Marks(NamedTuple):
 class RankEntries:
     """A column for each rank, holding the names marked at it."""
 
-    def __init__(self, election: Election, aliases: Mapping[str, str]) -> None:
-        self.names = SheetNames(election, aliases)
+    def __init__(self, election: Election, names: SheetNames, paper: str | None = None) -> None:
+        self.names, self.paper = names, paper or election.paper.kind
         self.short_forms = self.names.short_forms
         offered = election.paper.ranks or len(election.candidates) + len(election.withdrawn)
         ranks = max(offered, election.rankings.shape[1])
@@ -59,15 +61,15 @@ class RankEntries:
     def is_entry(self, text: str) -> bool:
         return self.names.is_name(text)
 
-    def refuse_doubtful(self, row: Row, columns: list[int]) -> None:
-        for text in (part.strip() for column in columns for part in row.cell(column).split("|")):
-            if text and (names := self.names.namesakes(text)):
-                raise InputError(
-                    f"{shown(text)} could be {shown(names[0])} or no mark; type the whole name, "
-                    "or leave the cell empty"
-                )
+    def refuse_doubtful(self, row: TableRow, columns: list[int]) -> None:
+        cells = list(map(row.cell, columns))
+        for rank, cell in enumerate(cells):
+            is_followed = any(self.names.exact_label(text) != "" for text in cells[rank + 1 :])
+            for text in cell.split("|"):
+                if doubt := self.names.doubt(text.strip(), is_followed or "|" in cell):
+                    raise InputError(doubt)
 
-    def marks(self, row: Row, columns: list[int]) -> Marks:
+    def marks(self, row: TableRow, columns: list[int]) -> Marks:
         ranks, unknown = [], []
         for text in map(row.cell, columns):
             is_one = self.names.exact_label(text) is not None
@@ -102,22 +104,30 @@ class BoxEntries:
     def is_entry(self, text: str) -> bool:
         return False
 
-    def refuse_doubtful(self, row: Row, columns: list[int]) -> None:
+    def refuse_doubtful(self, row: TableRow, columns: list[int]) -> None:
         """A number is never in doubt."""
 
-    def marks(self, row: Row, columns: list[int]) -> Marks:
+    def marks(self, row: TableRow, columns: list[int]) -> Marks:
         numbers = [_box_number(row.cell(column)) for column in columns]
         if bad := [row.cell(c) for c, n in zip(columns, numbers, strict=True) if n is None]:
             raise InputError(f"a box takes a whole number or x, not {some(bad)}")
         line = len(self._groups)
-        return Marks(_by_rank(self.below, numbers[line:]), _by_rank(self._groups, numbers[:line]))
+        below, above = _by_rank(self.below, numbers[line:]), _by_rank(self._groups, numbers[:line])
+        return Marks(below, above, boxes=tuple(number or 0 for number in numbers))
 
 
 Entries = RankEntries | BoxEntries
 
 
-def entry_columns(election: Election, aliases: Mapping[str, str]) -> Entries:
-    return BoxEntries(election) if election.paper.groups else RankEntries(election, aliases)
+def entry_columns(
+    election: Election,
+    aliases: Mapping[str, str],
+    order: Sequence[str] = (),
+    paper: str | None = None,
+) -> Entries:
+    if election.paper.groups:
+        return BoxEntries(election)
+    return RankEntries(election, SheetNames(election, aliases, order), paper)
 
 
 def ranking_of(entries: Entries, marks: Marks) -> tuple[str, ...]:

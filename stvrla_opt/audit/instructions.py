@@ -4,14 +4,18 @@ from collections.abc import Iterator
 
 from stvrla_opt.audit.entries import Entries, RankEntries
 from stvrla_opt.audit.names import SheetNames
-from stvrla_opt.audit.sheets import BLANK_CARD, NO_CONTEST, NOT_FOUND, UNLISTED
-from stvrla_opt.election.marks_rule import is_write_in_line
+from stvrla_opt.audit.sheets import BLANK_CARD, NO_CONTEST, NOT_FOUND, UNLISTED, SheetForm
 from stvrla_opt.output import one_line
+from stvrla_opt.rules.marks import is_write_in_line
 from stvrla_opt.wording import listed
 
 SAME_PAPER = (
     "First compare the names here with a ballot paper, and any groups and their order too. If "
     "anyone is missing or out of place in a group, stop and report it."
+)
+_TWICE = (
+    "Every card is entered twice, by different people. Once the first entry is saved, the others "
+    "open the same page: it starts empty, and saves under another name."
 )
 STATUS_MEANINGS = {
     BLANK_CARD: "nothing is marked in this contest",
@@ -27,7 +31,8 @@ def statuses(entries: Entries) -> dict[str, str]:
     return {status: meaning for status, meaning in STATUS_MEANINGS.items() if status != spare}
 
 
-def instructions_text(entries: Entries, double_entry: bool = False) -> str:
+def instructions_text(form: SheetForm, double_entry: bool = False) -> str:
+    every = {s: meaning for each in form.contests.values() for s, meaning in statuses(each).items()}
     lines = [
         "How to enter a round's cards",
         "",
@@ -36,16 +41,18 @@ def instructions_text(entries: Entries, double_entry: bool = False) -> str:
         f"bears another Card ID than the list gives, the listed card is {NOT_FOUND}.",
         "Either open the round's .html page in a browser, enter the cards there and save the "
         "sheet, or fill in the round's .csv sheet as below.",
-        *(["Every card is entered twice, by different people, on two sheets."] * double_entry),
+        *[_TWICE] * double_entry,
+        *["A card has a row for each contest that is wanted from it."] * form.has_several,
         "",
         "Save a sheet under the same name, as CSV or .xlsx. You may sort the rows and add columns "
         "for notes. Delete no column, and leave those before Status as they are.",
         "",
         "Leave Status empty unless one of these is so:",
-        *(f"  {status}: {meaning}" for status, meaning in statuses(entries).items()),
-        "",
-        *(_rank_lines(entries.names) if isinstance(entries, RankEntries) else _box_lines()),
+        *(f"  {status}: {meaning}" for status, meaning in every.items()),
     ]
+    for name, entries in form.contests.items():
+        lines += ["", *[f"Contest: {name}"] * form.has_several]
+        lines += _rank_lines(entries.names) if isinstance(entries, RankEntries) else _box_lines()
     return "".join(one_line(line) + "\n" for line in lines)
 
 
@@ -76,8 +83,8 @@ def _rank_lines(names: SheetNames) -> Iterator[str]:
     for kind, label in write_in_rules(names):
         yield f"  {kind}: type {label}."
     yield ""
-    yield "The names, in any letter case. A surname or other short form will do if only one fits:"
-    for name in sorted(names.people):
+    yield "The names, in any letter case. A surname or other whole words will do if only one fits:"
+    for name in names.people:
         aliases = [alias for alias, meant in names.aliases.items() if meant == name]
         yield f"  {name}" + (f" (or {listed(aliases, 'or')})" if aliases else "")
 

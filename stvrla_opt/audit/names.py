@@ -1,26 +1,33 @@
 """What a board may type for a mark: a name, a short form of one, an alias, or a write-in."""
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Mapping, Sequence
 
-from stvrla_opt.audit.tables import name_key
+from stvrla_opt.audit.tables import cell_key
 from stvrla_opt.election import Election
 from stvrla_opt.election.marks import BLANK, is_write_in, marker_code, marks_rule
-from stvrla_opt.election.marks_rule import is_write_in_line
+from stvrla_opt.election.names import name_words, names_meant, unknown_name
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.values import shown
 from stvrla_opt.output import one_line
+from stvrla_opt.rules.marks import is_write_in_line
 from stvrla_opt.wording import listed
 
 WRITE_IN = "write-in"
+_LIKE_A_NAME = re.compile(r"blank|none|null|empty|skip|nan|na", re.IGNORECASE)
+"""Words for no mark that are also somebody's name."""
 
 
 class SheetNames:
-    def __init__(self, election: Election, aliases: Mapping[str, str]) -> None:
+    def __init__(
+        self, election: Election, aliases: Mapping[str, str], order: Sequence[str] = ()
+    ) -> None:
+        """`order` is that of the paper, if the records do not show it."""
         names = (*election.candidates, *election.withdrawn)
+        first = (name for name in (*order, *election.paper.order) if name in names)
+        names = tuple(dict.fromkeys([*first, *names]))
+        aliases = {alias: name for alias, name in aliases.items() if name in names}
         self.people = [name for name in names if name not in election.write_ins]
         self.not_votes = election.paper.not_votes
         self.pools = election.write_ins
@@ -36,16 +43,16 @@ class SheetNames:
         labels = (*names, *self.not_votes)
         self._exact = {one_line(name): name for name in labels} | {name: name for name in labels}
         self._exact = {**aliases, **self._exact}
-        times = Counter(map(name_key, self._exact))
-        self._loose = {name_key(t): n for t, n in self._exact.items() if times[name_key(t)] == 1}
-        self._words = {name: _words(name) for name in self.people}
+        times = Counter(map(cell_key, self._exact))
+        self._loose = {cell_key(t): n for t, n in self._exact.items() if times[cell_key(t)] == 1}
+        self._blanks = {cell_key(text) for text in election.stated.options.blank}
 
     def is_name(self, text: str) -> bool:
-        return name_key(text) in self._loose
+        return cell_key(text) in self._loose
 
     def exact_label(self, text: str) -> str | None:
         """What the marks rules call this text: empty for no mark, None if it is unknown."""
-        if name := self._exact.get(text) or self._loose.get(name_key(text)):
+        if name := self._exact.get(text) or self._loose.get(cell_key(text)):
             return name
         if (code := marker_code(text)) is not None:
             return "" if code == BLANK else text
@@ -63,56 +70,41 @@ class SheetNames:
         return fits[0]
 
     def fitting(self, text: str) -> list[str]:
-        """Those whose names have all of its words, or failing that, words that begin so."""
-        typed = _words(text)
-        # A number or a cross is what the voter wrote, and never a name.
-        if typed == ["x"] or not any(char.isalpha() for word in typed for char in word):
-            return []
-        for fits in (str.__eq__, str.startswith):
-            if found := [n for n, words in self._words.items() if _has(words, typed, fits)]:
-                return found
-        return []
+        """Those whose names have all of its words, whole."""
+        return names_meant(text, self.people)
 
-    def namesakes(self, text: str) -> list[str]:
-        """Those for whom a word that means no mark, such as Blank, could be short."""
-        if self.exact_label(text) != "":
-            return []
-        return [name for name, words in self._words.items() if text.casefold() in words]
+    def doubt(self, text: str, is_followed: bool) -> str | None:
+        """Why a word that means no mark may be a name here, if it may."""
+        if not text or self.exact_label(text) != "":
+            return None
+        if names := [name for name in self.people if text.casefold() in name_words(name)]:
+            return (
+                f"{shown(text)} could be {shown(names[0])} or no mark; type the whole name, or "
+                "leave the cell empty"
+            )
+        if is_followed and _LIKE_A_NAME.fullmatch(text) and cell_key(text) not in self._blanks:
+            return (
+                f"{shown(text)} could be a name or no mark; leave the cell of a skipped rank "
+                "empty, and if the paper has a candidate of that name, stop and report it"
+            )
+        return None
 
     def unknown(self, text: str) -> str:
         if fits := self.fitting(text):
             return f"{shown(text)} could be {listed(map(shown, fits[:5]), 'or')}"
-        close = get_close_matches(name_key(text)[:200], self._loose, 1)
-        hint = f" (did you mean {shown(self._loose[close[0]])}?)" if close else ""
-        return f"no candidate is called {shown(text)}{hint}"
+        return unknown_name(text[:200], self.people).partition("; the candidates")[0]
 
 
-def check_aliases(election: Election, aliases: Mapping[str, str]) -> None:
+def check_aliases(elections: Sequence[Election], aliases: Mapping[str, str]) -> None:
     """An alias may not take over a meaning: it could turn one candidate's votes into another's."""
-    names = SheetNames(election, {})
     taken: set[str] = set()
     for alias, name in aliases.items():
-        if name not in (*election.candidates, *election.withdrawn):
+        holding = [each for each in elections if name in (*each.candidates, *each.withdrawn)]
+        if not holding:
             raise InputError(f"alias {shown(alias)}: no candidate is called {shown(name)}")
-        fits = names.fitting(alias)
-        is_reserved = names.exact_label(alias) is not None or is_write_in(alias) or "|" in alias
-        if is_reserved or name_key(alias) in taken or (fits and name not in fits):
-            raise InputError(f"alias {shown(alias)}: this already has a meaning on a sheet")
-        taken.add(name_key(alias))
-
-
-def _words(text: str) -> list[str]:
-    """Without letter case, accents and apostrophes, which boards seldom type."""
-    plain = unicodedata.normalize("NFKD", text.casefold())
-    kept = (char for char in plain if not unicodedata.combining(char) and char not in "'\u2019")
-    return re.findall(r"\w+", "".join(kept))
-
-
-def _has(words: Sequence[str], typed: Sequence[str], fits: Callable[[str, str], bool]) -> bool:
-    """Whether each typed word fits a word of its own."""
-    left = list(words)
-    for part in sorted(typed, key=len, reverse=True):
-        if (word := next((word for word in left if fits(word, part)), None)) is None:
-            return False
-        left.remove(word)
-    return True
+        for names in (SheetNames(election, {}) for election in holding):
+            fits = names.fitting(alias)
+            is_reserved = names.exact_label(alias) is not None or is_write_in(alias) or "|" in alias
+            if is_reserved or cell_key(alias) in taken or (fits and name not in fits):
+                raise InputError(f"alias {shown(alias)}: this already has a meaning on a sheet")
+        taken.add(cell_key(alias))

@@ -1,174 +1,100 @@
-"""A round's sheet: a row for each card, which auditors fill in. It never shows a record."""
+"""A round's sheet: a row for each card and contest, for a board to fill in. It shows no record."""
 
-import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Final, NamedTuple
 
-from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.entries import Entries, ranking_of
-from stvrla_opt.audit.tables import HeadedTable, Row, label_key, read_table
-from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.formats.values import keyword, shown, whole
+from stvrla_opt.audit.draw import Card, DrawnRound
+from stvrla_opt.audit.entries import Entries
 from stvrla_opt.output import csv_text
 
-MARKED, BLANK_CARD, NO_CONTEST, NOT_FOUND = "marked", "blank", "no contest", "not found"
+MARKED: Final = "marked"
+BLANK_CARD: Final = "blank"
+NO_CONTEST: Final = "no contest"
+NOT_FOUND: Final = "not found"
 UNLISTED = "unlisted"
 """Typed under Status for a marked card whose vote no column can show."""
-_STATUSES = {keyword(status): status for status in (BLANK_CARD, NO_CONTEST, NOT_FOUND, UNLISTED)}
-_STATUSES |= {"missing": NOT_FOUND, "lost": NOT_FOUND}
-_DRAW, _BATCH, _POSITION = "Draw", "Batch Name", "Ballot Number"
-_ID, _TICKET, _STATUS = "Card ID", "Ticket Number", "Status"
+
+DRAW, BATCH, POSITION, CARD_ID = "Draw", "Batch Name", "Ballot Number", "Card ID"
+TICKET, CONTEST, STATUS = "Ticket Number", "Contest", "Status"
+HOLDERS = ("County", "Container", "Place", "Tabulator")
 ENTRY = "Entry"
 """The entry page's code for each entry, which is the same in every copy that it saves."""
-_ENTRY_CODE = re.compile(r"e\d+")
-_HOLDERS = ("County", "Container", "Place", "Tabulator")
+SETTLES = "Settles"
+"""s1 in a row that settles a dispute, s2 in one that settles a dispute among those, and so on."""
+
+
+class SheetRow(NamedTuple):
+    card: Card
+    contest: str
+    settles: str = ""
+
+    @property
+    def key(self) -> tuple[int, str]:
+        return self.card.draw, self.contest
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What the auditors saw."""
+class SheetForm:
+    contests: Mapping[str, Entries]
 
-    status: str
-    ranking: tuple[str, ...] = ()
-    unexpressible: bool = False
-    """Whether the paper has a vote that no record could hold, such as a write-in."""
+    @property
+    def has_several(self) -> bool:
+        return len(self.contests) > 1
 
+    @property
+    def headings(self) -> list[str]:
+        """Those of the marks, after Status."""
+        return list(dict.fromkeys(h for each in self.contests.values() for h in each.headings))
 
-@dataclass(frozen=True)
-class Sheet:
-    """What one file says of a round's cards, by draw."""
-
-    path: Path
-    readings: dict[int, Reading]
-    lines: dict[int, int]
-    """Where each draw's row is, filled in or not."""
-    faults: dict[int, str]
-    """What is wrong, by line."""
-    codes: dict[int, str]
-    """Those of the entries that have one."""
+    @property
+    def short_forms(self) -> dict[str, dict[str, str]]:
+        """Those met so far in each contest."""
+        return {name: entries.short_forms for name, entries in self.contests.items()}
 
 
-def in_storage_order(cards: Iterable[Card]) -> list[Card]:
-    """Those that a board is asked for."""
-    return sorted((card for card in cards if card.is_on_sheet), key=_storage_order)
+def rows_of(drawn: DrawnRound) -> list[SheetRow]:
+    """Those that a board is asked for, in storage order."""
+    rows = (SheetRow(card, name) for name, cards in drawn.by_contest.items() for card in cards)
+    wanted = (row for row in rows if row.card.is_on_sheet)
+    return sorted(wanted, key=lambda row: _storage_order(row.card))
 
 
-def whereabouts(cards: Sequence[Card]) -> dict[str, list[object]]:
+def place_columns(cards: Sequence[Card]) -> dict[str, list[object]]:
     """The columns that say where to fetch each card, without those that are empty."""
+    # Where a card has no id, the others' ids would give away that it has no record.
+    shows_ids = all(card.id for card in cards) and not all(map(_repeats_place, cards))
     details: dict[str, list[object]] = {
-        **{name: [getattr(card, name.lower()) for card in cards] for name in _HOLDERS},
-        _BATCH: [card.batch for card in cards],
-        _POSITION: [card.position for card in cards],
-        # An id that only repeats the place would give away which cards have no record.
-        _ID: ["" if _repeats_place(card) else card.id for card in cards],
+        **{name: [getattr(card, name.lower()) for card in cards] for name in HOLDERS},
+        BATCH: [card.batch for card in cards],
+        POSITION: [card.position for card in cards],
+        CARD_ID: [card.id if shows_ids else "" for card in cards],
     }
     return {name: cells for name, cells in details.items() if set(cells) - {"", None}}
 
 
-def sheet_rows(cards: Sequence[Card], entries: Entries) -> list[list[object]]:
-    """The header, and then a row for each card as far as its Status."""
-    wanted = in_storage_order(cards)
+def sheet_rows(rows: Sequence[SheetRow], form: SheetForm) -> list[list[object]]:
+    """The header, and then each row as far as its Status."""
+    cards = [row.card for row in rows]
     columns: dict[str, Sequence[object]] = {
-        _DRAW: [card.draw for card in wanted],
-        **whereabouts(wanted),
-        _TICKET: [card.ticket for card in wanted],
+        DRAW: [card.draw for card in cards],
+        **place_columns(cards),
+        TICKET: [card.ticket for card in cards],
     }
-    rows = (list(row) for row in zip(*columns.values(), strict=True))
-    return [[*columns, _STATUS, *entries.headings], *rows]
+    if form.has_several:
+        columns[CONTEST] = [row.contest for row in rows]
+    if any(row.settles for row in rows):
+        columns[SETTLES] = [row.settles for row in rows]
+    cells = (list(row) for row in zip(*columns.values(), strict=True))
+    return [[*columns, STATUS, *form.headings], *cells]
 
 
-def sheet_text(cards: Sequence[Card], entries: Entries) -> str:
-    rows = sheet_rows(cards, entries)
-    text = csv_text([*row, *[""] * (len(rows[0]) - len(row))] for row in rows)
+def sheet_text(rows: Sequence[SheetRow], form: SheetForm) -> str:
+    table = sheet_rows(rows, form)
+    text = csv_text([*row, *[""] * (len(table[0]) - len(row))] for row in table)
     # Without a byte-order mark, Excel garbles accented names.
     return text if text.isascii() else "\ufeff" + text
-
-
-def read_sheet(path: Path, cards: Sequence[Card], entries: Entries, is_new: bool = True) -> Sheet:
-    """A sheet that `is_new` to the audit must show no sign of having been cut short."""
-    wanted = {card.draw: card for card in cards if card.is_on_sheet}
-    sheet = Sheet(path, {}, {}, {}, {})
-    with about_file(path):
-        table = read_table(path, _is_header, f"{_DRAW!r} and {_STATUS!r}")
-        reader = _RowReader(table, entries, is_new)
-        if is_new and table.stops_mid_row:
-            raise InputError(
-                f"line {table.rows[-1].line}: the file stops in the middle of this row, so it may "
-                "have been cut short; if the row is whole, end it with a line break"
-            )
-        for row in table.rows:
-            draw = whole(row.cell(reader.draw), _DRAW, row.line)
-            try:
-                if draw not in wanted:
-                    raise InputError("this round has no such draw")
-                if sheet.lines.setdefault(draw, row.line) != row.line:
-                    raise InputError(f"this draw is on line {sheet.lines[draw]} too")
-                if reading := reader.read(row, wanted[draw]):
-                    sheet.readings[draw] = reading
-                if _ENTRY_CODE.fullmatch(row.cell(reader.code)):
-                    sheet.codes[draw] = row.cell(reader.code)
-            except InputError as error:
-                sheet.faults[row.line] = f"line {row.line} (draw {draw}): {error}"
-    return sheet
-
-
-class _RowReader:
-    def __init__(self, table: HeadedTable, entries: Entries, is_new: bool) -> None:
-        self._table, self._entries, self._is_new = table, entries, is_new
-        self.draw, self._status = table.required(_DRAW), table.required(_STATUS)
-        self.code = table.column([ENTRY])
-        self._marks = entries.locate(table, is_new)
-        self._names = [table.column([name]) for name in (_TICKET, _ID, _BATCH, _POSITION)]
-        holders = set(map(keyword, _HOLDERS))
-        place = [column for column, name in enumerate(table.header) if keyword(name) in holders]
-        self._known = {self.draw, self._status, *self._marks, *self._names, *place}
-
-    def read(self, row: Row, card: Card) -> Reading | None:
-        self._check_identity(row, card)
-        for column, text in enumerate(row.cells):
-            if column not in self._known and self._entries.is_entry(text):
-                heading = shown(self._table.header[column])
-                raise InputError(f"{shown(text)} is under {heading}, which is not a rank")
-        typed = row.cell(self._status)
-        status = _STATUSES.get(keyword(typed))
-        if typed and status is None:
-            raise InputError(
-                f"{_STATUS} must be empty, {BLANK_CARD}, {NO_CONTEST} or {NOT_FOUND}, "
-                f"not {shown(typed)}"
-            )
-        if self._is_new:
-            self._entries.refuse_doubtful(row, self._marks)
-        marks = self._entries.marks(row, self._marks)
-        if marks and status not in (None, UNLISTED):
-            raise InputError(f"{_STATUS} says {status}, but marks are entered too")
-        if marks or status == UNLISTED:
-            unexpressible = marks.unexpressible or status == UNLISTED
-            return Reading(MARKED, ranking_of(self._entries, marks), unexpressible)
-        return Reading(status) if status else None
-
-    def _check_identity(self, row: Row, card: Card) -> None:
-        """Spreadsheets round tickets and turn ids into dates, so any one intact name will do."""
-        ticket, name, batch, position = map(row.cell, self._names)
-        place = label_key(card.batch), str(card.position)
-        if not (
-            (card.id and label_key(name) == label_key(card.id))
-            or (label_key(batch), label_key(position)) == place
-            or _is_ticket(ticket, card.ticket)
-        ):
-            raise InputError(f"this is not the row of {card}; is the sheet from another audit?")
-
-
-def _is_header(cells: list[str]) -> bool:
-    return {keyword(_DRAW), keyword(_STATUS)} <= set(map(keyword, cells))
-
-
-def _is_ticket(text: str, ticket: str) -> bool:
-    try:
-        return math.isclose(float(text.replace(",", ".")), float(ticket), rel_tol=1e-4)
-    except ValueError:
-        return False
 
 
 def _repeats_place(card: Card) -> bool:

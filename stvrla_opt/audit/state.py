@@ -1,15 +1,19 @@
 """Where an audit stands, as plain data."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from stvrla_opt.audit.assessment import AssertionRisk, Discrepancy, Sizes
+from msgspec import to_builtins
+
+from stvrla_opt.audit.assessment import AssertionRisk, Sizes, margin_in_cards
 from stvrla_opt.audit.boards import Share
+from stvrla_opt.audit.cards.counts import CardCounts
 from stvrla_opt.audit.caveats import Caveats
+from stvrla_opt.audit.discrepancies import Discrepancy
 from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.ledger import HashedFile, Inputs
-from stvrla_opt.audit.population import CardCounts
+from stvrla_opt.audit.error_bound import Errors
+from stvrla_opt.kernel.sample.files import HashedFile, Inputs
 from stvrla_opt.plan import Plan
 
 FORMAT = "stvrla-audit-state/1"
@@ -29,6 +33,8 @@ class RoundState:
     """All that were checked."""
     entered_twice: int
     shares: tuple[Share, ...]
+    contests: Mapping[str, tuple[int, ...]]
+    """The draws that count for each contest."""
 
     def to_json(self) -> dict[str, Any]:
         shares = [
@@ -41,30 +47,28 @@ class RoundState:
             }
             for share in self.shares
         ]
-        return asdict(replace(self, shares=())) | {"shares": shares}
+        return dict(to_builtins(vars(self) | {"shares": shares}))
 
 
 @dataclass(frozen=True)
-class AuditState:
-    plan: Plan
-    inputs: Inputs
-    cards: CardCounts
-    outcome: Outcome
-    """With `next-round`, the last of `rounds` is waiting for its sheet."""
-    rounds: tuple[RoundState, ...]
-    assertions: tuple[AssertionRisk, ...]
-    discrepancies: tuple[Discrepancy, ...]
-    sizes: Sizes
-    """Further cards, after the checked rounds, that would finish the audit."""
-    caveats: Caveats
+class ContestState:
+    name: str
+    plan: Plan = field(repr=False)
+    plan_sha256: str
     commitment: str
     """That of the folder's records."""
-    published: tuple[HashedFile, ...]
-    """The files that were given with `--records`, and found to hold those same records."""
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self.caveats.notes
+    cards: CardCounts
+    bound: int | None
+    outcome: Outcome
+    checked: int
+    waiting: int
+    """Its cards in the round that waits for its sheets."""
+    assertions: tuple[AssertionRisk, ...] = field(repr=False)
+    discrepancies: tuple[Discrepancy, ...] = field(repr=False)
+    sizes: Sizes
+    """Further cards, after the checked rounds, that would finish it."""
+    errors: Errors | None
+    caveats: Caveats = field(repr=False)
 
     @property
     def confirmed(self) -> tuple[str, ...]:
@@ -72,36 +76,93 @@ class AuditState:
         return self.plan.confirmed if self.outcome == "confirmed" else ()
 
     @property
-    def checked(self) -> int:
-        """The cards drawn in the rounds that have been checked."""
-        return sum(len(each.cards) for each in self.rounds if each.sha256)
+    def risk(self) -> float:
+        unproved = 0.0 if self.plan.confirmed else 1.0
+        return max((assertion.risk for assertion in self.assertions), default=unproved)
 
     @property
-    def risk(self) -> float:
-        return max((assertion.risk for assertion in self.assertions), default=0.0)
+    def margin_cards(self) -> int:
+        return margin_in_cards(self.assertions)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
+        fields = {
+            "name": self.name,
             "outcome": self.outcome,
             "winners": self.plan.winners,
             "confirmed": self.confirmed,
             "risk": self.risk,
             "checked": self.checked,
-            "sizes": asdict(self.sizes),
+            "errors": self.errors,
+            "margin_cards": self.margin_cards,
+            "sizes": self.sizes,
             "settings": asdict(self.plan.settings),
-            "fingerprint": self.inputs.fingerprint,
             "commitment": self.commitment,
-            "inputs": self.inputs.to_json(),
-            "published_records": [asdict(each) for each in self.published],
-            "cards": asdict(self.cards),
-            "conflicts": self.caveats.conflicts,
-            "assumptions": self.caveats.assumptions,
-            "notes": self.notes,
-            "assertions": [asdict(each) for each in self.assertions],
-            "discrepancies": [asdict(each) for each in self.discrepancies],
+            "cards": self.cards,
+            "bound": self.bound,
+            **_caveats_json(self.caveats),
+            "assertions": self.assertions,
+            "discrepancies": self.discrepancies,
+        }
+        return dict(to_builtins(fields, enc_hook=float))
+
+
+@dataclass(frozen=True)
+class AuditState:
+    contests: tuple[ContestState, ...]
+    inputs: Inputs = field(repr=False)
+    stored_inputs: Mapping[str, Any] = field(repr=False)
+    """As the ledger has them."""
+    fingerprint: str
+    rounds: tuple[RoundState, ...] = field(repr=False)
+    caveats: Caveats = field(repr=False)
+    """Those that hold for every contest."""
+    published: tuple[HashedFile, ...]
+    """The files that were given with `--records`, and found to hold the same records."""
+
+    @property
+    def outcome(self) -> Outcome:
+        """With `next-round`, the last of `rounds` is waiting for its sheets."""
+        outcomes = {contest.outcome for contest in self.contests}
+        if outcomes == {"confirmed"}:
+            return "confirmed"
+        return "next-round" if "next-round" in outcomes else "hand-count"
+
+    @property
+    def confirmed(self) -> tuple[str, ...]:
+        return tuple(name for contest in self.contests for name in contest.confirmed)
+
+    @property
+    def checked(self) -> int:
+        """The cards drawn in the rounds that have been checked."""
+        return len({card.draw for each in self.rounds if each.sha256 for card in each.cards})
+
+    @property
+    def risk(self) -> float:
+        return max(contest.risk for contest in self.contests)
+
+    def to_json(self) -> dict[str, Any]:
+        """A lone contest's fields are at the top too."""
+        contests = [contest.to_json() for contest in self.contests]
+        caveats = Caveats.joined([*(each.caveats for each in self.contests), self.caveats])
+        return {
+            "format": FORMAT,
+            **({} if contests[1:] else contests[0]),
+            "outcome": self.outcome,
+            "winners": tuple(name for each in self.contests for name in each.plan.winners),
+            "confirmed": self.confirmed,
+            "risk": self.risk,
+            "checked": self.checked,
+            "fingerprint": self.fingerprint,
+            "inputs": dict(self.stored_inputs),
+            "published_records": to_builtins(self.published),
+            **_caveats_json(caveats),
+            "contests": contests,
             "rounds": [each.to_json() for each in self.rounds],
         }
+
+
+def _caveats_json(caveats: Caveats) -> dict[str, object]:
+    return {name: getattr(caveats, name) for name in ("conflicts", "assumptions", "notes")}
 
 
 @dataclass(frozen=True)

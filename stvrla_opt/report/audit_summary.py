@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from types import SimpleNamespace
 
 from stvrla_opt.audit import AuditState
 from stvrla_opt.audit.caveats import Caveats
@@ -42,7 +41,7 @@ class AuditSummary:
 
 
 def audit_summary(state: AuditState) -> AuditSummary:
-    contests = [contest_summary(each) for each in _contests(state)]
+    contests = [contest_summary(each) for each in state.contests]
     tones = {each.tone for each in contests}
     is_finished = state.outcome != "next-round"
     twice = sum(each.entered_twice for each in state.rounds)
@@ -64,7 +63,7 @@ def audit_summary(state: AuditState) -> AuditSummary:
         warnings=warnings,
         notes=gathered(further_notes),
         hashes=[
-            Fact("Fingerprint", getattr(state, "fingerprint", None) or state.inputs.fingerprint),
+            Fact("Fingerprint", state.fingerprint),
             *(Fact("Manifest", each.sha256) for each in state.inputs.manifests),
         ],
         sheet_hashes=[
@@ -76,14 +75,6 @@ def audit_summary(state: AuditState) -> AuditSummary:
             f"{each.name} holds the same records as this audit." for each in state.published
         ],
     )
-
-
-def _contests(state):  # type: ignore[no-untyped-def]
-    if hasattr(state, "contests"):
-        return state.contests
-    names = "plan cards outcome checked assertions discrepancies sizes caveats commitment risk"
-    known = {name: getattr(state, name) for name in [*names.split(), "confirmed"]}
-    return [SimpleNamespace(name="", errors=None, plan_sha256=state.inputs.plan.sha256, **known)]
 
 
 def contest_table(contests: Sequence[ContestSummary]) -> tuple[list[str], list[list[str]]]:

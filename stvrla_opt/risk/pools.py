@@ -71,6 +71,13 @@ class Pools:
         order = order[count[order] > 0]
         return cls(pool[order], row[order], count[order], sizes)
 
+    def with_cards(self, cards: int) -> Self:
+        """The same with so many cards in all, of which the further ones cannot be fetched."""
+        if cards == self.cards:
+            return self
+        pool, row = (np.append(column, UNSEEN) for column in (self.pool, self.row))
+        return type(self)(pool, row, np.append(self.count, cards - self.cards), self.sizes)
+
     @cached_property
     def cards(self) -> int:
         return int(self.count.sum())

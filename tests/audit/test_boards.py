@@ -57,7 +57,7 @@ def test_short_forms_and_later_aliases(room):
     problems = refusal(room.check())
     assert "'Smith' could be 'Al Smith' or 'Jo Smith'" in problems and "called 'JS'" in problems
     assert "already has a meaning" in refusal(room.check("--alias", "Al=Jo Smith"))
-    room.fill({("oneil",): 400, ("al s",): 450, ("JS",): 150})
+    room.fill({("oneil",): 400, ("al",): 450, ("JS",): 150})
     assert "'oneil' is Zoë O'Neil" in room.check("--dry-run", "--alias", "JS=Jo Smith").stdout
     state = room.state("--alias", "JS=Jo Smith")
     assert (state["outcome"], state["discrepancies"]) == ("confirmed", [])
@@ -104,6 +104,42 @@ def test_two_entries_must_agree_and_a_dispute_names_no_ranking(room):
     state = room.state("--sheet", "second.csv")
     assert (state["outcome"], state["rounds"][0]["entered_twice"]) == ("confirmed", len(rows))
     assert room.state() == state
+
+
+def test_a_dispute_is_settled_by_entering_just_those_cards_again(room):
+    room.begin(LONG, "--double-entry")
+    room.fill(LONG, to="audit/round-1-second.csv")
+    header, wrong, other, *rest = read_rows(room.fill(LONG))
+    right = wrong.copy()
+    wrong[-2:] = wrong[:-3:-1]
+    write_rows(room.folder / "round-1.csv", [header, wrong, other, *rest])
+    assert "audit/settle-1.html" in refusal(room.check())
+
+    def settle(name, row, code="s1"):
+        write_rows(room.folder / f"round-1-{name}.csv", [[*header, "Settles"], [*row, code]])
+
+    settle("a", right)
+    assert "the settlement needs a second entry" in refusal(room.check())
+    settle("b", wrong)
+    assert "round-1-a.csv and line 2 of audit/round-1-b.csv" in refusal(room.check())
+    settle("c", right, "s2")
+    settle("d", right, "s2")
+    # A settlement cannot replace entries that agree.
+    settle("e", [*other[:-2], *other[:-3:-1]])
+    assert f"draw {other[0]} " in refusal(room.check())
+    (room.folder / "round-1-e.csv").unlink()
+    state = room.state()
+    assert (state["outcome"], state["discrepancies"]) == ("confirmed", [])
+    assert room.state() == state
+
+
+def test_a_sheet_that_disputes_with_its_own_older_copy_is_told_so(room):
+    room.begin(LONG)
+    header, *rows = read_rows(room.fill(LONG))
+    for name in ("round-1.csv", "round-1 (1).csv"):
+        write_rows(room.folder / name, [[*header, "Entry"], *([*row, "e17"] for row in rows)])
+        rows[0][-2:] = rows[0][:-3:-1]
+    assert "saved from one entry, so one is an older copy" in refusal(room.check())
 
 
 def test_boards_share_a_round_without_sharing_a_batch(room):

@@ -6,13 +6,17 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import jsonschema
+import msgspec
 import numpy as np
 import pytest
 
 from stvrla_opt import InputError, read_election, solve
 from stvrla_opt.audit import check_audit, read_audit, rounds, start_audit
+from stvrla_opt.kernel.sample.files import HashedFile, Ledger
+from stvrla_opt.kernel.sample.sampling import fingerprint
 from stvrla_opt.report.audit_text import audit_text
 from stvrla_opt.risk import risk_function
 from tests.conftest import MODELS, ROOT
@@ -99,23 +103,29 @@ def test_a_clean_sample_of_the_suggested_size_confirms_at_its_last_card(plan, st
     assert len(start(manifest=None).rounds[0].cards) == plan.asn
     fill(folder / "round-1.csv")
     state = check_audit(folder)
-    assert max(each.met_at for each in state.assertions) == plan.asn
+    assert max(each.met_at for each in state.contests[0].assertions) == plan.asn
     assert "Confirmed: Ash and Birch won." in audit_text(state, folder)
 
 
 def test_risks_follow_the_draw_order_and_the_table_of_scores(plan, start, folder):
     cards = start(size=599).rounds[0].cards
     phantom = next(card.draw for card in cards if not card.id)
-    entered = {3: ["not found"], 9: ["no contest"], 40: ["", "Cedar"], phantom: ["", "Dogwood"]}
+    entered = {
+        3: ["not found"],
+        9: ["no contest"],
+        11: ["blank"],
+        40: ["", "Cedar"],
+        phantom: ["", "Dogwood"],
+    }
     fill(folder / "round-1.csv", entered.get)
     state = check_audit(folder)
-    assert {each.card.draw: each.record is None for each in state.discrepancies} == {
+    assert {each.card.draw: each.record is None for each in state.contests[0].discrepancies} == {
         draw: draw == phantom for draw in entered
     }
-    for assertion, result in zip(plan.assertions, state.assertions, strict=True):
+    for assertion, result in zip(plan.assertions, state.contests[0].assertions, strict=True):
         spread, errors = assertion.hi - assertion.lo, np.zeros(599)
-        for each in state.discrepancies:
-            paper = assertion.lo if each.card.draw == 3 else assertion.score(each.paper)
+        for each in state.contests[0].discrepancies:
+            paper = assertion.lo if each.card.draw in (3, 9) else assertion.score(each.paper)
             errors[each.card.draw - 1] = (assertion.score(each.record or ()) - paper) / spread
         margin = assertion.margin + 2 * assertion.score(()) / spread
         test = risk_function("alpha", margin, 599)
@@ -126,8 +136,8 @@ def test_risks_follow_the_draw_order_and_the_table_of_scores(plan, start, folder
 def test_informal_cards_that_cannot_be_fetched_count_against_every_assertion(start, folder):
     plan = solve(read_election(RECORDS, informal=26), method="cover")
     state = start(plan, manifest=None, size=200)
-    assert (state.cards.total, state.cards.unlocated) == (618, 20)
-    for assertion, result in zip(plan.assertions, state.assertions, strict=True):
+    assert (state.contests[0].cards.total, state.contests[0].cards.unlocated) == (618, 20)
+    for assertion, result in zip(plan.assertions, state.contests[0].assertions, strict=True):
         loss = 2 * (assertion.score(()) - assertion.lo) / (assertion.hi - assertion.lo)
         assert result.margin == pytest.approx(assertion.margin - 20 * loss)
     assert not all(card.can_be_fetched for card in state.rounds[0].cards)
@@ -144,8 +154,13 @@ def test_phantoms_raise_the_sample(plan, start, tmp_path):
     manifest = tmp_path / "late.csv"
     manifest.write_text(MANIFEST.read_text() + "Box 3,South,Late,29\n")
     state = start(manifest=manifest)
-    assert state.cards.phantoms == 30
-    assert state.sizes.percentile_90 > state.sizes.median > state.sizes.error_free > plan.asn
+    assert state.contests[0].cards.phantoms == 30
+    assert (
+        state.contests[0].sizes.percentile_90
+        > state.contests[0].sizes.median
+        > state.contests[0].sizes.error_free
+        > plan.asn
+    )
 
 
 def test_paper_that_belies_the_records_ends_in_a_hand_count(start, folder):
@@ -188,18 +203,21 @@ def test_a_waiting_round_can_grow_but_not_shrink_or_lose_entries(start, folder):
     assert contents(folder) == before
 
 
-@pytest.mark.parametrize("write", ["checked", "ledger", "sheet"])
+@pytest.mark.parametrize(
+    "write", ["checked/round-1.json", "checked/round-1.csv", "audit.json", "round-2.csv"]
+)
 def test_a_crash_at_any_write_loses_nothing(start, folder, tmp_path, monkeypatch, write):
     start(size=5)
     fill(folder / "round-1.csv")
     spare = shutil.copytree(folder, tmp_path / "spare")
 
-    def crash(*_):
-        raise KeyboardInterrupt
+    def crash(path, target, replace=Path.replace):
+        if target.relative_to(folder).as_posix() == write:
+            raise KeyboardInterrupt
+        return replace(path, target)
 
-    step = {"checked": "replace_file", "ledger": "write_ledger", "sheet": "sheet_text"}[write]
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(rounds, step, crash)
+        patch.setattr(Path, "replace", crash)
         check_audit(folder)
     assert check_audit(folder).to_json() == check_audit(spare).to_json()
     assert (folder / "round-2.csv").read_bytes() == (spare / "round-2.csv").read_bytes()
@@ -219,9 +237,11 @@ def test_a_crash_at_any_write_loses_nothing(start, folder, tmp_path, monkeypatch
         ("checked/round-1.csv", "Ash", "Cedar", "round-1.csv: this file has changed"),
         ("round-1.csv", "Ash", "Cedar", "changed since round 1 was checked, at draw"),
         ("audit.json", SEED, "1", "seed or another of the inputs has been edited"),
-        ("audit.json", "audit/2", "audit/3", "upgrade"),
+        ("audit.json", "audit/3", "audit/4", "upgrade"),
         ("audit.json", "checked/", "../", "not a file of the audit's folder"),
-        ("audit.json", '"size": 5', '"size": 4', "no such draw"),
+        ("audit.json", '"size": 5', '"size": 4', "sizes do not fit"),
+        ("manifest.json", "104", "105", "manifest.json: this file has changed"),
+        ("checked/round-1.json", "Ash", "Cedar", "round-1.json: this file has changed"),
     ],
 )
 def test_a_changed_file_is_noticed(start, folder, name, old, new, message):
@@ -230,6 +250,58 @@ def test_a_changed_file_is_noticed(start, folder, name, old, new, message):
     check_audit(folder)
     (folder / name).write_text((folder / name).read_text().replace(old, new, 1))
     with pytest.raises(InputError, match=message):
+        check_audit(folder)
+
+
+def test_an_older_ledger_does_not_reopen_a_checked_round(start, folder):
+    start(size=5)
+    older, empty = ((folder / name).read_bytes() for name in ("audit.json", "round-1.csv"))
+    fill(folder / "round-1.csv", lambda draw: ["not found"] if draw == 1 else None)
+    state, kept = check_audit(folder, size=9).to_json(), contents(folder / "checked")
+    (folder / "audit.json").write_bytes(older)
+    (folder / "round-1.csv").write_bytes(empty)
+    with pytest.raises(InputError, match="round 1 was checked already"):
+        check_audit(folder, size=20)
+    fill(folder / "round-1.csv")
+    with pytest.raises(InputError, match="round 1 was checked already"):
+        check_audit(folder)
+    (folder / "round-1.csv").unlink()
+    assert check_audit(folder, 9, folder / "checked" / "round-1.csv").to_json() == state
+    assert contents(folder / "checked") == kept
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("manifest.json", '"cards": 104', '"cards": 103', "does not list the manifest's cards"),
+        (
+            "checked/round-1.json",
+            '"not found"',
+            '"blank"',
+            "does not hold the entries of the sheets",
+        ),
+    ],
+)
+def test_a_strict_file_must_say_what_its_originals_do(start, folder, name, old, new, message):
+    start(size=5)
+    fill(folder / "round-1.csv", lambda draw: ["not found"] if draw == 1 else None)
+    check_audit(folder)
+    before = (folder / name).read_bytes()
+    (folder / name).write_bytes(after := before.replace(old.encode(), new.encode()))
+    hashes = (HashedFile.of(name, content).sha256 for content in (before, after))
+    ledger = msgspec.json.decode((folder / "audit.json").read_text().replace(*hashes), type=Ledger)
+    forged = msgspec.structs.replace(ledger, fingerprint=fingerprint(ledger.inputs))
+    (folder / "audit.json").write_bytes(msgspec.json.encode(forged))
+    with pytest.raises(InputError, match=message):
+        check_audit(folder)
+
+
+def test_nothing_but_the_kernel_can_confirm(start, folder, monkeypatch):
+    start(size=5)
+    fill(folder / "round-1.csv")
+    honest = rounds.assess
+    monkeypatch.setattr(rounds, "assess", lambda *given: replace(honest(*given), confirms=True))
+    with pytest.raises(InputError, match="the folder's files do not confirm"):
         check_audit(folder)
 
 

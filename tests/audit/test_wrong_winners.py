@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from stvrla_opt import Election, count, solve
-from stvrla_opt.audit.look_alikes import look_alikes
+from stvrla_opt.audit.cards.look_alikes import look_alikes
 from tests.audit.room import CLEAR, UPSET, read_rows, refusal, write_rows
 from tests.cli.files import edit_json, write_election
 from tests.elections import random_election
@@ -175,11 +175,23 @@ def test_the_groups_and_the_rule_for_a_formal_vote_are_assumptions(room):
     assert room.shows("formal only with 2 preferences")
 
 
-def test_a_name_that_was_taken_for_anothers_is_shown(room):
-    room.begin({("Ash",): 400, ("Anna Leeds",): 450, ("Cedar",): 150})
-    room.finish({("Ash",): 400, ("Anna Leeds",): 100, ("Ann Lee",): 350, ("Cedar",): 150})
-    assert room.shows("as Anna Leeds")
-    assert "stop and report it" in (room.folder / "instructions.txt").read_text()
+@pytest.mark.parametrize("typed", ["Ann Lee", "Anna Lee", "A Leeson", "Lee"])
+def test_a_name_that_begins_like_anothers_is_not_taken_for_it(room, typed):
+    room.begin({("Ash",): 400, ("Anna Leeson",): 450, ("Cedar",): 150})
+    room.fill({("Ash",): 400, ("Anna Leeson",): 100, (typed,): 350, ("Cedar",): 150})
+    assert f"no candidate is called '{typed}'" in refusal(room.check())
+    room.fill({("Ash",): 400, ("leeson",): 450, ("Cedar",): 150})
+    assert room.shows("as Anna Leeson")
+
+
+def test_a_candidate_called_blank_keeps_their_votes(room):
+    ballots = {("Blank", "Ash"): 250, ("Ash", "Birch"): 200, ("Birch", "Ash"): 150, ("Cedar",): 50}
+    room.records(ballots)
+    assert "--candidate" in refusal(room.cli("solve", "e.csv"))
+    room.solve("e.csv", "--candidate", "Blank")
+    room.start()
+    state = room.finish(ballots)
+    assert (set(state["confirmed"]), state["discrepancies"]) == ({"Blank", "Ash"}, [])
 
 
 def test_rankings_swapped_after_the_seed_start_no_audit(room):
@@ -224,9 +236,11 @@ def test_a_batch_that_was_never_scanned_is_drawn_from_the_manifest(room):
     [
         (("Card ID",), lambda row: [row[0].replace("-", "-00")], "would fetch the same card"),
         (("Card ID",), lambda row: [row[0].upper()], "would fetch the same card"),
+        (("Card ID",), lambda row: [row[0].replace("-", " ")], "would fetch the same card"),
+        (("Card ID",), lambda row: [row[0].replace("-", "")], "would fetch the same card"),
         (("Batch", "Position"), lambda row: [f"0{row[0]}", row[1]], "look like one batch"),
+        (("Batch", "Position"), lambda row: [f"#{row[0]}", row[1]], "look like one batch"),
     ],
-    ids=["zeros", "case", "batch"],
 )
 def test_cards_that_are_recorded_twice_start_no_audit(room, columns, again, message):
     rows = read_rows(room.records(UPSET, columns=columns))
@@ -236,16 +250,25 @@ def test_cards_that_are_recorded_twice_start_no_audit(room, columns, again, mess
     assert message in refusal(room.start())
 
 
+@pytest.mark.parametrize(
+    "other", ["Box1", "BOX-01", "box_1.", "Box #1", "B\u043ex 1", "\uff22ox\u200b 1", "B ox 1"]
+)
+def test_names_that_a_person_reads_alike_are_look_alikes(other):
+    assert look_alikes(["Box 1", "Box 2", other, "Box 11"]) == (0, 2)
+    assert look_alikes(["1 000", "7", "1000"]) == (0, 2)
+
+
 def test_ids_that_a_person_can_tell_apart_are_no_look_alikes():
     assert look_alikes(["1-11", "11-1", "1.05", "1.5", "a01b2", "a1b02", "10", "100", "0"]) is None
+    assert look_alikes(["1 11", "11 1", "1-1-11", "1-11-1"]) is None
 
 
 def test_a_new_folder_cannot_pass_for_one_of_the_first_release(room):
     """That would have write-ins passed over, and conflicts taken without consent."""
 
     def backdate(ledger):
-        added = ("further_manifests", "accepted_conflicts", "double_entry", "edition")
-        ledger["inputs"] = {k: v for k, v in ledger["inputs"].items() if k not in added}
+        first = "seed", "jurisdiction", "aliases", "plan", "records", "manifest", "source"
+        ledger.update(format="stvrla-audit/1", inputs={key: ledger["inputs"][key] for key in first})
         text = json.dumps(ledger["inputs"], sort_keys=True)
         ledger["fingerprint"] = hashlib.sha256(text.encode()).hexdigest()
 

@@ -52,8 +52,9 @@ def _with_ranks(entries: RankEntries) -> Layout:
     ]
     ranks = election.paper.ranks or len(entries.headings)
     rules = RULES[election.rules]
-    # A rule that is law has its jurisdiction's paper, however many candidates there are.
-    has_ovals = not rules.numbered_paper and (rules.is_law or ranks <= _WIDEST_GRID)
+    # Where nothing says, a law has its own paper, however many candidates there are.
+    is_usual = not rules.numbered_paper and (rules.is_law or ranks <= _WIDEST_GRID)
+    has_ovals = entries.paper == "ovals" if entries.paper else is_usual
     if ranks > _WIDEST_GRID and not election.paper.ranks:
         ranks = max(_USUAL_OVALS, election.rankings.shape[1])
     return Layout("grid" if has_ovals else "boxes", boxes, ranks)

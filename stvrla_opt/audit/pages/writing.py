@@ -4,6 +4,7 @@ import base64
 import hashlib
 import html
 import json
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict
 from importlib.resources import files
@@ -14,7 +15,7 @@ from stvrla_opt.audit.boards import Share
 from stvrla_opt.audit.entries import Entries, RankEntries
 from stvrla_opt.audit.instructions import SAME_PAPER, statuses, write_in_rules
 from stvrla_opt.audit.pages.layout import paper_layout
-from stvrla_opt.audit.sheets import ENTRY, sheet_rows, whereabouts
+from stvrla_opt.audit.sheets import ENTRY, SheetForm, place_columns, sheet_rows
 from stvrla_opt.output import one_line, spreadsheet_cell
 from stvrla_opt.wording import counted
 
@@ -25,43 +26,44 @@ _SCRIPTS = ("store.js", "marks.js", "paper.js", "entry.js")
 class Heading(NamedTuple):
     election: str
     fingerprint: str
-    folder_id: str = ""
+    folder_id: str
     """Keeps apart, in a browser, the entries of folders that were started alike."""
-    double_entry: bool = False
+    double_entry: bool
 
 
-def entry_page(share: Share, entries: Entries, heading: Heading) -> str:
-    header, *rows = sheet_rows(share.cards, entries)
-    places = whereabouts(share.cards)
+def entry_page(share: Share, form: SheetForm, heading: Heading) -> str:
+    header, *table = sheet_rows(share.rows, form)
+    places = place_columns(share.cards)
+    number_of = {name: number for number, name in enumerate(form.contests)}
+    rows = defaultdict(list)
+    for (card, contest, settles), cells in zip(share.rows, table, strict=True):
+        number = number_of[contest]
+        key = f"{share.round}:{card.draw}:{number}:{settles}"
+        cells = list(map(spreadsheet_cell, cells))
+        rows[card.draw].append({"contest": number, "key": key, "cells": cells})
     data = {
-        "folder": heading.folder_id or heading.fingerprint,
+        "folder": heading.folder_id,
         "doubleEntry": heading.double_entry,
         "stem": share.sheet.removesuffix(".csv"),
         "header": list(map(spreadsheet_cell, header)),
         "entryHeading": ENTRY,
         "placeLabels": list(places),
         "firstAdvice": SAME_PAPER,
-        "contests": [_contest("", entries)],
+        "contests": [_contest(name, entries) for name, entries in form.contests.items()],
         "cards": [
             {
                 "draw": card.draw,
                 "place": [_text(cells[number]) for cells in places.values()],
-                "rows": [
-                    {
-                        "contest": 0,
-                        "key": f"{share.round}:{card.draw}",
-                        "cells": list(map(spreadsheet_cell, row)),
-                    }
-                ],
+                "rows": rows[card.draw],
             }
-            for number, (card, row) in enumerate(zip(share.cards, rows, strict=True))
+            for number, card in enumerate(share.cards)
         ],
     }
     script = "\n".join(map(_source, _SCRIPTS))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return Template(_source("entry.html")).substitute(
         _common(share, heading),
-        unless_settling="hidden",
+        unless_settling="" if any(row.settles for row in share.rows) else "hidden",
         script=script,
         script_hash=digest,
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -69,14 +71,13 @@ def entry_page(share: Share, entries: Entries, heading: Heading) -> str:
 
 
 def retrieval_list(share: Share, heading: Heading) -> str:
-    places = whereabouts(share.cards)
-    draws = [card.draw for card in share.cards]
-    rows = zip(*places.values(), draws, strict=True)
+    columns = {**place_columns(share.cards), "Draw": [card.draw for card in share.cards]}
+    rows = zip(*columns.values(), strict=True)
     return Template(_source("retrieval.html")).substitute(
         _common(share, heading),
-        cards=counted(len(draws), "card"),
+        cards=counted(len(share.cards), "card"),
         numbering=_NUMBERING if any(card.position for card in share.cards) else "",
-        header=_row("th", [*places, "Draw", "Fetched", "Put back"]),
+        header=_row("th", [*columns, "Fetched", "Put back"]),
         rows="\n".join(_row("td", [*row, "\u2610", "\u2610"]) for row in rows),
     )
 

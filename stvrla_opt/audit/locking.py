@@ -16,7 +16,7 @@ _READ_ONLY = (errno.EACCES, errno.EPERM, errno.EROFS)
 
 
 @contextmanager
-def holding(folder: Path) -> Iterator[bool]:
+def locked(folder: Path) -> Iterator[bool]:
     """Lock the folder, and clear up after killed runs. False if it can only be read."""
     lock = FileLock(folder / _LOCK)
     try:
@@ -49,13 +49,14 @@ def fill_new_folder(folder: Path, files: Mapping[str, str | bytes]) -> bool:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise cannot_write(folder, error) from error
-    with holding(folder) as writable:
+    with locked(folder) as writable:
         if (folder / LEDGER).exists():
             return False
         require_writable(folder, writable)
         try:
             (folder / _STAGE).mkdir()
             for name in sorted(files, key=LEDGER.__eq__):
+                (folder / _STAGE / name).parent.mkdir(parents=True, exist_ok=True)
                 replace_file(folder / _STAGE / name, files[name])
         except BaseException as error:
             shutil.rmtree(folder / _STAGE, ignore_errors=True)

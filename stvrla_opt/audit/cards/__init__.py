@@ -1,0 +1,1 @@
+"""From manifests as people keep them, and the records, to the canonical manifest."""

@@ -1,0 +1,77 @@
+"""Names that differ in a file, but would send a board to the same card.
+
+Records that list a card under two such names count it twice, and match its paper both times.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+
+from stvrla_opt.formats.ballots.rows import chunks
+
+_HOMOGLYPHS = str.maketrans(
+    "\u0430\u0432\u0435\u043a\u043c\u043d\u043e\u0440\u0441\u0442\u0443\u0445\u0456"
+    "\u03b1\u03b2\u03b5\u03b9\u03ba\u03bc\u03bd\u03bf\u03c1\u03c4\u03c7",
+    "abekmhopctyxiabeikmnoptx",
+)
+"""Cyrillic and Greek letters that print like Latin ones."""
+_SPREADSHEET_ZERO = re.compile(r"^(\d+)\.0+$", re.MULTILINE)
+_PUNCTUATION = re.compile(r"[^\w\n]+|_")
+_NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d) +| +(?![\d ])")
+_PADDING = re.compile(r"0(?<!\d0)0*(?=\d)")
+_SPACE = re.compile(r"[^\S\n]")
+
+
+def look_alikes(names: Sequence[str]) -> tuple[int, int] | None:
+    """The places of two names that differ only in case, spacing, punctuation or leading zeros."""
+    spoken = chain.from_iterable(map(_spoken, chunks(names)))
+    hashes = np.fromiter(map(hash, spoken), np.int64, len(names))
+    order = np.argsort(hashes, kind="stable")
+    for place in np.flatnonzero(hashes[order[1:]] == hashes[order[:-1]]).tolist():
+        first, second = order[place : place + 2].tolist()
+        if _are_alike(names[first], names[second]):
+            return first, second
+    return _alike_without_spaces(names)
+
+
+def _are_alike(one: str, other: str) -> bool:
+    if _spoken([one]) != _spoken([other]):
+        return False
+    bare = [_PUNCTUATION.sub("", _plain(name)) for name in (one, other)]
+    if bare[0] == bare[1]:
+        return True
+    # Codes of one width, such as a01b2 and a1b02, are not padded numbers. Nor is 1.05.
+    is_decimal = all(re.fullmatch(r"\d+\.\d+", name) for name in (one, other))
+    return len(bare[0]) != len(bare[1]) and not is_decimal
+
+
+def _alike_without_spaces(names: Sequence[str]) -> tuple[int, int] | None:
+    """`1 000` is `1000`, although `1 11` is not `11 1`."""
+    if not any(_SPACE.search("".join(chunk)) for chunk in chunks(names)):
+        return None
+    plain = _plain("\n".join(name.replace("\n", " ") for name in names)).split("\n")
+    spoken = {name: place for place, name in enumerate(_spoken(plain))}
+    for place, name in enumerate(_spoken([_SPACE.sub("", name) for name in plain])):
+        other = spoken.get(name, place)
+        if other != place and _are_alike(_SPACE.sub("", plain[place]), plain[other]):
+            return min(place, other), max(place, other)
+    return None
+
+
+def _plain(text: str) -> str:
+    """Without letter case, accents and characters that do not print."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold()).translate(_HOMOGLYPHS)
+    unseen = {ord(c): None for c in set(letters) if unicodedata.category(c) in ("Mn", "Cf")}
+    return letters.lower().translate(unseen)
+
+
+def _spoken(names: list[str]) -> list[str]:
+    """As a person would read each out: punctuation only parts one number from the next."""
+    text = _SPREADSHEET_ZERO.sub(r"\1", _plain("\n".join(n.replace("\n", " ") for n in names)))
+    text = _NOT_BETWEEN_DIGITS.sub("", _PUNCTUATION.sub(" ", text))
+    return _PADDING.sub("", text).split("\n")

@@ -1,0 +1,36 @@
+"""What `audit start --dry-run` finds, before the seed is rolled."""
+
+from typing import Any
+
+from stvrla_opt.audit import AuditState
+from stvrla_opt.output import Lines, lines
+from stvrla_opt.report.audit_summary import audit_summary
+from stvrla_opt.report.tables import table
+
+_CONTEST_FIELDS = ("name", "winners", "cards", "bound", "sizes", "commitment")
+_HEADER = ("Contest", "Cards", "Recorded", "Phantoms", "Sample")
+
+
+def reconciliation_json(state: AuditState) -> dict[str, Any]:
+    whole = state.to_json()
+    return {
+        "format": "stvrla-audit-reconciliation/1",
+        "canonical_manifest": state.inputs.canonical_manifest.sha256,
+        **{key: whole[key] for key in ("conflicts", "assumptions", "notes")},
+        "contests": [{key: each[key] for key in _CONTEST_FIELDS} for each in whole["contests"]],
+    }
+
+
+def reconciliation_text(state: AuditState) -> Lines:
+    summary, rows = audit_summary(state), []
+    for each in state.contests:
+        cards, median = each.cards, each.sizes.median
+        figures = (f"{number:,}" for number in (cards.total, cards.recorded, cards.phantoms))
+        rows.append((each.name, *figures, "hand count" if median >= cards.total else f"{median:,}"))
+    return lines(
+        table(_HEADER, rows, "<>>>>"),
+        "",
+        *(f"{fact.label}: {fact.text}" for fact in (*summary.notes, *summary.warnings)),
+        "The inputs agree. Nothing was drawn or written. Publish the flags that you gave, and the",
+        f"canonical manifest's hash, before the seed: {state.inputs.canonical_manifest.sha256}",
+    )
