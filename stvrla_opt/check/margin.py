@@ -11,6 +11,7 @@ from stvrla_opt.counting import count
 from stvrla_opt.counting.plurality_margin import least_shift
 from stvrla_opt.drift.proof import DriftProof, standings_proved
 from stvrla_opt.election import Election
+from stvrla_opt.meek.margin import MeekMarginProof, margin_flaw
 from stvrla_opt.plan import Floor, Plan
 from stvrla_opt.plan.margin import Margin
 from stvrla_opt.rules import RULES
@@ -97,10 +98,16 @@ def _by_drift(margin: Margin, election: Election, winners: frozenset[int]) -> bo
     return found is not None
 
 
+def _by_keep_factors(margin: Margin, election: Election, winners: frozenset[int]) -> bool:
+    if not isinstance(margin.proof, MeekMarginProof):
+        return False
+    return margin_flaw(election, winners, margin.question, margin.lower, margin.proof) is None
+
+
 def _by_tallies(margin: Margin, election: Election, winners: frozenset[int]) -> bool:
     shift = least_shift(election, winners, margin.question, outright=False)
     return shift is None or margin.lower <= shift.cards
 
 
-_PROVES = {"gregory": _by_drift, "plurality": _by_tallies}
+_PROVES = {"gregory": _by_drift, "meek": _by_keep_factors, "plurality": _by_tallies}
 """For each `Rules.method`, whether the margin's `lower` is proved."""

@@ -96,10 +96,11 @@ def _order_of_favour(plan: Plan, election: Election) -> tuple[str, ...]:
 
 def _same_round(stored: Round, counted: Round) -> bool:
     def figures(round_: Round) -> Sequence[Fraction]:
-        return (*round_.values, *round_.tallies, round_.exhausted, round_.lost)
+        meek = (round_.quota or Fraction(), *round_.keep_factors)
+        return (*round_.values, *round_.tallies, round_.exhausted, round_.lost, *meek)
 
     def events(round_: Round) -> object:
-        return round_.action, set(round_.sources), set(round_.elected), len(round_.values)
+        return round_.action, set(round_.sources), set(round_.elected), len(figures(round_))
 
     return events(stored) == events(counted) and all(
         abs(ours - theirs) <= _STORED_PRECISION

@@ -16,6 +16,7 @@ from stvrla_opt.kernel.certificate import Certificate, Commitment
 from stvrla_opt.kernel.commitment import is_current
 from stvrla_opt.kernel.proving import ProvedAssertion
 from stvrla_opt.kernel.refusal import Refusal, require
+from stvrla_opt.meek.margin import MeekMarginProof, proved_meek_mismatch
 from stvrla_opt.plan import ElectionSummary, Plan
 from stvrla_opt.wording import counted
 
@@ -57,10 +58,12 @@ class PlanChecks:
     def _proved_scored(self, election: Election) -> tuple[ProvedAssertion, ...]:
         return proving.prove(self.certificate, canonical(election)).assertions
 
-    def _mismatch(self) -> tuple[Mismatch, DriftProof, frozenset[int]]:
+    def _mismatch(self) -> tuple[Mismatch, DriftProof | MeekMarginProof, frozenset[int]]:
         plan, stated = self.plan, self.plan.assertions[0].statement
         winners = proving.confirmed_in(self.certificate, proving.race_of(self.certificate))
-        if not (isinstance(plan.proof, DriftProof) and isinstance(stated, Mismatch)):
+        if not (
+            isinstance(plan.proof, DriftProof | MeekMarginProof) and isinstance(stated, Mismatch)
+        ):
             raise Refusal("a mismatch assertion needs a drift proof")
         whole = len(plan.assertions) == 1 and plan.status == "full"
         require(whole, "it is not a whole mismatch plan")
@@ -72,7 +75,10 @@ class PlanChecks:
         proving.check_contest(self.certificate, canonical(election))
         for flaw in broken_commitment(self.plan.election, election):
             raise Refusal(flaw)
-        proved = proved_mismatch(proof, election, winners, stated.lower)
+        if isinstance(proof, MeekMarginProof):
+            proved = proved_meek_mismatch(proof, election, winners, stated.lower)
+        else:
+            proved = proved_mismatch(proof, election, winners, stated.lower)
         least = counted(stated.lower, "card")
         require(proved, f"the proof does not show that the margin is at least {least}")
         require(proved == stated, "the assertion does not look at a card wherever a count could")

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import UNSET, Meta, field
 
+from stvrla_opt.kernel.meek_states import StoredStanding
 from stvrla_opt.kernel.refusal import Strict
 
 
@@ -187,6 +188,24 @@ class StoredValueBelow(StoredPath, tag="value-below"):
     """No claim. The last pile's transfer value is below its `high`."""
 
 
+class StoredSide(Strict):
+    """At these keep factors, in millionths: the sum of some candidates' tallies, and of others'
+    balances. A balance is a tally less the quota.
+    """
+
+    factors: tuple[Annotated[int, Meta(ge=0, le=10**6)], ...]
+    tallies: CandidateSet
+    balances: CandidateSet
+
+
+class StoredMeek(ScoredAssertion, tag="meek"):
+    """`weight` times the plus side exceeds the minus side. A null side is 0."""
+
+    plus: StoredSide | None
+    minus: StoredSide | None
+    weight: Positive
+
+
 class StoredMismatch(StoredAssertion, tag="mismatch"):
     """Fewer than `lower` cards differ from their records. The kernel refuses it."""
 
@@ -248,6 +267,17 @@ class StoredArgument(Strict):
     supports: tuple[Whole, ...]
 
 
+class StoredMeekReason(Strict):
+    """Why the candidate cannot be excluded: an assertion for each case of the pivots, and one that
+    bounds each other keep factor, first on the plus side and then on the minus side.
+    """
+
+    candidate: Whole
+    pivots: Annotated[tuple[Whole, ...], Meta(max_length=20)]
+    cases: tuple[Whole, ...]
+    bounds: tuple[Whole, ...]
+
+
 class StoredProof(Strict, tag_field="kind"):
     @property
     def kind(self) -> str:
@@ -268,6 +298,21 @@ class ProofByPaths(StoredProof, tag="paths"):
     """Every count that the assertions allow, starting from the first state."""
 
     nodes: tuple[StoredNode, ...]
+
+
+class ProofByMeek(StoredProof, tag="meek"):
+    """Who can be left standing under Meek's method, starting from the first state."""
+
+    reasons: tuple[StoredMeekReason, ...]
+    states: tuple[StoredStanding, ...]
+
+
+class ProofByMeekMargin(StoredProof, tag="meek-margin"):
+    """The proof of a margin under Meek's method, as a margin holds it. The kernel refuses it."""
+
+    factors: Any
+    reasons: Any
+    states: Any
 
 
 class ProofByDrift(StoredProof, tag="drift"):
@@ -291,9 +336,12 @@ AnyAssertion = (
     | StoredEither
     | StoredValueAbove
     | StoredValueBelow
+    | StoredMeek
     | StoredMismatch
 )
-AnyProof = ProofByLeads | ProofByPairs | ProofByPaths | ProofByDrift
+AnyProof = (
+    ProofByLeads | ProofByPairs | ProofByPaths | ProofByMeek | ProofByMeekMargin | ProofByDrift
+)
 
 
 class Commitment(Strict):

@@ -36,6 +36,8 @@ class CoveredLaw:
     """What is rounded down to whole votes when it reaches a candidate."""
     batches: Literal["lowest first", "any order"] | None = None
     """Whether losers and write-ins may go out while somebody has a quota."""
+    keep_places: int = 0
+    """Under Meek's method, the decimal places of the count."""
 
 
 _PASSING = MarksReading("passed", "passed", "candidate", "count")
@@ -62,6 +64,10 @@ LAWS = {
     # Minneapolis Code of Ordinances 167.70. The City's later test can take one who is not lowest.
     "minneapolis-2018": _MINNEAPOLIS,
     "minneapolis": replace(_MINNEAPOLIS, batches="any order"),
+    "meek": CoveredLaw(_NO_LINES, method="meek", keep_places=9),
+    "meek-opavote": CoveredLaw(_NO_LINES, method="meek", keep_places=6),
+    # Local Electoral Regulations 2001 (New Zealand), Schedule 1A.
+    "meek-nz": CoveredLaw(_ENDING, method="meek", keep_places=9),
 }
 
 

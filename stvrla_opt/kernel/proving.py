@@ -16,11 +16,13 @@ from stvrla_opt.kernel.certificate import (
     Commitment,
     ScoredAssertion,
     StoredLead,
+    StoredMeek,
     StoredPath,
 )
 from stvrla_opt.kernel.commitment import commitment_to, is_current
 from stvrla_opt.kernel.laws import Race
 from stvrla_opt.kernel.leads import check_leads, lead_score
+from stvrla_opt.kernel.meek import check_meek, meek_score
 from stvrla_opt.kernel.pairs import PairAssertion, check_pairs, pair_score
 from stvrla_opt.kernel.path_scores import path_score
 from stvrla_opt.kernel.paths import check_paths
@@ -45,6 +47,7 @@ PROOFS = {
     "leads": ProofKind("plurality", StoredLead, lead_score, check_leads),
     "pairs": ProofKind("gregory", PairAssertion, pair_score, check_pairs),
     "paths": ProofKind("gregory", StoredPath, path_score, check_paths),
+    "meek": ProofKind("meek", StoredMeek, meek_score, check_meek),
 }
 
 

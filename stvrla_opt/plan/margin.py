@@ -10,6 +10,7 @@ from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.election.model import MAX_BALLOTS
 from stvrla_opt.errors import InputError
 from stvrla_opt.legacy import margin_1
+from stvrla_opt.meek.margin import MeekMarginProof
 from stvrla_opt.plan.model import Floor, Plan, floor_json
 from stvrla_opt.plan.reading import floor_from_json, names_in, plan_from_json, summary_from_json
 from stvrla_opt.plan.stored import as_json, converted
@@ -17,7 +18,7 @@ from stvrla_opt.plan.summary import ElectionSummary
 
 FORMAT = "stvrla-margin/2"
 
-MarginProof: TypeAlias = DriftProof
+MarginProof: TypeAlias = DriftProof | MeekMarginProof
 """What the field `drift` may hold."""
 _Json = dict[str, Any]
 _Cards = Annotated[int, msgspec.Meta(ge=0, le=MAX_BALLOTS)]

@@ -8,7 +8,9 @@ from stvrla_opt.assertions import Statement
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
 from stvrla_opt.kernel.certificate import Denial as Denial
+from stvrla_opt.kernel.certificate import ProofByMeek
 from stvrla_opt.kernel.certificate import StepKind as StepKind
+from stvrla_opt.meek.margin import MeekMarginProof
 
 Pair = frozenset[int]
 
@@ -124,4 +126,4 @@ class LeadProof:
     """Under plurality, the assertions need no more: each confirmed winner leads each loser."""
 
 
-Proof = PairProof | PathProof | LeadProof
+Proof = PairProof | PathProof | LeadProof | ProofByMeek | MeekMarginProof

@@ -128,6 +128,9 @@ def _round(given: StoredRound, reader: ProofReader, place: str) -> Round:
         reader.known(*given.sources, *given.elected)
         if len(given.tallies) != len(reader.contest.candidates):
             raise InputError("expected one tally for each candidate")
+        if len(given.keep_factors) != (0 if given.quota is None else len(given.tallies)):
+            raise InputError("expected a quota with one keep factor for each candidate, or neither")
     exhausted, lost = exact(given.exhausted, given.lost)
     figures = (exact(*given.values), exact(*given.tallies), exhausted, lost)
-    return Round(given.action, given.sources, *figures, given.elected)
+    meek = (None if given.quota is None else exact(given.quota)[0], exact(*given.keep_factors))
+    return Round(given.action, given.sources, *figures, given.elected, *meek)

@@ -16,6 +16,8 @@ from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBo
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.kernel import certificate as stored
+from stvrla_opt.meek.assertion import MeekComparison
+from stvrla_opt.meek.margin import MeekMarginProof
 from stvrla_opt.plan.drift import mismatch_from_stored
 from stvrla_opt.plan.proofs import (
     Argument,
@@ -57,6 +59,10 @@ class ProofReader:
                 return PairProof(tuple(Argument(a.lead, a.supports) for a in given.arguments))
             case stored.ProofByLeads():
                 return LeadProof()
+            case stored.ProofByMeek():
+                return given
+            case stored.ProofByMeekMargin():
+                return converted(as_json(given), MeekMarginProof, "proof")
         return converted(as_json(given), DriftProof, "proof")
 
     def known(self, *candidates: int) -> None:
@@ -67,6 +73,12 @@ class ProofReader:
         match given:
             case stored.StoredPath():
                 return self._path_statement(given)
+            case stored.StoredMeek():
+                for each in filter(None, (given.plus, given.minus)):
+                    self.known(*each.tallies, *each.balances)
+                    if len(each.factors) != len(self.contest.candidates):
+                        raise InputError("expected one keep factor for each candidate")
+                return MeekComparison(given.plus, given.minus, given.weight)
             case stored.StoredIQ():
                 self.known(given.candidate)
                 return InitialQuota(given.candidate)

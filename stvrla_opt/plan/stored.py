@@ -44,6 +44,8 @@ class StoredRound(Strict):
     exhausted: Figure
     lost: Figure
     elected: tuple[Whole, ...]
+    quota: Figure | None = None
+    keep_factors: tuple[Figure, ...] = ()
 
 
 class SolverReport(Strict):

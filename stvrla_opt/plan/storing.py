@@ -19,6 +19,8 @@ from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBo
 from stvrla_opt.counting import Round
 from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.kernel import certificate as stored
+from stvrla_opt.meek.assertion import MeekComparison
+from stvrla_opt.meek.margin import MeekMarginProof
 from stvrla_opt.plan.drift import mismatch_json
 from stvrla_opt.plan.proofs import (
     Finding,
@@ -56,6 +58,8 @@ class Storer:
         match statement:
             case PathStatement():
                 return shape(*common, *self._path(statement))
+            case MeekComparison():
+                return shape(*common, statement.plus, statement.minus, statement.weight)
             case InitialQuota():
                 return shape(*common, statement.candidate)
             case TransferBound():
@@ -90,6 +94,10 @@ class Storer:
                 )
             case LeadProof():
                 return stored.ProofByLeads()
+            case stored.ProofByMeek():
+                return proof
+            case MeekMarginProof():
+                return msgspec.convert(as_json(proof), stored.ProofByMeekMargin)
         return msgspec.convert(as_json(proof), stored.ProofByDrift)
 
     def node(self, node: Node) -> stored.StoredNode:
@@ -150,4 +158,6 @@ def stored_round(round_: Round) -> StoredRound:
 
     exhausted, lost = shown((round_.exhausted, round_.lost))
     figures = (shown(round_.values), shown(round_.tallies), exhausted, lost)
-    return StoredRound(round_.action, tuple(round_.sources), *figures, tuple(round_.elected))
+    quota = None if round_.quota is None else shown([round_.quota])[0]
+    moved, elected = tuple(round_.sources), tuple(round_.elected)
+    return StoredRound(round_.action, moved, *figures, elected, quota, shown(round_.keep_factors))

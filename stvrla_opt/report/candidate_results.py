@@ -16,7 +16,7 @@ class CandidateResult(NamedTuple):
     elected: bool
     outcome: str
     transfer: str = ""
-    """The value at which a winner's surplus moved, or that they had no quota."""
+    """The value at which a winner's surplus moved, or their last keep factor, or "no quota"."""
 
     def cells(self, names: Sequence[str]) -> list[str]:
         """Tallies are cut, so that one just short of the quota never looks like a quota."""
@@ -43,12 +43,15 @@ def _result(rounds: Sequence[Round], candidate: int, quota: int) -> CandidateRes
             return CandidateResult(candidate, tallies, False, f"Excluded, round {number}")
         tallies += (float(round_.tallies[candidate]),)
         if candidate in round_.elected:
-            transfer = "no quota" if tallies[-1] < quota else _transfer_value(rounds, candidate)
+            reached = round_.tallies[candidate] >= (round_.quota or quota)
+            transfer = _transfer_value(rounds, candidate) if reached else "no quota"
             return CandidateResult(candidate, tallies, True, f"Elected, round {number}", transfer)
     return CandidateResult(candidate, tallies, False, "Not elected")
 
 
 def _transfer_value(rounds: Sequence[Round], winner: int) -> str:
+    if rounds[-1].keep_factors:
+        return f"{float(rounds[-1].keep_factors[winner]):.4f}"
     for round_ in rounds:
         for source, value in zip(round_.sources, round_.values, strict=False):
             if round_.action == "surplus" and source == winner:

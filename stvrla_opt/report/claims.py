@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from stvrla_opt.assertions import Assertion, Contest
 from stvrla_opt.assertions.path import PathStatement
+from stvrla_opt.meek.assertion import MeekComparison
 from stvrla_opt.report.claim_wording import Scrutineer, sentence_case, value_range
 
 _RUNS_SHOWN = 3
@@ -45,6 +46,8 @@ class PlainClaim:
         for assertion in self.assertions:
             if isinstance(statement := assertion.statement, PathStatement):
                 alike[_without_corner(statement)].append((assertion, statement))
+            elif isinstance(statement, MeekComparison) and assertion.sentence != self.sentence:
+                yield Case((assertion,), assertion.sentence.removeprefix(self.sentence[:-1]))
         for members in alike.values():
             assertions, corners = zip(*members, strict=True)
             if premises := _premises(corners, self.hardest.contest):
@@ -74,6 +77,8 @@ def comparisons_first(claims: Iterable[PlainClaim]) -> list[PlainClaim]:
 
 def plain_sentence(assertion: Assertion) -> str:
     statement = assertion.statement
+    if isinstance(statement, MeekComparison) and not statement.limits:
+        return f"{assertion.gist}."
     if not isinstance(statement, PathStatement):
         return assertion.sentence
     if not statement.claims:
@@ -95,14 +100,16 @@ def numbers_text(assertions: Iterable[Assertion]) -> str:
 
 
 def _bounded(assertion: Assertion) -> frozenset[int]:
-    """The winner, if any, whose transfer value the assertion limits."""
+    """The winner, if any, whose transfer value or keep factor the assertion limits."""
     statement = assertion.statement
     if isinstance(statement, PathStatement) and not statement.claims:
         return frozenset({statement.piles[-1].candidate})
-    return frozenset()
+    return statement.limits if isinstance(statement, MeekComparison) else frozenset()
 
 
 def _limits_sentence(limits: Sequence[Assertion]) -> str:
+    if isinstance(limits[0].statement, MeekComparison):
+        return "The keep factors stay within the ranges that the proof uses."
     winners = frozenset[int]().union(*map(_bounded, limits))
     surpluses = sentence_case(Scrutineer((), limits[0].contest).surpluses(winners))
     if len(winners) == 1:

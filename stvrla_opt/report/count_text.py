@@ -41,7 +41,8 @@ def count_text(
         result.cells(names)
         for result in candidate_results(count.rounds, len(names), election.quota)
     ]
-    shown = table(["Candidate", "First", "Last", "Result", "Transfer"], rows, ALIGN).split("\n")
+    last = "Keeps" if count.rounds[0].keep_factors else "Transfer"
+    shown = table(["Candidate", "First", "Last", "Result", last], rows, ALIGN).split("\n")
     ties = [f"After round {tie.after_round}: {_tie_text(election, tie)}" for tie in count.ties]
     parts = [
         *heading(election),

@@ -10,6 +10,7 @@ from stvrla_opt.assertions import Assertion
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
 from stvrla_opt.check import check_proof
 from stvrla_opt.errors import InputError
+from stvrla_opt.kernel.certificate import ProofByMeek
 from stvrla_opt.plan import Plan
 from stvrla_opt.plan.proofs import Argument, Node, Pair, PairProof, PathProof, pairs_ruled_out
 from stvrla_opt.report.claim_wording import abridged
@@ -86,6 +87,9 @@ class Explainer:
         self.nodes: dict[int, Node] = {}
         if isinstance(plan.proof, PathProof):
             self.nodes = dict(enumerate(plan.proof.nodes))
+        reasons = plan.proof.reasons if isinstance(plan.proof, ProofByMeek) else ()
+        self.saves = {case: reason.candidate for reason in reasons for case in reason.cases}
+        """Under Meek's method, whose exclusion each assertion rules out."""
 
     def numbers(self, names: Iterable[str]) -> frozenset[int]:
         return frozenset(map(self.contest.candidates.index, names))
@@ -104,6 +108,10 @@ class Explainer:
             main, supports = self._best_arguments[outcome]
             citation = Citation(self._claims([main])[0], self.main_purpose(main))
             return Explanation((citation,), self._claims(supports))
+        if self.saves:
+            own = {case for case, saved in self.saves.items() if saved in self.confirmed - outcome}
+            cited = (Citation(claim, self.saving(claim)) for claim in self._claims(own))
+            return Explanation(tuple(cited), self._claims(self.assertions.keys() - own))
         if not self.nodes:
             # A mismatch plan's one assertion answers for every outcome.
             return Explanation((Citation(self._claims(self.assertions)[0], MISMATCH),), ())
@@ -131,6 +139,11 @@ class Explainer:
             for argument in sorted(self.arguments, key=margin)
             for pair in pairs_ruled_out(self.assertions[argument.main].statement, candidates)
         }
+
+    def saving(self, claim: PlainClaim) -> str:
+        if (saved := self.saves.get(claim.hardest.id)) is None:
+            return "Supports the claims that depend on keep factors"
+        return _PURPOSES["eliminate"][0].format(self.contest.candidates[saved])
 
     def main_purpose(self, number: int) -> str:
         """The pairs that an argument with this main assertion rules out."""

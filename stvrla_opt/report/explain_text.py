@@ -1,6 +1,5 @@
 """The answer to "why not these winners?", for the terminal and as JSON."""
 
-from stvrla_opt.drift.proof import DriftProof
 from stvrla_opt.report import plan_wording
 from stvrla_opt.report.claims import PlainClaim, comparisons_first
 from stvrla_opt.report.election_text import assumed_text, result_text
@@ -67,7 +66,7 @@ def _ruled_out(answer: Answer, explanation: Explanation, show_all: bool) -> list
 
 
 def _unchecked(answer: Answer) -> str:
-    if isinstance(answer.plan.proof, DriftProof):
+    if answer.plan.by_mismatch:
         return "That proof needs the ballots, so it was not checked here; `verify` checks it."
     return "The margins are the plan's own; `verify` checks them against the ballots."
 

@@ -94,7 +94,7 @@ class _Count:
     def _quotas(self, number: int, standing: frozenset[int]) -> Iterator[TurningPoint]:
         round_, quota = self.plan.rounds[number - 1], self.plan.election.quota
         for winner in round_.elected:
-            gap = float(round_.tallies[winner] - quota)
+            gap = float(round_.tallies[winner] - (round_.quota or quota))
             if self._matters((winner, None), standing, gap):
                 text = f"{self.names[winner]} reached the quota with {_votes(gap)} to spare."
                 yield TurningPoint(gap, number, winner, "quota", text)

@@ -11,6 +11,7 @@ from stvrla_opt.risk import AuditCost, AuditSettings, audit_cost, check_audit_ki
 from stvrla_opt.rules.coverage import DRIFT
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.margin.mismatch import mismatch_attempt
+from stvrla_opt.search.meek.method import MeekMethod
 from stvrla_opt.search.pairs.engine import PairEngine
 from stvrla_opt.search.pairs.greedy import greedy_cases
 from stvrla_opt.search.pairs.selection import PairCover, whole_pool
@@ -75,8 +76,9 @@ class Methods:
         return PairCover(self.engine, whole_pool(self.engine))
 
     @cached_property
-    def paths(self) -> PathMethod:
-        return PathMethod(self.task, self.count, self.effort)
+    def paths(self) -> PathMethod | MeekMethod:
+        method = MeekMethod if self.task.contest.rules.method == "meek" else PathMethod
+        return method(self.task, self.count, self.effort)
 
     def attempt(self, method: str) -> Attempt:
         """The full plan of one of `cover`, `paths`, `mismatch` and the greedy methods."""
@@ -105,7 +107,8 @@ class Methods:
     def offer_mismatch(self, best: Attempt) -> None:
         """Try it briefly, but only where the floor leaves it room to be clearly cheaper."""
         election, settings = self.task.election, self.task.settings
-        applies = DRIFT.covers(self.task.contest.rules) and not settings.is_pooled
+        rules = self.task.contest.rules
+        applies = (DRIFT.covers(rules) or rules.method == "meek") and not settings.is_pooled
         if not applies or "mismatch" in self.attempts or self.effort.cut_short:
             return
         ours = self.cost(best).asn if len(best.confirmed) == election.seats else election.cards

@@ -14,6 +14,7 @@ from stvrla_opt.rules.coverage import PAIRS
 from stvrla_opt.search.effort import Effort
 from stvrla_opt.search.finishing import finished_plan
 from stvrla_opt.search.methods import Methods
+from stvrla_opt.search.paths.method import PathMethod
 from stvrla_opt.search.plurality import plurality_attempt
 from stvrla_opt.search.request import GREEDY, Request
 from stvrla_opt.search.task import Attempt
@@ -68,6 +69,7 @@ class Solver(Methods):
 
     def plan_above(self, margin: float, work: float = 1.0) -> Plan | None:
         """A full plan by paths with more than this margin, on a share of the usual work."""
+        assert isinstance(self.paths, PathMethod)
         attempt = self.paths.above(margin, 2.0 * self.most_changed, work)
         return finished_plan(self, attempt) if attempt.margin > margin else None
 

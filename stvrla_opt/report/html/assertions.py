@@ -38,9 +38,10 @@ def claims_section(explainer: Explainer, claims: Sequence[PlainClaim]) -> Sectio
         ]
         return row(cells, align, anchor=f"a{hardest.id}")
 
+    cases = "transfer values and different orders of the earlier seats"
     introduction = (
-        "A claim stands for the assertions that make one comparison, for different transfer values "
-        "and different orders of the earlier seats. It is made for those cases alone. Its "
+        "A claim stands for the assertions that make one comparison, for different "
+        f"{'keep factors' if explainer.saves else cases}. It is made for those cases alone. Its "
         "figures are those of its hardest assertion, with the margin in votes and the ASN in "
         f"cards. Method: {method_text(plan)}"
     )
@@ -89,6 +90,8 @@ class _Needs:
         numbers = [assertion.id for assertion in claim.assertions]
         if claim.hardest.by_mismatch:
             return f"{MISMATCH}."
+        if self.explainer.saves:
+            return f"{self.explainer.saving(claim)}."
         purposes = [self.explainer.main_purpose(n) for n in numbers if n in self.mains]
         if uses := [use for number in numbers for use in self.uses[number]]:
             purposes.append(self.explainer.purpose(uses))

@@ -51,6 +51,13 @@ def count_section(plan: Plan) -> Section | None:
     caption = "Each line follows one candidate's tally until they are elected or excluded."
     if (top := _top(plan, everyone)) < max(max(each.tallies) for each in everyone):
         caption += f" Tallies above {top:,.0f} are drawn at that height."
+    header = _HEADER
+    if plan.rounds[0].keep_factors:
+        header = (*_HEADER[:-1], "Keep factor")
+        caption += (
+            " The quota falls as ballots are exhausted. A keep factor is the share of each vote "
+            "reaching a winner that stays with them, as it stood when the count ended."
+        )
     unfolded = plan.election.seats + _LISTED_LOSERS
     if len(rows) <= unfolded + _LISTED_LOSERS // 2:
         unfolded = len(rows)
@@ -63,11 +70,11 @@ def count_section(plan: Plan) -> Section | None:
         numbered = [tag("li", tag("b", f"{n} "), name) for n, name in enumerate(labelled, 1)]
     body: list[Content] = [
         figure(_chart(plan, everyone, labels), caption, [*numbered, *legend]),
-        table(_HEADER, rows[:unfolded], ALIGN),
+        table(header, rows[:unfolded], ALIGN),
     ]
     if rest := rows[unfolded:]:
         title = tag("summary", f"And {len(rest):,} weaker candidates")
-        body.append(tag("details", title, table(_HEADER, rest, ALIGN)))
+        body.append(tag("details", title, table(header, rest, ALIGN)))
     return Section("count", "The count", body)
 
 
@@ -106,19 +113,23 @@ def _chart(plan: Plan, everyone: Sequence[CandidateResult], labels: Sequence[str
     everyone = [
         each._replace(tallies=tuple(min(t, top) for t in each.tallies)) for each in everyone
     ]
-    quota_label = f"Quota {quota:,}"
+    quotas = [float(round_.quota or quota) for round_ in plan.rounds]
+    quota_label = f"Quota {int(quotas[-1]):,}"
     room = round(_LETTER * max(map(letters, [quota_label, *labels]))) + 14
     # Every label must find a place, even if all the lines end in one round.
     height = max(340, round(_LINE * (len(labels) + 1) * 1.5) + 68)
     chart = Chart(Axis("Round", ticks, max(last, 2)), Axis.from_zero("Votes", top), height, room)
-    marks = [chart.level("dashed", quota)]
+    across = [*enumerate(quotas, 1), (chart.across.end, quotas[-1])]
+    marks = [line("dashed", [chart.at(*point) for point in across])]
+    if len(set(quotas)) == 1:
+        marks = [chart.level("dashed", quotas[0])]
     for result in reversed(everyone):
         points = [chart.at(*corner) for corner in _corners(result.tallies, top / _FINEST)]
         marks.append(line("strong" if result.elected else "faint", points))
         marks.append(dot("solid", points[-1]) if result.elected else cross(points[-1]))
     ends = [chart.at(len(each.tallies), each.tallies[-1]) for each in everyone if each.elected]
     placed = _Labels(chart.at(1, 0)[1], ends)
-    marks += placed.place(quota_label, chart.at(chart.across.end, quota), "quota")
+    marks += placed.place(quota_label, chart.at(*across[-1]), "quota")
     for result, name in zip(everyone, labels, strict=False):
         end = chart.at(len(result.tallies), result.tallies[-1])
         # The quota's line would run through the name of a winner who is elected along the way.

@@ -20,6 +20,7 @@ from stvrla_opt.rules import RULES
 from stvrla_opt.rules.coverage import PATHS
 from stvrla_opt.search.effort import Effort, check_time_limit
 from stvrla_opt.search.margin.lower import LowerSearch
+from stvrla_opt.search.meek.margin import MarginSearch
 from stvrla_opt.search.request import Request
 from stvrla_opt.search.solving import Solver
 from stvrla_opt.search.upset import Hint, Upset, find_upset
@@ -134,6 +135,15 @@ def _by_drift(
     return LowerBound(search.lower, search.proof, search.binding_step(), hint)
 
 
+def _by_keep_factors(
+    election: Election, counted: Count, question: Question, upper: int, effort: Effort, work: float
+) -> LowerBound:
+    search = MarginSearch(election, counted, question, effort, work)
+    lower, proof = search.best(upper)
+    hint = [("exclude", [c]) for c in search.blocked_by]
+    return LowerBound(lower, proof, search.obstacle() if lower < upper else None, hint)
+
+
 def _by_tallies(
     election: Election, counted: Count, question: Question, upper: int, effort: Effort, work: float
 ) -> LowerBound:
@@ -143,6 +153,7 @@ def _by_tallies(
 
 _LOWER_BOUNDS: dict[str, Callable[[Election, Count, Question, int, Effort, float], LowerBound]] = {
     "gregory": _by_drift,
+    "meek": _by_keep_factors,
     "plurality": _by_tallies,
 }
 """For each `Rules.method`, the search for a proof. No proof bears `upper` cards."""

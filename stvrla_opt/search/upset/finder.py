@@ -7,6 +7,7 @@ from stvrla_opt.counting.question import ANY_CHANGE, Question
 from stvrla_opt.election import Election
 from stvrla_opt.rules import RULES
 from stvrla_opt.search.effort import Budget, Effort
+from stvrla_opt.search.meek import upset as meek
 from stvrla_opt.search.upset import gregory, plurality
 from stvrla_opt.search.upset.best import BestUpset
 from stvrla_opt.search.upset.hints import Hint
@@ -21,6 +22,7 @@ _THOROUGH = 5
 
 SEARCHES: dict[str, Callable[[BestUpset, Sequence[Hint], bool], None]] = {
     "gregory": gregory.search,
+    "meek": meek.search,
     "plurality": plurality.search,
 }
 """For each `Rules.method`: given hints and whether to be thorough, it offers changes to recount."""
