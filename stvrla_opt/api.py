@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from stvrla_opt import counting
+from stvrla_opt.counting.question import Question
 from stvrla_opt.election import Election
 from stvrla_opt.election.model import check_election
 from stvrla_opt.search.effort import Effort, check_time_limit
@@ -53,10 +54,21 @@ def count(election: Election) -> NamedCount:
     )
 
 
-def upset(election: Election, *, time_limit: float | None = None) -> "Upset | None":
-    """The smallest change of cards found that elects someone else, or None."""
+def upset(
+    election: Election,
+    *,
+    time_limit: float | None = None,
+    added: bool = False,
+    candidate: str | None = None,
+) -> "Upset | None":
+    """The fewest changed cards, or `added` ballots, found that elect someone else; or None.
+
+    With `candidate`, the fewest that seat that loser or unseat that winner.
+    """
     from stvrla_opt.search.upset import find_upset
 
     check_time_limit(time_limit)
-    count(election)
-    return find_upset(election, Effort(time_limit).should_stop, thorough=True)
+    names = count(election).winners
+    winners, question = frozenset(election.numbers(names)), Question.of(election, added, candidate)
+    effort = Effort(time_limit)
+    return find_upset(election, effort, thorough=True, question=question, winners=winners)
