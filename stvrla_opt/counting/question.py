@@ -5,7 +5,7 @@ from typing import Self
 
 from stvrla_opt.counting.method import cannot_win
 from stvrla_opt.election import Election
-from stvrla_opt.election.names import parse_names
+from stvrla_opt.election.names import names_meant
 from stvrla_opt.errors import InputError, check_type
 from stvrla_opt.rules import RULES
 from stvrla_opt.wording import listed
@@ -24,13 +24,14 @@ class Question:
         if name is None:
             return cls(added)
         check_type("candidate", name, str, "a name")
-        try:
-            (name,) = parse_names(name, election.candidates)
-        except ValueError:
-            raise InputError(
-                f"{name!r} is not the name of one candidate; "
-                f"the candidates are {listed(election.candidates)}"
-            ) from None
+        if len(meant := names_meant(name, election.candidates)) != 1:
+            cause = (
+                f"{name!r} could be {listed(meant, 'or')}"
+                if meant
+                else f"nobody is called {name!r}"
+            )
+            raise InputError(f"{cause}; the candidates are {listed(election.candidates)}")
+        name = meant[0]
         number = election.candidates.index(name)
         if number in cannot_win(election, RULES[election.rules]):
             raise InputError(f"{name!r} stands for the write-ins, who cannot win")

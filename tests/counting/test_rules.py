@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 
 import pytest
 
+from stvrla_opt import margin, solve
 from stvrla_opt.counting import count
 from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError
 from stvrla_opt.rules import RULES, Rules, droop_quota
 from stvrla_opt.rules.coverage import DRIFT, PAIRS, PATHS
+from stvrla_opt.search.request import METHODS
 
 ELECTION = Election.from_rankings("ABC", {("A", "C"): 9, ("B",): 4, ("C",): 3})
 
@@ -39,6 +41,20 @@ def test_an_unknown_choice_is_refused_by_name(choice):
 def test_a_new_mix_of_known_choices_is_counted_but_not_proved():
     assert count(ELECTION, NEW_MIX).winners == (0, 2)
     assert not any(proof.covers(NEW_MIX) for proof in (PAIRS, PATHS, DRIFT))
+
+
+@pytest.mark.parametrize(
+    ("rules", "choice"),
+    [(UNKNOWN["surplus_over = 'last parcel'"], "last parcel"), (NEW_MIX, "surplus_order")],
+)
+def test_no_command_proves_a_registered_rule_that_no_proof_covers(monkeypatch, rules, choice):
+    monkeypatch.setitem(RULES, "act", rules)
+    election = replace(ELECTION, rules="act")
+    for method in METHODS:
+        with pytest.raises(InputError, match=f"does not cover the act rule, with .*{choice}"):
+            solve(election, method)
+    with pytest.raises(InputError, match=f"does not cover the act rule, with .*{choice}"):
+        margin(election)
 
 
 def test_which_rules_each_proof_covers():

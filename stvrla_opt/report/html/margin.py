@@ -100,7 +100,7 @@ def _distances(margin: Margin, distances: Mapping[str, Distance], searched: bool
     ]
     if searched:
         source = [
-            "They come of a short search for each winner and for the strongest losers. ",
+            "These figures come from a short search for each winner and for the strongest losers. ",
             tag("code.command", f"stvrla-opt margin{' --added' * margin.added} --for NAME"),
             " searches longer, and writes a proof that others can verify.",
         ]

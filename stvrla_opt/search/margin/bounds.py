@@ -27,6 +27,8 @@ from stvrla_opt.search.upset import Hint, Upset, find_upset
 
 _UPSET_TIME, _DRIFT_TIME, _HINTS_TIME = 0.3, 0.7, 0.8
 """The share of a time limit by which each stage ends."""
+_SECONDS_PER_CELL, _GRACE = 5e-8, 1.0
+"""What the least search for an upset takes, and how many seconds late it may end."""
 _PLAN_WORK = 0.3
 """The share of its usual work that the path search gets, as it aims only above the drift proof."""
 
@@ -75,11 +77,14 @@ def find_margin(
     look = partial(
         find_upset, election, effort, question=question, winners=frozenset(counted.winners)
     )
-    upset = look(_UPSET_TIME)
+    # Even a search that stops at once has its one upset to recount.
+    in_time = election.rankings.size * _SECONDS_PER_CELL < max(effort.seconds_left(), _GRACE)
+    effort.cut_short |= not in_time
+    upset = look(_UPSET_TIME) if in_time else None
     upper = upset.changed if upset else election.cards
     lower = _LOWER_BOUNDS[rules.method](election, counted, question, upper, effort, work)
     if upset and lower.cards < upset.changed and lower.hint:
-        effort.report(f"at least {lower.cards:,} cards; looking for a smaller upset")
+        effort.report(f"at least {lower.cards:,}; looking for a smaller upset")
         with _side_search("a smaller upset", notes):
             upset = look(_HINTS_TIME, at_least=lower.cards, hints=[lower.hint], known=upset)
     floor = _floor(election, upset, question) if upset else None

@@ -1,5 +1,6 @@
 """Looks for the most cards that the drift proof bears. None of this affects soundness."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 from stvrla_opt.assertions.mismatch import Standing
@@ -10,6 +11,8 @@ from stvrla_opt.drift.proof import DriftProof, Tactics, holds_in_every_draw
 from stvrla_opt.drift.state import DriftState
 from stvrla_opt.drift.totals import RecordTotals
 from stvrla_opt.election import Election
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.coverage import DRIFT
 from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.margin.binding import binding_step
 from stvrla_opt.search.margin.explore import DriftPath, Proved, explore
@@ -43,12 +46,16 @@ class LowerSearch:
     def __init__(
         self, election: Election, count: Count, effort: Effort, question: Question = ANY_CHANGE
     ) -> None:
-        self.records, self.effort, self.question = RecordTotals(election), effort, question
+        rules = RULES[election.rules]
+        DRIFT.require(rules)
+        self.election, self.effort, self.question = election, effort, question
         self.winners = frozenset(count.winners)
         self._losers = [c for c in count.strongest_losers if c != question.candidate]
         self.proof = DriftProof(None)
         self.lower = int(_holds_as_cast(election, count, question))
-        self.standings = frozenset({Standing(frozenset(), self.records.contest.everyone)})
+        self.standings = frozenset(
+            {Standing(frozenset(), frozenset(range(len(election.candidates))))}
+        )
         self.blocked_by: DriftPath | None = None
         """A path to the other result that stood in the way of a slightly larger bound."""
         self._too_many: dict[Tactics, int] = {}
@@ -57,9 +64,14 @@ class LowerSearch:
         self._too_dear = len(_LADDER)
         """The first rung on which a replay ran out of work."""
         rows, seats = len(election.counts), election.seats
-        self._pass = (50 + 0.007 * rows) * (1.7 if self.records.rules.floors_parcels else 1)
+        self._pass = (50 + 0.007 * rows) * (1.7 if rules.floors_parcels else 1)
         self._usual = 1.5e6 * min(max(seats, 4), 8) * min(max(1.0, rows * seats / 300_000), 5)
         self._budget = Budget(self._usual, effort)
+
+    @cached_property
+    def records(self) -> RecordTotals:
+        """Slow to make for a large election, so not made if there is no time to use it."""
+        return RecordTotals(self.election)
 
     def run(self, upper: int, work: float = 1.0, time_share: float = 1.0) -> None:
         """Raise `lower` towards `upper`, with this share of the usual work."""
@@ -73,8 +85,8 @@ class LowerSearch:
 
     def binding_step(self) -> str | None:
         path = self.blocked_by
-        if path is None and self.lower < self.records.valid:
-            budget = Budget(self._usual / 4, self.effort, self._budget.time_share)
+        budget = Budget(self._usual / 4, self.effort, self._budget.time_share)
+        if path is None and self.lower < self.election.valid and budget.lasts():
             found = self._explore(self.lower, self.proof.tactics or Tactics(), budget, 1.0)
             path = found if isinstance(found, DriftPath) else None
         if path is None or not path.steps:
@@ -101,7 +113,7 @@ class LowerSearch:
             # States multiply with the cards, so a try far too high could take all the work.
             highest = 4 * (self.lower + 4) if rung == 0 else self.lower + self.lower // 3 + 2
             changed = min(changed, highest, guess or changed)
-            self.effort.report(f"at least {self.lower:,} cards; trying {changed + 1:,}")
+            self.effort.report(f"at least {self.lower:,}; trying {changed + 1:,}")
             before, found = budget.spent, self._explore(changed, tactics, budget, end)
             if found is None:
                 if end * budget.limit - before > self._usual / 8:
@@ -130,6 +142,8 @@ class LowerSearch:
 
 def _holds_as_cast(election: Election, count: Count, question: Question) -> bool:
     """Whether every draw of lots leaves the answer as it is."""
-    if all(tie.settled_by == "countback" for tie in count.ties):
-        return True
-    return holds_in_every_draw(election, frozenset(count.winners), question)
+    winners = frozenset(count.winners)
+    if count.ties and election.tie_decisions:  # the count tried only the draws that they leave open
+        return holds_in_every_draw(election, winners, question)
+    others = (question.is_other_result(winners, elected) for elected in count.other_winners)
+    return count.every_draw_tried and not any(others)
