@@ -8,15 +8,12 @@ from stvrla_opt.election.model import (
 from stvrla_opt.election.origin import ReadOptions, Setting, Stated
 from stvrla_opt.election.rankings import END, Rankings, merge_rankings, pad_rankings
 from stvrla_opt.election.records import Boxes, CardList, CardLocations, CardRecords
-from stvrla_opt.rules import DEFAULT_RULES, RULES
-
-RULE_NAMES = tuple(RULES)
+from stvrla_opt.rules import DEFAULT_RULES
 
 __all__ = [
     "DEFAULT_RULES",
     "DEFAULT_SEATS",
     "END",
-    "RULE_NAMES",
     "BallotPaper",
     "Boxes",
     "CardList",

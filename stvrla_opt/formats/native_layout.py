@@ -14,8 +14,8 @@ from stvrla_opt.rules.marks import Overvote, SkippedRank, WriteInLines, WriteInP
 
 Format = Literal["stvrla-election/1", "stvrla-election/2", "stvrla-election/3"]
 """Each version only adds fields, so one reader takes all."""
-Whole = Annotated[int, Meta(ge=0, le=MAX_BALLOTS)]
-Positive = Annotated[int, Meta(ge=1, le=MAX_BALLOTS)]
+ZeroOrMore = Annotated[int, Meta(ge=0, le=MAX_BALLOTS)]
+OneOrMore = Annotated[int, Meta(ge=1, le=MAX_BALLOTS)]
 Names = Annotated[tuple[str, ...], Meta(max_length=MAX_CANDIDATES)]
 RuleName = Annotated[str, Meta(extra_json_schema={"enum": list(RULES)})]
 
@@ -28,7 +28,7 @@ class NativeBallot(_Closed):
     """A ranking, from the first preference, and how many cards show it."""
 
     ranking: list[str]
-    count: Whole = 1
+    count: ZeroOrMore = 1
 
 
 class NativeGroup(_Closed):
@@ -55,7 +55,7 @@ class NativePaper(_Closed):
     marks: RuleName | NativeMarks | None = None
     ranks: Annotated[int, Meta(ge=1, le=MAX_RANKS)] | None = None
     not_votes: tuple[str, ...] = ()
-    least_below: Positive = 1
+    least_below: OneOrMore = 1
     groups: tuple[NativeGroup, ...] = ()
     order: Names = ()
     kind: PaperKind | None = None
@@ -64,10 +64,10 @@ class NativePaper(_Closed):
 class NativeSource(_Closed):
     """The file that this was converted from: what flags overrode, and how it was read."""
 
-    seats: Positive | None = None
+    seats: OneOrMore | None = None
     rules: RuleName | None = None
     winners: tuple[str, ...] = ()
-    informal: Whole = 0
+    informal: ZeroOrMore = 0
     options: dict[str, str | tuple[str, ...]] = msgspec.field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -78,7 +78,7 @@ class NativeExport(_Closed, kw_only=True):
     ids: list[str] | None = None
     tabulators: list[str] | None = None
     batches: list[str] | None = None
-    positions: list[Whole] | None = None
+    positions: list[ZeroOrMore] | None = None
     place_names: list[str] | None = None
     counties: list[str] | None = None
 
@@ -99,9 +99,9 @@ class NativeElection(_Closed):
     format: Format = "stvrla-election/3"
     name: str = ""
     contest: str | None = None
-    seats: Positive | None = None
+    seats: OneOrMore | None = None
     rules: RuleName | None = None
-    informal: Whole = 0
+    informal: ZeroOrMore = 0
     withdrawn: Names = ()
     write_ins: Names = ()
     reported_winners: Names | None = None

@@ -15,7 +15,7 @@ from stvrla_opt.election.model import check_rules, check_whole
 from stvrla_opt.election.names import parse_names
 from stvrla_opt.errors import InputError, WrongTypeError, about_file, check_type
 from stvrla_opt.formats.ballots.cards import indexes_in
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, choose
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted, choose
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import label_meanings
 from stvrla_opt.formats.files.given import BallotFile, name_of, open_given
@@ -30,7 +30,7 @@ ByContest: TypeAlias = Value | Mapping[str | None, Value] | None
 
 
 @dataclass(frozen=True)
-class Reading:
+class HowToRead:
     """How to read one contest. Each part overrides what the file says."""
 
     seats: int | None
@@ -63,7 +63,7 @@ def read_election(
     return read_each(path, [_reading(seats, rules, informal, options)])[0]
 
 
-def read_each(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
+def read_each(path: BallotFile, readings: Sequence[HowToRead]) -> list[Election]:
     """An election for each reading. All that take the file's layout alike share one pass."""
     passes = defaultdict(list)
     for index, how in enumerate(readings):
@@ -74,7 +74,7 @@ def read_each(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
     return sharing_export([found[index] for index in range(len(readings))])
 
 
-def _in_one_pass(path: BallotFile, readings: Sequence[Reading]) -> list[Election]:
+def _in_one_pass(path: BallotFile, readings: Sequence[HowToRead]) -> list[Election]:
     with _opened(path, readings[0].options) as contents:
         offered = [o for o in contents.offers if o.ranked or readings[0].options.amended]
         offers = [choose(offered, how.options.contest) for how in readings]
@@ -131,7 +131,7 @@ def read_contests(
                 if contests is not None or len(offers) == 1:
                     raise
                 left_out[offer.name] = str(error)
-        for name, why in () if elections else left_out.items():
+        for name, why in () if elections else reversed(left_out.items()):
             raise InputError(f"no contest can be read; {shown(name)}: {why}")
         for text in how.options.withdrawn:
             if not any(text in election.read_options.withdrawn for election in elections):
@@ -141,7 +141,7 @@ def read_contests(
 
 def _reading(
     seats: int | None, rules: str | None, informal: int | None, options: dict[str, Any]
-) -> Reading:
+) -> HowToRead:
     known = [option.name for option in fields(ReadOptions)]
     for name in options.keys() - known:
         raise WrongTypeError(f"there is no option {name!r}; the options are {', '.join(known)}")
@@ -152,7 +152,7 @@ def _reading(
     if rules is not None:
         check_rules(rules)
     given = {name: value for name, value in options.items() if value is not None}
-    return Reading(seats, rules, informal, ReadOptions(**given))
+    return HowToRead(seats, rules, informal, ReadOptions(**given))
 
 
 @contextmanager
@@ -204,10 +204,10 @@ def _read(
 ) -> Sequence[Pending]:
     for refusal in (offer.refusal for offer in offers if offer.refusal):
         raise InputError(refusal)
-    return contents.read(list(map(Request, offers, options))) if offers else []
+    return contents.read(list(map(Wanted, offers, options))) if offers else []
 
 
-def _narrowed(how: Reading, offer: Offer, filed: FiledContest) -> Reading:
+def _narrowed(how: HowToRead, offer: Offer, filed: FiledContest) -> HowToRead:
     """The reading that gives this contest alone, as its plan will store it."""
     names = filed.recoded(label_meanings(how.options)).candidates
     withdrawn = []
@@ -219,7 +219,7 @@ def _narrowed(how: Reading, offer: Offer, filed: FiledContest) -> Reading:
     return replace(how, options=options)
 
 
-def _settled(offer: Offer, filed: FiledContest, how: Reading) -> Election:
+def _settled(offer: Offer, filed: FiledContest, how: HowToRead) -> Election:
     filed = replace(filed, contest=offer.name)
     if not offer.ranked:
         paper = replace(filed.paper, ranks=1)

@@ -9,7 +9,7 @@ from stvrla_opt.election import CardRecords, ReadOptions
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats import unsupported
 from stvrla_opt.formats.ballots.cards import CardCollector, each_card_once
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, told_apart
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted, told_apart
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.stray_rows import BallotRows
 from stvrla_opt.formats.ballots.table_flags import as_flags_say
@@ -33,11 +33,11 @@ def open_workbook(workbook: Workbook, options: ReadOptions) -> Contents:
     offers = told_apart(offers) if len(sheets) > 1 else offers
     own_offer = {offer: inner for offer, (_, inner) in zip(offers, own, strict=True)}
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         pending: dict[int, Pending] = {}
         for sheet, contents in sheets.items():
             if here := {
-                index: Request(own_offer[offer], how)
+                index: Wanted(own_offer[offer], how)
                 for index, (offer, how) in enumerate(requests)
                 if offer.title == sheet
             }:
@@ -91,7 +91,7 @@ def _with_none_lost(
     tables: Sequence[Table],
     sheets: Mapping[str, Contents],
     filed: FiledContest,
-    request: Request,
+    request: Wanted,
 ) -> FiledContest:
     """Object to this contest's ballots on another sheet, unless that may be another contest."""
     ballots = BallotRows(table, filed.candidates)

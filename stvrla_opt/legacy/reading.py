@@ -9,7 +9,7 @@ from stvrla_opt.election import Election, ReadOptions
 from stvrla_opt.election.marks import is_write_in
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.files.given import BallotFile
-from stvrla_opt.formats.reading import Reading, read_each
+from stvrla_opt.formats.reading import HowToRead, read_each
 from stvrla_opt.kernel.commitment import is_current
 from stvrla_opt.plan.summary import ElectionSummary
 
@@ -27,7 +27,7 @@ def is_earlier(summary: ElectionSummary) -> bool:
     return summary.commitment is None or not is_current(summary.commitment)
 
 
-def read_as_released(summary: ElectionSummary, path: BallotFile, how: Reading) -> Election:
+def read_as_released(summary: ElectionSummary, path: BallotFile, how: HowToRead) -> Election:
     """The election that the plan was made from. What that reading lost is among its conflicts."""
     outcome: Election | InputError | None = None
     for attempt in _readings(summary, how):
@@ -50,7 +50,7 @@ def read_as_released(summary: ElectionSummary, path: BallotFile, how: Reading) -
     )
 
 
-def _readings(summary: ElectionSummary, how: Reading) -> Iterator[Reading]:
+def _readings(summary: ElectionSummary, how: HowToRead) -> Iterator[HowToRead]:
     options = _UnamendedOptions(**how.options.given)
     yield replace(how, options=options)
     if summary.commitment is None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from stvrla_opt.election import Election
 from stvrla_opt.formats.files.given import BallotFile
-from stvrla_opt.formats.reading import Reading, read_each, sharing_export
+from stvrla_opt.formats.reading import HowToRead, read_each, sharing_export
 from stvrla_opt.legacy.reading import is_earlier, read_as_released
 from stvrla_opt.plan.margin import Margin
 from stvrla_opt.plan.model import Plan
@@ -31,7 +31,7 @@ def read_elections_for(plans: Sequence[Plan | Margin], path: BallotFile) -> list
     return _read(path, [(plan, _reading(plan)) for plan in plans])
 
 
-def _read(path: BallotFile, asked: Sequence[tuple[Plan | Margin, Reading]]) -> list[Election]:
+def _read(path: BallotFile, asked: Sequence[tuple[Plan | Margin, HowToRead]]) -> list[Election]:
     current = iter(read_each(path, [how for plan, how in asked if not is_earlier(plan.election)]))
     elections = [
         read_as_released(plan.election, path, how) if is_earlier(plan.election) else next(current)
@@ -43,10 +43,10 @@ def _read(path: BallotFile, asked: Sequence[tuple[Plan | Margin, Reading]]) -> l
     ]
 
 
-def _reading(plan: Plan | Margin) -> Reading:
+def _reading(plan: Plan | Margin) -> HowToRead:
     summary = plan.election
     informal = summary.informal if summary.informal_given else None
-    return Reading(summary.seats, summary.rules, informal, summary.read_options)
+    return HowToRead(summary.seats, summary.rules, informal, summary.read_options)
 
 
 def _as_planned(plan: Plan | Margin, election: Election) -> Election:

@@ -139,6 +139,12 @@ def test_other_columns_about_a_ballot_are_asked_about(count, heading):
     assert count(overvoted(heading), *flags) == {"Ash": 1, "Birch": 1}
 
 
+@pytest.mark.parametrize("other", ["BOARD", "Board.", ""])
+def test_a_row_whose_contest_is_spelt_another_way(count, other):
+    text = lines(["Contest", "Rank 1"], ["Board", "Ash"], ["Board", "Elm"], [other, "Elm"])
+    assert f"give their contest as {other!r}" in count(text, "--contest", "Board")
+
+
 def test_flags_name_the_columns(count, cli, tmp_path):
     rows = [
         ["k1", "N", 1, "Ash", "Birch", 7],

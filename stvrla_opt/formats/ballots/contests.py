@@ -29,7 +29,7 @@ class Offer:
     """False for a column that may be no contest, and is read only if it is named in full."""
 
 
-class Request(NamedTuple):
+class Wanted(NamedTuple):
     offer: Offer
     options: ReadOptions
 
@@ -43,16 +43,16 @@ class Contents:
     """What a reader makes of a file at first sight."""
 
     offers: Sequence[Offer]
-    read: Callable[[Sequence[Request]], Sequence[Pending]]
+    read: Callable[[Sequence[Wanted]], Sequence[Pending]]
     """Reads all of these in one pass."""
 
-    def then(self, step: Callable[[FiledContest, Request], FiledContest]) -> "Contents":
+    def then(self, step: Callable[[FiledContest, Wanted], FiledContest]) -> "Contents":
         """With one more step in finishing each contest."""
 
-        def finish(pending: Pending, request: Request) -> FiledContest:
+        def finish(pending: Pending, request: Wanted) -> FiledContest:
             return step(pending(), request)
 
-        def read(requests: Sequence[Request]) -> list[Pending]:
+        def read(requests: Sequence[Wanted]) -> list[Pending]:
             return [
                 partial(finish, *pair) for pair in zip(self.read(requests), requests, strict=True)
             ]

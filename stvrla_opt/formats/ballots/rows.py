@@ -14,13 +14,13 @@ from stvrla_opt.errors import InputError
 from stvrla_opt.formats.limits import check_limit, check_shape
 from stvrla_opt.formats.values import clean, shown
 
-Item = TypeVar("Item")
+Chunked = TypeVar("Chunked")
 Label = TypeVar("Label", bound=Hashable)
 
 CHUNK_ROWS = 10_000
 
 
-def chunks(items: Iterable[Item], size: int = CHUNK_ROWS) -> Iterator[list[Item]]:
+def chunks(items: Iterable[Chunked], size: int = CHUNK_ROWS) -> Iterator[list[Chunked]]:
     """Python objects are large, so only this many rows are held as such at a time."""
     stream = iter(items)
     while chunk := list(islice(stream, size)):

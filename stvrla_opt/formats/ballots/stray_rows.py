@@ -22,8 +22,8 @@ class BallotRows:
         self._above = [row for row in table.head if row[0] < table.header_line]
         rows = [cells for _, cells in islice(table.rows(table.header_line), 200)]
         columns = list(zip_longest(*map(trimmed, rows), fillvalue=""))
-        self._shapes = [set(map(self._shape, column)) for column in columns]
-        self._free = [len(set(map(self._shape, c))) > max(2, len(c) // 2) for c in columns]
+        self._shapes = [set(map(self._shape, set(column))) for column in columns]
+        self._free = [len(shapes) > max(2, len(rows) // 2) for shapes in self._shapes]
         self._ranks = [column for column, shapes in enumerate(self._shapes) if _NAME in shapes]
 
     def _shape(self, cell: str) -> str:

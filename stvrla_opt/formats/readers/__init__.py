@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from stvrla_opt.election import ReadOptions
 from stvrla_opt.formats import unsupported
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Request
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Wanted
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.stray_rows import BallotRows
 from stvrla_opt.formats.files.folder import Folder
@@ -55,8 +55,8 @@ def reader_of(readers: Sequence[Reader[Input]], source: Input) -> Reader[Input] 
 def open_table(reader: Reader[Table], table: Table, options: ReadOptions) -> Contents:
     """Open a table, and object to any ballot above its header."""
 
-    def checked(filed: FiledContest, _: Request) -> FiledContest:
-        if not reader.has_preamble:
+    def checked(filed: FiledContest, _: Wanted) -> FiledContest:
+        if table.header_line > table.head[0][0] and not reader.has_preamble:
             filed = filed.objecting(*BallotRows(table, filed.candidates).above_header())
         flags = replace(filed.applied, column=options.column, ignore=options.ignore)
         return replace(filed, applied=flags)

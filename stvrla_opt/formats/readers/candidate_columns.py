@@ -14,7 +14,7 @@ from stvrla_opt.election import ReadOptions
 from stvrla_opt.election.marks import OVERVOTE, marks_from_boxes
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import label_meanings
 from stvrla_opt.formats.ballots.rank_cells import NOT_A_RANK, RankCells, heads_ranks
@@ -41,9 +41,9 @@ _ABOUT_THE_BALLOT = re.compile(
 _QUALTRICS = '{"ImportId"'
 _DASH = re.compile(" [-\u2013\u2014] ")
 _CODE = re.compile(r"(Q[0-9.]+)_[0-9]+")
-_TAG = re.compile(r"(.+)_[0-9]+")
+_TAG = re.compile(r"(.+)[_ ][0-9]+")
 
-Numbers = NDArray[np.int16]
+BoxNumbers = NDArray[np.int16]
 
 
 def is_candidate_columns(table: Table) -> bool:
@@ -111,7 +111,7 @@ def open_candidate_columns(table: Table, options: ReadOptions) -> Contents:
         }
         return _Answers(title, columns, options, cells, others)
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         wanted, cards = [answers(*request) for request in requests], CardCollector()
         for lines, rows in row_chunks(ballot_rows(table, after, len(headings)), len(headings)):
             for each in wanted:
@@ -228,7 +228,7 @@ def _with_other_columns_settled(found: FiledContest, options: ReadOptions) -> Fi
 
 
 def _ranked_places(
-    numbers: Numbers, names: Sequence[str], first_text: dict[int, Row], *, all_named: bool
+    numbers: BoxNumbers, names: Sequence[str], first_text: dict[int, Row], *, all_named: bool
 ) -> list[int]:
     """The columns of ranks. An empty one is a candidate's if it lies among them or is so named."""
     ranked = np.flatnonzero((numbers > 0).any(axis=0)).tolist()
@@ -246,7 +246,7 @@ def _ranked_places(
 
 
 def _check_ranks(
-    numbers: Numbers, names: Sequence[str], cells: RankCells, options: ReadOptions
+    numbers: BoxNumbers, names: Sequence[str], cells: RankCells, options: ReadOptions
 ) -> None:
     """Stop at scores, ticks, ranks from 0, and other numbers about the voter."""
     vouched = label_meanings(options)

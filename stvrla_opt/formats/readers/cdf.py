@@ -71,7 +71,7 @@ def _id(record: Record) -> str:
 
 
 @dataclass
-class _Marks:
+class _Selections:
     """One contest's marks. One with no rank is kept at the first, as in a plain contest."""
 
     ovals: OvalList[str] = field(default_factory=OvalList)
@@ -134,7 +134,7 @@ class _Report:
     def __init__(self, amended: bool) -> None:
         self._amended = amended
         self._cards = CardCollector()
-        self._marks: dict[str, _Marks] = {}
+        self._marks: dict[str, _Selections] = {}
         self._contests: dict[str, Record] = {}
         self._selections: dict[str, dict[str, str]] = {}
         self._stale: list[str] = []
@@ -185,7 +185,7 @@ class _Report:
         for contest in records_of(snapshots[0], "CVRContest"):
             key = text_of(contest, "ContestId")
             if key not in self._marks:
-                self._marks[key] = _Marks()
+                self._marks[key] = _Selections()
                 limits.check_limit(len(self._marks), limits.MAX_CONTESTS, "contests")
             self._marks[key].add(card, contest, self._amended)
 

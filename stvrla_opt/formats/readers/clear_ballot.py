@@ -13,7 +13,7 @@ from stvrla_opt.election import CardRecords, ReadOptions
 from stvrla_opt.election.marks import BLANK
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector, location_fault
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, plain_offer
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted, plain_offer
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.ovals import Grid, GridMarks, candidate_names
 from stvrla_opt.formats.files.table import Row, Table, ballot_rows, column_of, row_chunks, wholes_of
@@ -52,10 +52,10 @@ def open_clear_ballot(table: Table, _: ReadOptions) -> Contents:
         elif keyword(heading.partition(":")[0]).startswith("choice") and heading.count(":") > 4:
             raise InputError(f"line {line}: cannot read the heading {shown(heading)}")
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         wanted = [contests[offer.name] for offer, _ in requests]
         grids = [(GridMarks(), cache(partial(_grid, line, choices))) for choices in wanted]
-        cards = _Cards(headings)
+        cards = _BoxedCards(headings)
         for lines, rows in row_chunks(ballot_rows(table, line, len(headings)), len(headings)):
             cards.add(lines, rows)
             for marks, grid in grids:
@@ -94,7 +94,7 @@ def _grid(line: int, choices: Choices) -> Grid:
     return Grid.of(line, ovals, _ranks(choices))
 
 
-class _Cards:
+class _BoxedCards:
     """The columns that all contests share."""
 
     def __init__(self, headings: Sequence[str]) -> None:
@@ -138,7 +138,9 @@ class _Cards:
         return self._by_scanner.records() if places and location_fault(places) else self.by_box
 
 
-def _contest(request: Request, seats: set[int], marks: GridMarks, cards: _Cards) -> FiledContest:
+def _contest(
+    request: Wanted, seats: set[int], marks: GridMarks, cards: _BoxedCards
+) -> FiledContest:
     name, options = request.offer.name, request.options
     found, filled = marks.contest(cards.told_apart if options.amended else cards.by_box)
     styles, style_of = list(cards.styles), np.concatenate(cards.style_of)

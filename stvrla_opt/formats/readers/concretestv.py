@@ -16,7 +16,7 @@ from stvrla_opt.formats.ballots.rows import RowStack, check_candidates, coded_ro
 from stvrla_opt.formats.ballots.senate import UNGROUPED, group_members, senate_paper
 from stvrla_opt.formats.files.json_values import converted
 from stvrla_opt.formats.limits import check_shape
-from stvrla_opt.formats.native_layout import Positive, Whole
+from stvrla_opt.formats.native_layout import OneOrMore, ZeroOrMore
 from stvrla_opt.formats.values import clean, distinct_names
 from stvrla_opt.rules import RULES
 
@@ -38,7 +38,7 @@ class _Metadata(Struct):
     candidates: list[_Candidate]
     name: dict[str, Any] | None = None
     parties: list[_Party] | None = None
-    vacancies: Positive | None = None
+    vacancies: OneOrMore | None = None
     results: list[int] | None = None
     excluded: list[int] | None = None
     tie_resolutions: Any = None
@@ -47,12 +47,12 @@ class _Metadata(Struct):
 
 class _Below(Struct, gc=False):
     candidates: list[int]
-    n: Whole
+    n: ZeroOrMore
 
 
 class _Above(Struct, gc=False):
     parties: list[int]
-    n: Whole
+    n: ZeroOrMore
     ticket_index: int | None = None
 
 
@@ -60,7 +60,7 @@ class _Votes(Struct, forbid_unknown_fields=True):
     metadata: _Metadata
     atl: tuple[_Above, ...] = ()
     btl: tuple[_Below, ...] = ()
-    informal: Whole = 0
+    informal: ZeroOrMore = 0
     atl_types: Any = None
     btl_types: Any = None
     atl_transfer_values: Any = None

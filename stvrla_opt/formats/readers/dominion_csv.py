@@ -12,7 +12,7 @@ from stvrla_opt.election.records import REDACTED
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import unsupported
 from stvrla_opt.formats.ballots.cards import NO_POSITION, CardCollector
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request, plain_offer
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted, plain_offer
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.ovals import Grid, GridMarks
 from stvrla_opt.formats.files.folder import Folder, about_member
@@ -153,9 +153,9 @@ def _contents(exports: Mapping[str, _Export], options: ReadOptions) -> Contents:
             if (first.seats, first.ranks) != (heading.seats, heading.ranks):
                 raise InputError(f"{file}: {shown(name)} has other seats or ranks than elsewhere")
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         wanted = [(offer.name, GridMarks()) for offer, _ in requests]
-        cards = _Cards(by_county=options.amended)
+        cards = _DominionCards(by_county=options.amended)
         for (file, export), county in zip(exports.items(), _counties(list(exports)), strict=True):
             grid = cache(export.grid)
             with about_member(file):
@@ -168,7 +168,7 @@ def _contents(exports: Mapping[str, _Export], options: ReadOptions) -> Contents:
                             marks.add_without(len(rows))
         return [partial(contest, name, marks, cards) for name, marks in wanted]
 
-    def contest(name: str, marks: GridMarks, cards: _Cards) -> FiledContest:
+    def contest(name: str, marks: GridMarks, cards: _DominionCards) -> FiledContest:
         found, held = marks.contest(cards.records)
         if cards.redacted:
             found = found.noting(
@@ -186,7 +186,7 @@ def _contents(exports: Mapping[str, _Export], options: ReadOptions) -> Contents:
     return Contents(offers, read)
 
 
-class _Cards:
+class _DominionCards:
     def __init__(self, by_county: bool) -> None:
         self.redacted = 0
         self._collector = CardCollector()

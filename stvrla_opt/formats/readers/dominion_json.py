@@ -15,7 +15,7 @@ from stvrla_opt.formats.ballots.contests import (
     Contents,
     Offer,
     Pending,
-    Request,
+    Wanted,
     plain_offer,
     told_apart,
 )
@@ -50,11 +50,13 @@ def is_dominion_json(folder: Folder) -> bool:
 def open_dominion_json(folder: Folder, _: ReadOptions) -> Contents:
     contests = {text_of(contest, "Id"): contest for contest in _manifest(folder, "Contest")}
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         people = _manifest(folder, "Candidate")
         listed = _manifest(folder, "Tabulator") if folder.named(r"TabulatorManifest\.json") else []
         machines = {text_of(machine, "Id"): text_of(machine, "Description") for machine in listed}
-        sessions = _Sessions({offer.id: _Marks(offer.ranked) for offer, _ in requests}, machines)
+        sessions = _Sessions(
+            {offer.id: _ContestMarks(offer.ranked) for offer, _ in requests}, machines
+        )
         if not (files := folder.named(_SESSIONS)):
             raise InputError("this Dominion export has no CvrExport file")
         for name in files:
@@ -111,7 +113,7 @@ def _entries(source: Source, field: str) -> list[Record]:
 
 
 @dataclass
-class _Marks:
+class _ContestMarks:
     """One contest's marks."""
 
     ranked: bool
@@ -133,7 +135,7 @@ class _Marks:
 class _Sessions:
     """Gathers contests from sessions, each of which is as a rule one voter's cards."""
 
-    def __init__(self, marks: Mapping[str, _Marks], place_names: Mapping[str, str]) -> None:
+    def __init__(self, marks: Mapping[str, _ContestMarks], place_names: Mapping[str, str]) -> None:
         self.cards = CardCollector()
         self.marks = marks
         self._place_names = place_names

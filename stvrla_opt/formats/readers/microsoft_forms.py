@@ -10,7 +10,7 @@ from stvrla_opt.election import END, ReadOptions, pad_rankings
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector
 from stvrla_opt.formats.ballots.cell_labels import CellCodes
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.roles import find_column
 from stvrla_opt.formats.ballots.rows import RowStack
@@ -50,7 +50,7 @@ def open_microsoft_forms(table: Table, _: ReadOptions) -> Contents:
     titles = distinct_names(headings)
     questions = {titles[column]: column for column in _questions(table)}
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         wanted = [(request, RowStack(), CellCodes(request.options)) for request in requests]
         cards = CardCollector()
         for lines, rows in row_chunks(ballot_rows(table, line, len(headings)), len(headings)):
@@ -69,7 +69,7 @@ def open_microsoft_forms(table: Table, _: ReadOptions) -> Contents:
 
 
 def _contest(
-    request: Request, stack: RowStack, codes: CellCodes, cards: CardCollector
+    request: Wanted, stack: RowStack, codes: CellCodes, cards: CardCollector
 ) -> FiledContest:
     name, options = request.offer.name, request.options
     found = codes.contest(*stack.stacked())

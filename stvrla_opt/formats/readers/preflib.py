@@ -16,7 +16,7 @@ _TIE = re.compile(r"\{([^{}]*)\}")
 _OLD_HEADER = re.compile(r"[0-9]+\n[01]\s*,")
 _NAME_KEY = "alternativename"
 
-Lines = Iterator[tuple[int, str]]
+NumberedLines = Iterator[tuple[int, str]]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def read_preflib(source: Source) -> FiledContest:
     return FiledContest(distinct_names(header.names), rankings, counts, raw=True, name=header.title)
 
 
-def _header(lines: Lines) -> tuple[_Header, Lines]:
+def _header(lines: NumberedLines) -> tuple[_Header, NumberedLines]:
     fields: dict[str, tuple[int, str]] = {}
     for number, text in lines:
         if not text.startswith("#"):
@@ -77,7 +77,7 @@ def _header(lines: Lines) -> tuple[_Header, Lines]:
     return _Header(list(names), list(names.values()), voters, ":", kind.casefold(), title), lines
 
 
-def _old_header(lines: Lines) -> tuple[_Header, Lines]:
+def _old_header(lines: NumberedLines) -> tuple[_Header, NumberedLines]:
     """The number of candidates; `id,name` for each; `voters,sum of counts,distinct orders`."""
     line, text = next(lines)
     size = whole(text, "the number of candidates", line)
@@ -90,7 +90,7 @@ def _old_header(lines: Lines) -> tuple[_Header, Lines]:
     return _Header([id_ for id_, _, _ in people], [n for _, _, n in people], voters, ","), lines
 
 
-def _orders(lines: Lines, header: _Header) -> Iterator[tuple[int, list[str], int]]:
+def _orders(lines: NumberedLines, header: _Header) -> Iterator[tuple[int, list[str], int]]:
     for number, text in lines:
         if text.startswith("#"):
             continue

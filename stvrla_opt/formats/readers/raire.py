@@ -7,7 +7,7 @@ from itertools import islice
 from stvrla_opt.election import CardRecords, ReadOptions
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector, each_card_once
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.rows import Labels, RowStack, chunks, counted_rows, declared
 from stvrla_opt.formats.files.table import Row, Table, trimmed
@@ -39,7 +39,7 @@ def open_raire(table: Table, _: ReadOptions) -> Contents:
         raise InputError(f"line {line}: the file has no contest")
     last = max(number for number, _ in contests.values())
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         wanted = [_Ballots(*contests[offer.name]) for offer, _ in requests]
         every = CardCollector()
         for chunk in chunks((number, trimmed(cells)) for number, cells in table.rows(after=last)):

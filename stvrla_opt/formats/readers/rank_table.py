@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from stvrla_opt.election import BallotPaper, CardRecords, ReadOptions
+from stvrla_opt.election.names import plain_name
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.ballots.cards import CardCollector, each_card_once
 from stvrla_opt.formats.ballots.cell_labels import CellCodes
-from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Request
+from stvrla_opt.formats.ballots.contests import Contents, Offer, Pending, Wanted
 from stvrla_opt.formats.ballots.filed import FiledContest
 from stvrla_opt.formats.ballots.labels import WRITE_IN
 from stvrla_opt.formats.ballots.rank_columns import RankColumns, find_columns, rank_header
@@ -23,7 +24,7 @@ from stvrla_opt.formats.files.table import (
     row_chunks,
     trimmed,
 )
-from stvrla_opt.formats.values import clean, keyword, shown, some
+from stvrla_opt.formats.values import clean, keyword, plain_cell, shown, some
 from stvrla_opt.wording import counted
 
 
@@ -92,7 +93,7 @@ def open_ranks(table: Table, columns: RankColumns, dialect: Dialect) -> Contents
         codes = CellCodes(options, lines_overvote=dialect.lines_overvote)
         return RankedRows(offer.name, ranks, codes)
 
-    def read(requests: Sequence[Request]) -> list[Pending]:
+    def read(requests: Sequence[Wanted]) -> list[Pending]:
         wanted = [ranked_rows(*request) for request in requests]
         pictures = _pictured_write_ins(table, columns, [c for w in wanted for c in w.ranks])
         filled = table.filled(pictures) if pictures else table
@@ -115,7 +116,8 @@ def open_ranks(table: Table, columns: RankColumns, dialect: Dialect) -> Contents
         def finish(rows: RankedRows) -> FiledContest:
             pictured = any(column in rows.ranks for cells in pictures.values() for column in cells)
             about = ["Pictures over empty cells were read as write-ins."] * pictured + notes
-            return dialect.finish(_contest(columns, rows, every, about), rows)
+            found = _contest(columns, rows, every, about)
+            return dialect.finish(found.objecting(*_alike_contests(rows.name, names, at)), rows)
 
         return [partial(finish, each) for each in wanted]
 
@@ -136,6 +138,18 @@ def _contest(
     if columns.contest is None:
         return found.with_records(cards)
     return replace(found, export=cards).with_records(rows.cards.records())
+
+
+def _alike_contests(name: str, names: Sequence[str], column: int | None) -> list[str]:
+    """Rows whose contest is spelt another way, or left empty, would be lost to it."""
+    key = plain_name(plain_cell(name))
+    return [
+        f"some rows give their contest as {shown(other)}, which may mean {shown(name)}. If it is "
+        "the same contest, spell it one way; if not, give it a name of its own"
+        for other in names
+        if column is not None and other != name
+        if not other or plain_name(plain_cell(other)) == key
+    ]
 
 
 def _pictured_write_ins(
