@@ -28,11 +28,14 @@ MAX_ROW_TAGS = 200_000
 MAX_PART_BYTES = 20_000_000
 """For a workbook's styles and other parts that are parsed whole."""
 MAX_PADDING = 5_000_000
+FREE_PER_CELL = 200
+FREE_AFTER_A_ROW = 5_000
+"""The empty cells that do not count as padding: for each value of a sheet, and at a row's end."""
+MAX_PLAN_COMMAS = 5_000_000
 MAX_PLAN_BRACKETS = 3_000_000
 MAX_PACKING = 200
 """How many times larger than its archive a text may be, once it is over `_LARGE_BYTES`."""
 _LARGE_BYTES = 250_000_000
-_LONG_PADDING = 5_000
 _HEADER_LINES = 2_000
 
 
@@ -42,9 +45,9 @@ class Padding:
     def __init__(self) -> None:
         self._made = 0
 
-    def cells(self, number: int) -> list[str]:
-        if number > _LONG_PADDING:
-            self._made += number
+    def cells(self, number: int, free: int) -> list[str]:
+        if number > free:
+            self._made += number - free
             check_limit(self._made, MAX_PADDING, "empty cells before a far-off column")
         return [""] * number
 

@@ -44,6 +44,7 @@ def read_json(path: str | PathLike[str], what: str, limit: int | None = None) ->
     """Parse a file of this tool's own that should be `what`, such as "a plan"."""
     with about_file(path):
         data = read_bounded(Path(path), limit or limits.MAX_PLAN_BYTES, what)
+        limits.check_limit(data.count(b","), limits.MAX_PLAN_COMMAS, f"values in {what}")
         encoding = json.detect_encoding(data)
         try:
             _check_brackets(io.TextIOWrapper(io.BytesIO(data), encoding), limits.MAX_PLAN_BRACKETS)

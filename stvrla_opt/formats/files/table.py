@@ -86,7 +86,7 @@ class Table:
             cells = row[1]
             if cells and cells[0][:1].isalnum():
                 yield row
-            elif any(map(clean, cells)):
+            elif any(map(clean, filter(None, cells))):
                 if not cells[0].startswith(_CODE_FENCE):
                     yield row
             elif len(cells) > 1:
@@ -149,7 +149,7 @@ def full_rows(rows: Iterator[Row], width: int) -> Iterator[Row]:
     for row in rows:
         line, cells = row
         if len(cells) < width:
-            cells += padding.cells(width - len(cells))
+            cells += padding.cells(width - len(cells), limits.FREE_AFTER_A_ROW)
         elif len(cells) > width:
             if extra := trimmed(cells[width:]):
                 raise InputError(

@@ -146,7 +146,9 @@ def _rows(sheet: Any) -> Iterator[Row]:
             # Two empty cells show a row that was left empty from one that was never used.
             width = max(texts, default=min(len(cells), 2))
             limits.check_limit(width, limits.MAX_COLUMNS, "columns")
-            row = padding.cells(width - len(texts)) + [""] * len(texts)
+            row = padding.cells(width - len(texts), limits.FREE_PER_CELL * len(texts)) + [""] * len(
+                texts
+            )
             for column, text in texts.items():
                 row[column - 1] = text
             yield line, row
