@@ -15,7 +15,7 @@ from stvrla_opt.assertions.scoring import (
     units,
 )
 from stvrla_opt.assertions.terms import Pile
-from stvrla_opt.counting.rules import Rules
+from stvrla_opt.rules import Rules
 
 Bounds = tuple[int, int, int, int]
 """The least and greatest score, and those of (this case's score) - (the first case's)."""

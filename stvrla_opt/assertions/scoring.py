@@ -22,7 +22,7 @@ from stvrla_opt.assertions.holders import (
 )
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.assertions.terms import RATE_PLACES, Pile
-from stvrla_opt.counting.rules import Rules
+from stvrla_opt.rules import Rules
 
 ONE: int = 10**RATE_PLACES
 VOTE = 10 * ONE

@@ -19,7 +19,8 @@ def report(
     source: Annotated[
         Path,
         typer.Argument(
-            metavar="PLAN_OR_FOLDER", help="A plan written by solve --out, or an audit's folder."
+            metavar="PLAN_OR_FOLDER",
+            help="A plan from solve --out, a proof from margin --out, or an audit's folder.",
         ),
     ],
     out: Annotated[
@@ -31,10 +32,10 @@ def report(
     ] = None,
     records: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Verify the plan against these ballots first."),
+        typer.Option(metavar="FILE", help="Verify the plan or proof against these ballots first."),
     ] = None,
 ) -> None:
-    """Write a plan, or an audit so far, as one web page.
+    """Write a plan, a margin or an audit so far as one web page.
 
     A plan's proof is checked first. Its figures, and a mismatch proof, need --records for that.
 
@@ -42,7 +43,7 @@ def report(
     Example:
       stvrla-opt report plan.json --out report.html
     """
-    from stvrla_opt.report.html import audit_page, plan_page
+    from stvrla_opt.report.html import audit_page
 
     if source.is_dir():
         from stvrla_opt.audit import read_audit
@@ -57,19 +58,31 @@ def report(
             raise InputError(f"{out}: inside the audit's folder, the page's name must end in .html")
         page = audit_page(read_audit(source))
     else:
-        from stvrla_opt.plan import read_plan
-
-        plan = read_plan(source)
         out = out or source.with_name(f"{source.stem}-report.html")
         check_outputs([(out, FileKind.PAGE)], list(filter(None, [source, records])))
-        choices = None if records is None else _verified_choices(plan, source, records)
-        file_hash = hashlib.sha256(source.read_bytes()).hexdigest() if source.is_file() else None
-        with about_file(source):
-            page = plan_page(plan, records is not None, choices, file_hash)
+        page = _file_page(source, records)
     write_atomically(out, page)
     say(f"Wrote {out}.")
     if records is None and not source.is_dir():
         say("It was not checked against the ballots; --records FILE does that first.")
+
+
+def _file_page(source: Path, records: Path | None) -> str:
+    from stvrla_opt.formats.files.json_values import read_json
+    from stvrla_opt.plan import plan_from_json
+    from stvrla_opt.plan.margin import is_margin
+    from stvrla_opt.report.html import plan_page
+
+    if is_margin(data := read_json(source, "a plan")):
+        from stvrla_opt.cli.margin_report import margin_report
+
+        return margin_report(data, source, records)
+    with about_file(source):
+        plan = plan_from_json(data)
+    choices = None if records is None else _verified_choices(plan, source, records)
+    file_hash = hashlib.sha256(source.read_bytes()).hexdigest() if source.is_file() else None
+    with about_file(source):
+        return plan_page(plan, records is not None, choices, file_hash)
 
 
 def _verified_choices(plan: "Plan", source: Path, records: Path) -> "AuditChoices":

@@ -188,7 +188,7 @@ def test_an_edited_mismatch_plan_fails(cli, tmp_path, change, message):
 
 
 @pytest.mark.parametrize(
-    "proof", sorted((ROOT / "tests/stored/margin-1").iterdir()), ids=lambda p: p.name
+    "proof", sorted(ROOT.glob("tests/stored/margin-*/*")), ids=lambda p: f"{p.parent.name}/{p.name}"
 )
 def test_stored_proofs_still_replay(cli, proof):
     assert cli("verify", proof, ROOT / "tests/stored/election-1-three-seats.json").returncode == 0

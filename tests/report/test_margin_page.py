@@ -1,13 +1,10 @@
 """The page of a margin's proof."""
 
-import json
 import re
 
 import pytest
 
-from stvrla_opt import InputError
-from stvrla_opt.cli.margin_report import margin_report
-from tests.cli.files import write_election
+from tests.cli.files import edit_json, write_election
 
 
 @pytest.fixture
@@ -15,8 +12,10 @@ def page(cli, tmp_path):
     def write(*flags, records=True, **edits):
         cards = {("A",): 700, ("B",): 300, ("<i>L",): 200, ("C",): 100}
         write_election(tmp_path / "e.json", cards)
-        proof = json.loads(cli("margin", "e.json", "--json", *flags).stdout) | edits
-        return margin_report(proof, tmp_path / "p.json", tmp_path / "e.json" if records else None)
+        cli("margin", "e.json", "--out", "p.json", *flags)
+        edit_json(tmp_path / "p.json", lambda proof: proof.update(edits))
+        answer = cli("report", "p.json", *["--records", "e.json"] * records)
+        return answer.stderr if answer.returncode else (tmp_path / "p-report.html").read_text()
 
     return write
 
@@ -40,5 +39,4 @@ def test_without_them_it_shows_only_what_the_proof_does(page):
 
 
 def test_a_false_proof_gets_no_page(page):
-    with pytest.raises(InputError, match="does not hold"):
-        page(lower=51)
+    assert "the proof does not hold for e.json" in page(lower=51)

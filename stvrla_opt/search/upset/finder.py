@@ -50,7 +50,6 @@ def find_upset(
     """
     if known is not None and known.changed <= at_least:
         return known
-    effort = getattr(effort, "__self__", effort)  # api.upset still passes a bound method
     cells = len(election.counts) * len(election.candidates) * election.seats
     work = _BASE_WORK + _WORK_PER_SEAT * max(election.seats - 2, 0) + _WORK_PER_CELL * cells
     work = min(work, _MOST_WORK) * (_THOROUGH if thorough else 1)
