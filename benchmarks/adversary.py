@@ -18,7 +18,10 @@ from stvrla_opt import Plan, verify
 from stvrla_opt.assertions import Contest
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.formats import election_json
+from stvrla_opt.kernel.proving import prove_files
+from stvrla_opt.kernel.refusal import Refusal
 from stvrla_opt.plan import plan_from_json
+from stvrla_opt.plan.writing import plan_json_text
 from stvrla_opt.report.tables import table
 from stvrla_opt.rules import RULES
 
@@ -35,7 +38,7 @@ class Trial(NamedTuple):
 
 def try_plan(case: Case, plan: Plan, seed: int) -> Trial:
     result = attack(plan, case.election, seed)
-    faults = list(plain_faults(case, plan))
+    faults = [*plain_faults(case, plan), *stored_faults(case, plan)]
     if result.paper is not None:
         faults.append(f"a confirmed winner loses on these ballots: {election_json(result.paper)}")
     return Trial(features(case, plan), faults, result)
@@ -50,7 +53,15 @@ def plain_faults(case: Case, plan: Plan) -> Iterator[str]:
             yield f"assertion {assertion.id} has a score outside its range"
     if plan.status == "full" and plan.floor and plan.margin > 2 * plan.floor.changed:
         yield "the margin is more than twice an upset"
+
+
+def stored_faults(case: Case, plan: Plan) -> Iterator[str]:
+    """The kernel must take the plan from its files, as an observer's check does."""
     yield from verify(plan_from_json(plan.to_json()), case.election).problems
+    try:
+        prove_files(plan_json_text(plan).encode(), election_json(case.election).encode())
+    except Refusal as refusal:
+        yield f"the kernel refuses its files: {refusal}"
 
 
 def weakened(plan: Plan, seed: int) -> Plan:

@@ -7,12 +7,21 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stvrla_opt.assertions import Assertion
+from stvrla_opt.assertions.plurality import Leads
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses
 from stvrla_opt.check import check_proof
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.certificate import ProofByMeek
 from stvrla_opt.plan import Plan
-from stvrla_opt.plan.proofs import Argument, Node, Pair, PairProof, PathProof, pairs_ruled_out
+from stvrla_opt.plan.proofs import (
+    Argument,
+    LeadProof,
+    Node,
+    Pair,
+    PairProof,
+    PathProof,
+    pairs_ruled_out,
+)
 from stvrla_opt.report.claim_wording import abridged
 from stvrla_opt.report.claims import PlainClaim, plain_claims
 from stvrla_opt.report.explain_paths import Role, Use, stops
@@ -104,6 +113,10 @@ class Explainer:
         """None if the outcome has everyone whom the plan confirms, so that it is not ruled out."""
         if self.confirmed <= outcome:
             return None
+        if barred := outcome & self.contest.write_ins:
+            raise InputError(
+                f"{self.contest.names(barred)[0]} stands for write-ins, who cannot win"
+            )
         if self.arguments:
             main, supports = self._best_arguments[outcome]
             citation = Citation(self._claims([main])[0], self.main_purpose(main))
@@ -112,8 +125,10 @@ class Explainer:
             own = {case for case, saved in self.saves.items() if saved in self.confirmed - outcome}
             cited = (Citation(claim, self.saving(claim)) for claim in self._claims(own))
             return Explanation(tuple(cited), self._claims(self.assertions.keys() - own))
-        if not self.nodes:
-            # A mismatch plan's one assertion answers for every outcome.
+        if isinstance(self.plan.proof, LeadProof):
+            return self._outpolled(outcome)
+        if self.plan.by_mismatch:
+            # Its one assertion answers for every outcome.
             return Explanation((Citation(self._claims(self.assertions)[0], MISMATCH),), ())
         closing, needed = stops(self.nodes, outcome)
         uses = defaultdict(list)
@@ -125,6 +140,19 @@ class Explainer:
             for claim in self._claims(uses)
         )
         return Explanation(tuple(decisive), self._claims(needed.difference(uses)))
+
+    def _outpolled(self, outcome: frozenset[int]) -> Explanation:
+        """Under plurality, some winner who is left out leads one of these."""
+        leads = [
+            each
+            for each in self.assertions.values()
+            if isinstance(lead := each.statement, Leads)
+            and lead.winner in self.confirmed - outcome
+            and lead.loser in outcome
+        ]
+        widest = max(leads, key=lambda each: each.margin)
+        purpose = "Rules out seating the second without the first"
+        return Explanation((Citation(self._claims([widest.id])[0], purpose),), ())
 
     @cached_property
     def _best_arguments(self) -> dict[Pair, Argument]:

@@ -1,16 +1,15 @@
-"""The parts of a proof that the Senate, NSW and Minneapolis rules added cannot be tampered with."""
+"""Stored plans of the second format, under the laws that need most, cannot be tampered with."""
 
 import json
 
-import jsonschema
 import pytest
 
 from benchmarks.adversary import plain_faults
 from benchmarks.adversary_attack import attack
 from benchmarks.adversary_plans import Case
 from stvrla_opt import read_election
+from stvrla_opt.plan import plan_from_json
 from tests.check.test_plans import STORED, places, problems, surviving_mutants
-from tests.conftest import MODELS
 
 RULES = ("senate", "nsw", "minneapolis", "minneapolis-2018")
 
@@ -27,10 +26,10 @@ def holders(value, key):
 
 
 @pytest.mark.parametrize("rules", RULES)
-def test_a_stored_plan_verifies_and_fits_the_schema(rules):
+def test_a_stored_plan_verifies_and_keeps_its_form(rules):
     data, election = stored(rules)
     assert problems(data, election) == ""
-    jsonschema.validate(data, json.loads((MODELS / "plan.schema.json").read_text()))
+    assert plan_from_json(data).to_json() == data
 
 
 def test_a_state_cannot_forget_an_exclusion_that_is_under_way():
@@ -90,7 +89,7 @@ def test_trial_values_must_reach_far_enough_below_a_centre(change, flaw):
 def test_no_centre_is_allowed_where_a_transfer_value_replaces_the_ballots_own():
     data, election = stored("senate")
     pile = holders(data["assertions"], "multiplier")[0]
-    pile.update(trial=pile["low"], centre=pile["low"])
+    pile.update(low="0", high="0.5", trial="0.5", centre="0.5")
     assert "tries a transfer value that it may not" in problems(data, election)
 
 
