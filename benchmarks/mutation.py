@@ -52,7 +52,7 @@ class Mutant(NamedTuple):
             (gone,) = (v for v in self.node.values if v not in self.replacement.values)
             return f"{self.scope}: without {ast.unparse(gone)}"
         if isinstance(self.node, ast.Expr) and isinstance(self.node.value, ast.Call):
-            return f"{self.scope}: without require({ast.unparse(self.node.value.args[0])})"
+            return f"{self.scope}: without require({ast.unparse(self.node.value.args[1])})"
         return f"{self.scope}: {before} -> {after}"
 
 

@@ -64,9 +64,9 @@ class PlanChecks:
         if not (
             isinstance(plan.proof, DriftProof | MeekMarginProof) and isinstance(stated, Mismatch)
         ):
-            raise Refusal("a mismatch assertion needs a drift proof")
+            raise Refusal("", "a mismatch assertion needs a drift proof")
         whole = len(plan.assertions) == 1 and plan.status == "full"
-        require(whole, "it is not a whole mismatch plan")
+        require("", whole, "it is not a whole mismatch plan")
         return stated, plan.proof, winners
 
     def _proved_mismatch(self, election: Election) -> ProvedAssertion:
@@ -74,14 +74,16 @@ class PlanChecks:
         stated, proof, winners = self._mismatch()
         proving.check_contest(self.certificate, canonical(election))
         for flaw in broken_commitment(self.plan.election, election):
-            raise Refusal(flaw)
+            raise Refusal("", flaw)
         if isinstance(proof, MeekMarginProof):
             proved = proved_meek_mismatch(proof, election, winners, stated.lower)
         else:
             proved = proved_mismatch(proof, election, winners, stated.lower)
         least = counted(stated.lower, "card")
-        require(proved, f"the proof does not show that the margin is at least {least}")
-        require(proved == stated, "the assertion does not look at a card wherever a count could")
+        require("", proved, f"the proof does not show that the margin is at least {least}")
+        require(
+            "", proved == stated, "the assertion does not look at a card wherever a count could"
+        )
         hi = Fraction(stated.lower, election.cards)
         return ProvedAssertion(
             *(self.plan.assertions[0].id, hi - 1, hi, Fraction(stated.lower)),

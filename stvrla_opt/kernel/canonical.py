@@ -117,15 +117,17 @@ def read_records(
     counts = np.array([line.count for line in file.ballots], np.int64)
     try:
         names = (*candidates, *file.withdrawn)
-        require(len(set(names)) == len(names), "a candidate is named twice")
-        require(set(file.write_ins) <= set(candidates), "a write-in is not a candidate")
-        require(counts.sum() + file.informal <= _MOST_CARDS, "there are too many cards")
+        require("R1", len(set(names)) == len(names), "a candidate is named twice")
+        require("R1", set(file.write_ins) <= set(candidates), "a write-in is not a candidate")
+        labels = [group.label for group in file.paper.groups]
+        require("R1", len(set(labels)) == len(labels), "two groups have one label")
+        require("R2", counts.sum() + file.informal <= _MOST_CARDS, "there are too many cards")
         rankings = _rankings(file.ballots, candidates)
         cards = file.cards and _columns(file.cards, counts, file.informal)
     except Refusal as refusal:
-        raise Refusal(f"{name}: {refusal}") from None
+        raise Refusal(refusal.requirement, f"{name}: {refusal}") from None
     except UnicodeError:
-        raise Refusal(f"{name}: a card's id is not text") from None
+        raise Refusal("R5", f"{name}: a card's id is not text") from None
     return CanonicalRecords(
         *(candidates, file.seats, file.rules, rankings, counts, file.informal),
         *(file.withdrawn, file.write_ins, file.paper, cards, file.contest),
@@ -135,8 +137,10 @@ def read_records(
 def _rankings(lines: Sequence[_BallotLine], candidates: Sequence[str]) -> NDArray[np.int16]:
     number_of = {name: number for number, name in enumerate(candidates)}
     rows = [line.ranking for line in lines]
-    require(all(len(set(row)) == len(row) for row in rows), "a ranking names somebody twice")
-    require(set(chain(*rows)) <= set(candidates), "a ranking names one who is not a candidate")
+    require("R3", all(len(set(row)) == len(row) for row in rows), "a ranking names somebody twice")
+    require(
+        "R3", set(chain(*rows)) <= set(candidates), "a ranking names one who is not a candidate"
+    )
     lengths = np.array([len(row) for row in rows])
     rankings = np.full((len(rows), lengths.max()), -1, np.int16)
     filled = np.arange(lengths.max()) < lengths[:, None]
@@ -150,16 +154,20 @@ def _columns(lists: _CardLists, counts: NDArray[np.int64], informal: int) -> Car
     given = [
         each for each in (lists.ids, *places, lists.positions, lists.boxes) if each is not None
     ]
-    require(all(len(each) == size for each in given), "the lists of cards differ in length")
+    require("R4", all(len(each) == size for each in given), "the lists of cards differ in length")
     rows = np.array([-1 if row is None else row for row in lists.ballots], np.int64)
-    require(rows.max(initial=-1) < len(counts), "a card has no such ranking")
+    require("R4", rows.max(initial=-1) < len(counts), "a card has no such ranking")
     blank, *found = np.bincount(rows + 1, minlength=len(counts) + 1).tolist()
-    require(found == counts.tolist() and blank <= informal, "the cards do not add up to the totals")
-    require(lists.ids is None or len(set(lists.ids)) == size, "two cards have one id")
+    require(
+        "R4",
+        found == counts.tolist() and blank <= informal,
+        "the cards do not add up to the totals",
+    )
+    require("R5", lists.ids is None or len(set(lists.ids)) == size, "two cards have one id")
     ids = None if lists.ids is None else np.array(lists.ids, np.dtypes.StringDType())
     if lists.batches is None:
-        require(lists.positions is None and not any(places), "cards have places but no batch")
-        require(ids is not None, "cards need ids or batches")
+        require("R6", lists.positions is None and not any(places), "cards have places but no batch")
+        require("R6", ids is not None, "cards need ids or batches")
         return CardColumns(rows, ids)
     numbers: dict[Any, int] = {}
     keys = zip(*(each or [""] * size for each in places), strict=True)
@@ -167,5 +175,5 @@ def _columns(lists: _CardLists, counts: NDArray[np.int64], informal: int) -> Car
     positions = None if lists.positions is None else np.array(lists.positions, np.int64)
     if positions is not None:
         slots = np.unique(batch_of * (_MOST_CARDS + 1) + positions)
-        require(len(slots) == size, "two cards have one place")
+        require("R6", len(slots) == size, "two cards have one place")
     return CardColumns(rows, ids, tuple(numbers), batch_of, positions)

@@ -228,7 +228,7 @@ class StoredReason(Strict):
 class StoredFinding(Strict):
     """One reason, which serves for each of these candidates in turn."""
 
-    candidates: tuple[Whole, ...]
+    candidates: Annotated[tuple[Whole, ...], Meta(min_length=1)]
     reason: StoredReason
 
 

@@ -73,7 +73,7 @@ LAWS = {
 
 def law_of(rules: str) -> CoveredLaw:
     if rules not in LAWS:
-        raise Refusal(f"no proof here covers the rule {rules!r}, only {', '.join(LAWS)}")
+        raise Refusal("P1", f"no proof here covers the rule {rules!r}, only {', '.join(LAWS)}")
     return LAWS[rules]
 
 

@@ -13,7 +13,7 @@ from stvrla_opt.kernel.table import Indexes, LinearScore, RankingTable
 
 def lead_score(lead: StoredLead, race: Race) -> LinearScore:
     named = {lead.winner, lead.loser}
-    require(len(named) == 2 and named <= race.everyone, "does not compare two candidates")
+    require("L1", len(named) == 2 and named <= race.everyone, "does not compare two candidates")
 
     def units(table: RankingTable) -> tuple[list[int], Indexes]:
         first, second = table.starts_with(lead.winner), table.starts_with(lead.loser)
@@ -28,6 +28,7 @@ def check_leads(
     for winner in sorted(confirmed):
         led = {lead.loser for lead in leads.values() if lead.winner == winner}
         require(
+            "L2",
             len(race.everyone - race.barred - led) <= race.seats,
             f"{race.names([winner])} is not shown to lead enough others",
         )

@@ -25,9 +25,10 @@ _Whole = NDArray[np.int64]
 def meek_score(stated: StoredMeek, race: Race) -> LinearScore:
     """`weight` times the plus side, less the minus side, less the slack for rounding."""
     plus, minus, weight, seats = stated.plus, stated.minus, stated.weight, race.seats
-    require(weight <= len(race.candidates), "has a weight above the number of candidates")
+    require("M", weight <= len(race.candidates), "has a weight above the number of candidates")
     for side in filter(None, (plus, minus)):
         require(
+            "M",
             len(side.factors) == len(race.candidates)
             and len(_reduced(side)) <= seats
             and len(side.balances) <= seats + 1
@@ -88,30 +89,36 @@ def check_meek(
         try:
             bars.append(_bar(reason, stated))
         except Refusal as refusal:
-            raise Refusal(f"reason {number} {refusal}") from None
+            raise Refusal(refusal.requirement, f"reason {number} {refusal}") from None
     check_states(proof.states, bars, race.everyone - race.barred, race.seats)
     for number, state in enumerate(proof.states):
-        require(confirmed <= state.sure, f"in state {number}, a confirmed winner may be out")
+        require("M", confirmed <= state.sure, f"in state {number}, a confirmed winner may be out")
 
 
 def _bar(reason: StoredMeekReason, stated: Mapping[int, StoredMeek]) -> Bar:
     c, pivots = reason.candidate, reason.pivots
     require(
-        set(reason.cases + reason.bounds) <= set(stated), "cites an assertion that is not there"
+        "M",
+        set(reason.cases + reason.bounds) <= set(stated),
+        "cites an assertion that is not there",
     )
-    require(len(reason.cases) == 2 ** len(pivots), "does not have every case of its pivots")
+    require("M", len(reason.cases) == 2 ** len(pivots), "does not have every case of its pivots")
     first = stated[reason.cases[0]]
     high, low = first.plus, first.minus
     if high is None:
-        raise Refusal("has no plus side")
+        raise Refusal("M", "has no plus side")
     rivals, needs = (low.tallies, _standing(low)) if low else (_NOBODY, _NOBODY)
     free = {c, *pivots}
-    require(len(free) == len(pivots) + 1 and not free & rivals, "names a candidate twice")
-    require(free <= _standing(high), "names a candidate who does not stand")
+    require("M", len(free) == len(pivots) + 1 and not free & rivals, "names a candidate twice")
+    require("M", free <= _standing(high), "names a candidate who does not stand")
     if low:
-        require(all(low.factors[x] == _KEEP_ALL for x in rivals), "has a rival who passes votes on")
         require(
-            all(low.factors[w] == high.factors[w] for w in pivots), "has two factors for a pivot"
+            "M", all(low.factors[x] == _KEEP_ALL for x in rivals), "has a rival who passes votes on"
+        )
+        require(
+            "M",
+            all(low.factors[w] == high.factors[w] for w in pivots),
+            "has two factors for a pivot",
         )
     for number, case in enumerate(stated[each] for each in reason.cases):
         # Pivot i keeps less than its factor if bit i of the case's number is set.
@@ -121,15 +128,15 @@ def _bar(reason: StoredMeekReason, stated: Mapping[int, StoredMeek]) -> Bar:
         plus = StoredSide(high.factors, *((own, more) if low else (_NOBODY, own | more)))
         minus = low and StoredSide(low.factors, rivals, less)
         wanted = (first.weight, plus, minus)
-        require((case.weight, case.plus, case.minus) == wanted, f"has a wrong case {number}")
+        require("M", (case.weight, case.plus, case.minus) == wanted, f"has a wrong case {number}")
     over, under = sorted(_reduced(high) - free), sorted(needs - rivals - free)
-    require(len(reason.bounds) == len(over) + len(under), "lacks a bound, or has one too many")
+    require("M", len(reason.bounds) == len(over) + len(under), "lacks a bound, or has one too many")
     for w, bound in zip(over, map(stated.__getitem__, reason.bounds), strict=False):
         fits = bound.minus is None and _is_balance(bound.plus, w, high, 1)
-        require(fits, f"does not show that candidate {w} is over the quota")
+        require("M", fits, f"does not show that candidate {w} is over the quota")
     for w, bound in zip(under, map(stated.__getitem__, reason.bounds[len(over) :]), strict=True):
         fits = bound.plus is None and low and _is_balance(bound.minus, w, low, -1)
-        require(fits, f"does not show that candidate {w} is under the quota")
+        require("M", fits, f"does not show that candidate {w} is under the quota")
     return Bar(c, rivals, first.weight if low else 0, needs - rivals, _standing(high))
 
 

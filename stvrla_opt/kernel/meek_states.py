@@ -47,11 +47,13 @@ def check_states(
     states: Sequence[StoredStanding], bars: Sequence[Bar], eligible: frozenset[int], seats: int
 ) -> None:
     require(
+        "M",
         states and states[0].sure <= eligible <= states[0].possible,
         "the first state is not the start of the count",
     )
     for number, state in enumerate(states):
         require(
+            "M",
             [each.candidate for each in state.exits] == sorted(state.sure),
             f"state {number} does not have one exit for each candidate who is sure to stand",
         )
@@ -59,18 +61,21 @@ def check_states(
             name = f"in state {number}, the exclusion of candidate {each.candidate}"
             possible = state.possible
             for reason in each.reasons:
-                require(reason < len(bars), f"{name} has no reason {reason}")
+                require("M", reason < len(bars), f"{name} has no reason {reason}")
                 bar = bars[reason]
                 missing = bar.weight - len(bar.rivals & state.sure)
                 fits = bar.needs <= state.sure and possible <= bar.allows and missing <= 1
-                require(fits and bar.candidate == each.candidate, f"{name} has an unfit reason")
+                require(
+                    "M", fits and bar.candidate == each.candidate, f"{name} has an unfit reason"
+                )
                 # One more rival would bar it, so it happens only if no more of them stand.
                 possible = possible - (bar.rivals - state.sure) if missing == 1 else frozenset()
             if each.next is None:
-                require(len(possible) <= seats, f"{name} is neither barred nor followed")
+                require("M", len(possible) <= seats, f"{name} is neither barred nor followed")
                 continue
             out = {each.candidate}
             require(
+                "M",
                 each.next < len(states)
                 and states[each.next].sure <= state.sure - out
                 and possible - out <= states[each.next].possible,

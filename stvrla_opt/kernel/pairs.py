@@ -29,11 +29,11 @@ _OUT_OF_RANGE = "has a transfer value outside 0 to 1, or a range that runs backw
 
 def pair_score(stated: PairAssertion, race: Race) -> LinearScore:
     if isinstance(stated, StoredAG | StoredNL):
-        require({stated.winner, stated.loser} <= race.everyone, _UNKNOWN)
+        require("T1", {stated.winner, stated.loser} <= race.everyone, _UNKNOWN)
         return (
             _always_greater(stated, race) if isinstance(stated, StoredAG) else _beats(stated, race)
         )
-    require(stated.candidate in race.everyone, _UNKNOWN)
+    require("T1", stated.candidate in race.everyone, _UNKNOWN)
     return _quota(stated, race) if isinstance(stated, StoredIQ) else _value_bound(stated, race)
 
 
@@ -49,7 +49,7 @@ def _quota(stated: StoredIQ, race: Race) -> LinearScore:
 def _value_bound(stated: StoredValueBound, race: Race) -> LinearScore:
     """What the pile would keep at this transfer value is below the quota, or above it."""
     kept = 1 - Fraction(stated.bound)
-    require(kept >= 0, _OUT_OF_RANGE)
+    require("T1", kept >= 0, _OUT_OF_RANGE)
     sign = 1 if isinstance(stated, StoredLT) else -1
     exhausted = _ONE if race.law.divisor == "continuing value" else kept
     values = [_ZERO, sign * exhausted, sign * kept]
@@ -72,10 +72,11 @@ def _always_greater(stated: StoredAG, race: Race) -> LinearScore:
 
 
 def _beats(stated: StoredNL, race: Race) -> LinearScore:
-    require({stated.seated, *stated.greater, *stated.less} <= race.everyone, _UNKNOWN)
+    require("T1", {stated.seated, *stated.greater, *stated.less} <= race.everyone, _UNKNOWN)
     low, high = Fraction(stated.low or 0), Fraction(stated.high)
-    require(low <= high <= 1, _OUT_OF_RANGE)
+    require("T1", low <= high <= 1, _OUT_OF_RANGE)
     require(
+        "T1",
         not (isinstance(stated, StoredAGStar) and (stated.greater or stated.less)),
         "rests on others being out or standing, so it is not an AG*",
     )
@@ -101,25 +102,33 @@ def check_pairs(
     race: Race,
     confirmed: frozenset[int],
 ) -> None:
-    require(race.seats == len(confirmed) == 2, "a proof by pairs needs 2 seats and both winners")
-    require(not race.law.batches, f"a proof by pairs does not hold under {race.rules}")
-    require(not race.barred, "a proof by pairs does not hold where write-ins cannot win")
+    require(
+        "T2", race.seats == len(confirmed) == 2, "a proof by pairs needs 2 seats and both winners"
+    )
+    require("T2", not race.law.batches, f"a proof by pairs does not hold under {race.rules}")
+    require("T2", not race.barred, "a proof by pairs does not hold where write-ins cannot win")
     left = set(map(frozenset, combinations(race.everyone, 2))) - {confirmed}
     for argument in proof.arguments:
         for number in (argument.lead, *argument.supports):
-            require(number in assertions, f"the proof needs assertion {number}, which it lacks")
+            require(
+                "T3", number in assertions, f"the proof needs assertion {number}, which it lacks"
+            )
         lead, supports = assertions[argument.lead], [assertions[n] for n in argument.supports]
         if isinstance(lead, StoredIQ):
             left = {pair for pair in left if lead.candidate in pair}
         elif isinstance(lead, StoredAG):
             others = race.everyone - {lead.winner}
-            require(lead.loser in others, f"assertion {lead.id} compares a candidate with itself")
+            require(
+                "T4", lead.loser in others, f"assertion {lead.id} compares a candidate with itself"
+            )
             left -= {frozenset((lead.loser, other)) for other in others}
         elif isinstance(lead, StoredNL):
-            require(_stands(lead, supports, race), f"assertion {lead.id} lacks a support it needs")
+            require(
+                "T4", _stands(lead, supports, race), f"assertion {lead.id} lacks a support it needs"
+            )
             left -= {frozenset((lead.seated, lead.loser))}
     if left:
-        raise Refusal(f"nothing rules out {race.names(min(left, key=sorted))} as the winners")
+        raise Refusal("T5", f"nothing rules out {race.names(min(left, key=sorted))} as the winners")
 
 
 def _stands(lead: StoredNL, supports: Sequence[PairAssertion], race: Race) -> bool:

@@ -25,32 +25,38 @@ def check_shape(stated: StoredPath, race: Race) -> None:
     """Each winner is seated once, all whose tallies count are sure, and each label is true."""
     moments, claims, piles = stated.moments, stated.claims, stated.piles
     flaw, seated, moved = "fits no count", NO_ONE, NO_ONE
-    require(0 < len(moments) <= _MOST_MOMENTS and (claims or piles), flaw)
+    require("F1", 0 < len(moments) <= _MOST_MOMENTS and (claims or piles), flaw)
     for moment in moments:
-        require(moment.sure | moment.maybe | moment.leaving <= race.everyone, flaw)
-        require(not moment.sure & moment.maybe and moment.seated <= moment.sure - seated, flaw)
-        require(moved <= moment.moved <= seated, flaw)
-        require(not moment.leaving or race.law.parcels == "by value", flaw)
+        require("F1", moment.sure | moment.maybe | moment.leaving <= race.everyone, flaw)
+        require(
+            "F1", not moment.sure & moment.maybe and moment.seated <= moment.sure - seated, flaw
+        )
+        require("F1", moved <= moment.moved <= seated, flaw)
+        require("F1", not moment.leaving or race.law.parcels == "by value", flaw)
         seated, moved = seated | moment.seated, moment.moved
     winners = {pile.candidate for pile in piles}
-    require(len(seated) <= race.seats and len(winners) == len(piles) and winners <= seated, flaw)
-    for claim in claims:
-        require(claim.weight > 0 and (claim.greater or claim.lesser), flaw)
-        for side in filter(None, (claim.greater, claim.lesser)):
-            require(0 <= side.moment < len(moments), flaw)
-            require(side.candidates and side.candidates <= moments[side.moment].sure, flaw)
-    times = {parcels.moment for parcels in stated.parcels}
-    require(len(times) == len(stated.parcels) and times <= set(range(len(moments))), flaw)
-    for parcels in stated.parcels:
-        require(race.law.parcels == "by route", flaw)
-        require(race.everyone.issuperset(NO_ONE.union(*parcels.routes)), flaw)
     require(
+        "F1", len(seated) <= race.seats and len(winners) == len(piles) and winners <= seated, flaw
+    )
+    for claim in claims:
+        require("F1", claim.weight > 0 and (claim.greater or claim.lesser), flaw)
+        for side in filter(None, (claim.greater, claim.lesser)):
+            require("F1", 0 <= side.moment < len(moments), flaw)
+            require("F1", side.candidates and side.candidates <= moments[side.moment].sure, flaw)
+    times = {parcels.moment for parcels in stated.parcels}
+    require("F1", len(times) == len(stated.parcels) and times <= set(range(len(moments))), flaw)
+    for parcels in stated.parcels:
+        require("F1", race.law.parcels == "by route", flaw)
+        require("F1", race.everyone.issuperset(NO_ONE.union(*parcels.routes)), flaw)
+    require(
+        "F2",
         all(0 <= Decimal(pile.low) <= Decimal(pile.high) <= 1 for pile in piles),
         "has a transfer value outside 0 to 1, or a range that runs backwards",
     )
-    require(stated.kind == _kind(stated), f"is of kind {_kind(stated)!r}")
+    require("F3", stated.kind == _kind(stated), f"is of kind {_kind(stated)!r}")
     against = claims[0].lesser if len(claims) == 1 else None
     require(
+        "F3",
         stated.seatless == (not seated)
         and stated.group == (against is not None and against.moment == len(moments) - 1)
         and stated.whole_votes == (stated.kind == "has-quota" and not piles),
@@ -87,7 +93,7 @@ class WholePile(NamedTuple):
 def whole_pile(pile: StoredPile) -> WholePile:
     def whole(rate: str) -> int:
         scaled = Decimal(rate) * ONE
-        require(scaled == int(scaled), "has a figure with more than 7 decimal places")
+        require("F4", scaled == int(scaled), "has a figure with more than 7 decimal places")
         return int(scaled)
 
     trial, centre = (None if rate is None else whole(rate) for rate in (pile.trial, pile.centre))
@@ -124,14 +130,16 @@ class PathTerms:
         piles, flaw = self.piles.values(), "tries a transfer value that it may not"
         weight = sum(claim.weight * ONE for claim in self.stated.claims)
         weight += sum(abs(pile.multiplier) for pile in piles)
-        require(weight <= _LARGEST_WEIGHT * ONE, f"has weights of more than {_LARGEST_WEIGHT}")
-        require(sum(pile.trial != pile.centre for pile in piles) <= 1, flaw)
+        require(
+            "F4", weight <= _LARGEST_WEIGHT * ONE, f"has weights of more than {_LARGEST_WEIGHT}"
+        )
+        require("F5", sum(pile.trial != pile.centre for pile in piles) <= 1, flaw)
         for low, high, _, trial, centre in piles:
-            require((trial is None) == (centre is None), flaw)
+            require("F5", (trial is None) == (centre is None), flaw)
             if trial is not None and centre is not None:
-                require(low <= centre <= high and abs(trial) <= _LARGEST_TRIAL * ONE, flaw)
+                require("F5", low <= centre <= high and abs(trial) <= _LARGEST_TRIAL * ONE, flaw)
                 # Where the value replaces a ballot's own, a value of 0 is a case apart.
-                require(self.law.divisor != "papers" or low == centre <= trial, flaw)
+                require("F5", self.law.divisor != "papers" or low == centre <= trial, flaw)
 
     def favoured(self, time: int) -> dict[int, int]:
         """The weight in favour of each tally that rounding could have lowered, in 1/ONE."""

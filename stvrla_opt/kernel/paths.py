@@ -29,7 +29,6 @@ Successors = Iterator[tuple[int, History, StoredMoment]]
 
 
 def each_finding(findings: Iterable[StoredFinding]) -> list[tuple[int, StoredReason]]:
-    require(all(finding.candidates for finding in findings), "a finding is about nobody")
     return [(c, finding.reason) for finding in findings for c in finding.candidates]
 
 
@@ -72,13 +71,13 @@ class StateCheck:
         self.reasons.check(reason, (*self.past, last))
 
     def successors(self) -> Successors:
-        require(len(self.unseated) <= self.vacancies, "a confirmed winner has no seat left")
+        require("S2", len(self.unseated) <= self.vacancies, "a confirmed winner has no seat left")
         if len(self.now.possible) <= self.vacancies:
             return
         has = self._with_quota()
         if self.unseated <= has:
             return
-        require(self.vacancies > 1 or not has, "a quota does not settle the last seat")
+        require("S3", self.vacancies > 1 or not has, "a quota does not settle the last seat")
         blurred = next((group for kind, group in self.steps if kind == "blur"), None)
         if self.law.batches:
             yield from self._steps_with_batches(has) if blurred is None else self._blur(blurred)
@@ -112,14 +111,14 @@ class StateCheck:
     def _with_quota(self) -> frozenset[int]:
         findings = each_finding(self.node.has_quota)
         for candidate, reason in findings:
-            require(candidate in self.now.sure, "a quota is claimed for one who may be out")
+            require("S3", candidate in self.now.sure, "a quota is claimed for one who may be out")
             self._check(reason, Supposition(self.now, short=frozenset({candidate})))
         return frozenset(candidate for candidate, _ in findings)
 
     def _may_have_quota(self) -> frozenset[int]:
         findings = each_finding(self.node.lacks_quota)
         for candidate, reason in findings:
-            require(candidate in self.now.possible, "one who is out is said to stand")
+            require("S3", candidate in self.now.possible, "one who is out is said to stand")
             self._check(reason, Supposition(self._seating_of(frozenset({candidate}))))
         return self.now.possible.difference(candidate for candidate, _ in findings)
 
@@ -150,7 +149,9 @@ class StateCheck:
 
     def _blur(self, group: frozenset[int]) -> Successors:
         now = self.now
-        require(group and group <= now.sure - self.confirmed, "a wrong group is left untracked")
+        require(
+            "S5", group and group <= now.sure - self.confirmed, "a wrong group is left untracked"
+        )
         after = replace(now, sure=now.sure - group, maybe=now.maybe | group)
         yield from self._follow(self._step("blur", group), self._supposed(now), after)
 
@@ -158,7 +159,7 @@ class StateCheck:
         step = self._step("eliminate", frozenset({candidate}))
         moment, alone, at_most_one = self.now, False, dict(each_finding(step.at_most_one))
         for other, reason in each_finding(step.out):
-            require(other in moment.maybe, "one who is tracked is said to be out")
+            require("S6", other in moment.maybe, "one who is tracked is said to be out")
             if other in at_most_one and not alone:
                 self._at_most_one(at_most_one[other], moment, candidate)
                 alone = True
@@ -169,7 +170,7 @@ class StateCheck:
         if len(moment.possible) <= self.vacancies:
             return
         if candidate in self.confirmed and step.closed_by is None:
-            raise Refusal(f"{self.race.names([candidate])} can be excluded")
+            raise Refusal("S7", f"{self.race.names([candidate])} can be excluded")
         in_parcels = self.law.parcels == "by value" and moment.moved and self.vacancies > 1
         leaving = step.candidates if in_parcels else NO_ONE
         after = replace(moment, sure=moment.sure - {candidate}, leaving=leaving)
@@ -185,6 +186,7 @@ class StateCheck:
         last, counted = len(reason.at) - 1, NO_ONE.union(*groups)
         lowest = StoredVotes(last, frozenset({candidate}))
         require(
+            "S8",
             self._supposed(moment, candidate).lowest == candidate
             and reason.at[-1] == len(self.past)
             and list(claims) == [StoredClaim(lowest, StoredVotes(last, g), 1) for g in groups]
@@ -196,7 +198,7 @@ class StateCheck:
 
     def _step(self, kind: StepKind, group: frozenset[int]) -> StoredStep:
         if (kind, group) not in self.steps:
-            raise Refusal(f"the step '{kind} {self.race.names(group)}' is missing")
+            raise Refusal("S4", f"the step '{kind} {self.race.names(group)}' is missing")
         self.checked += 1
         return self.steps[kind, group]
 
@@ -210,7 +212,7 @@ class StateCheck:
             yield step.next, (*self.history, *event), after
         else:
             names = self.race.names(step.candidates)
-            raise Refusal(f"the step '{step.kind} {names}' is neither closed nor followed")
+            raise Refusal("S4", f"the step '{step.kind} {names}' is neither closed nor followed")
 
 
 def check_paths(
@@ -223,6 +225,7 @@ def check_paths(
     nodes, reasons = proof.nodes, Reasons(assertions, race)
     start = StoredMoment(race.everyone - race.barred, NO_ONE, NO_ONE, NO_ONE)
     require(
+        "S1",
         nodes and not nodes[0].history and nodes[0].now == start,
         "the proof does not start at the start",
     )
@@ -233,14 +236,14 @@ def check_paths(
         try:
             for following, history, now in state.successors():
                 if following >= len(nodes) or not _follows(nodes[following], history, now, state):
-                    raise Refusal(f"a step does not lead to state {following}")
+                    raise Refusal("S9", f"a step does not lead to state {following}")
                 if following not in reached:
                     reached.add(following)
                     waiting.append(following)
-            require(state.checked == state.parts(), "it has parts that have no place in it")
+            require("S10", state.checked == state.parts(), "it has parts that have no place in it")
         except Refusal as refusal:
-            raise Refusal(f"state {number} of the proof: {refusal}") from None
-    require(len(reached) == len(nodes), "the proof has a state that no step leads to")
+            raise Refusal(refusal.requirement, f"state {number} of the proof: {refusal}") from None
+    require("S10", len(reached) == len(nodes), "the proof has a state that no step leads to")
 
 
 def _follows(node: StoredNode, history: History, known: StoredMoment, state: StateCheck) -> bool:

@@ -20,7 +20,7 @@ from stvrla_opt.kernel.certificate import (
     StoredPath,
 )
 from stvrla_opt.kernel.commitment import commitment_to, is_current
-from stvrla_opt.kernel.laws import Race
+from stvrla_opt.kernel.laws import Race, law_of
 from stvrla_opt.kernel.leads import check_leads, lead_score
 from stvrla_opt.kernel.meek import check_meek, meek_score
 from stvrla_opt.kernel.pairs import PairAssertion, check_pairs, pair_score
@@ -92,35 +92,37 @@ def prove(certificate: Certificate, records: CanonicalRecords) -> ProvedPlan:
     check_contest(certificate, records)
     assertions = hold_on(records, certificate, check_argument(certificate))
     stated = certificate.election.commitment
-    require(is_current(stated), "the commitment's digest is not the hash of its three parts")
+    require("P12", is_current(stated), "the commitment's digest is not the hash of its three parts")
     for flaw in commitment_flaws(stated, commitment_to(records)):
-        raise Refusal(flaw)
+        raise Refusal("P13", flaw)
     return ProvedPlan(certificate, records, assertions)
 
 
 def race_of(certificate: Certificate) -> Race:
     election = certificate.election
     names = election.candidates
-    require(len(set(names)) == len(names), "a candidate is named twice")
-    require(set(election.write_ins) <= set(names), "a write-in is not a candidate")
+    law_of(election.rules)
+    require("P2", len(set(names)) == len(names), "a candidate is named twice")
+    require("P2", set(election.write_ins) <= set(names), "a write-in is not a candidate")
     barred = frozenset(map(names.index, election.write_ins))
     return Race(election.rules, names, election.seats, election.cards, barred)
 
 
 def confirmed_in(certificate: Certificate, race: Race) -> frozenset[int]:
     winners, names = certificate.winners, certificate.confirmed
-    require(certificate.proof is not None and names, "the plan confirms no winner")
+    require("P6", certificate.proof is not None and names, "the plan confirms no winner")
     require(
+        "P6",
         len(set(winners)) == len(winners) == race.seats
         and set(names) <= set(winners) <= set(race.candidates),
         "the plan's winners do not fill the seats, or leave out one whom it confirms",
     )
     confirmed = frozenset(map(race.candidates.index, names))
-    require(len(confirmed) == len(names), "the plan confirms a winner twice")
-    require(not confirmed & race.barred, "a write-in cannot win")
+    require("P6", len(confirmed) == len(names), "the plan confirms a winner twice")
+    require("P6", not confirmed & race.barred, "a write-in cannot win")
     status = "full" if len(confirmed) == race.seats else "partial"
     said = certificate.status
-    require(said == status, f"the plan is {status}, but says that it is {said}")
+    require("P6", said == status, f"the plan is {status}, but says that it is {said}")
     return confirmed
 
 
@@ -131,16 +133,16 @@ def check_argument(
     race = race_of(certificate)
     method, confirmed = race.law.method, confirmed_in(certificate, race)
     name = certificate.proof.kind if certificate.proof else ""
-    require(name in proofs, f"the kernel does not check a proof by {name}")
+    require("P7", name in proofs, f"the kernel does not check a proof by {name}")
     kind, scores = proofs[name], {}
-    require(kind.method == method, f"a proof by {name} does not hold under {race.rules}")
+    require("P7", kind.method == method, f"a proof by {name} does not hold under {race.rules}")
     for stated in certificate.assertions:
-        require(stated.id not in scores, "two assertions have the same id")
+        require("P8", stated.id not in scores, "two assertions have the same id")
         try:
-            require(isinstance(stated, kind.assertions), f"has no place in a proof by {name}")
+            require("P8", isinstance(stated, kind.assertions), f"has no place in a proof by {name}")
             scores[stated.id] = kind.score(stated, race)
         except Refusal as refusal:
-            raise Refusal(f"assertion {stated.id} {refusal}") from None
+            raise Refusal(refusal.requirement, f"assertion {stated.id} {refusal}") from None
     kind.check(
         certificate.proof, {each.id: each for each in certificate.assertions}, race, confirmed
     )
@@ -149,8 +151,8 @@ def check_argument(
 
 def check_contest(certificate: Certificate, records: CanonicalRecords) -> None:
     election, race, valid = certificate.election, race_of(certificate), int(records.counts.sum())
-    barred = race.law.batches or records.marks.write_in_pool == "cannot-win"
-    require(election.candidates == records.candidates, "these are not the plan's candidates")
+    barred = records.marks.write_in_pool == "cannot-win" or race.law.batches
+    require("P2", election.candidates == records.candidates, "these are not the plan's candidates")
     found = {
         "rules": records.rules,
         "seats": records.seats,
@@ -160,8 +162,11 @@ def check_contest(certificate: Certificate, records: CanonicalRecords) -> None:
     }
     for name, theirs in found.items():
         ours = getattr(election, name)
-        require(ours == theirs, f"the plan has {name} = {ours}, but the election has {theirs}")
+        require(
+            "P3", ours == theirs, f"the plan has {name} = {ours}, but the election has {theirs}"
+        )
     require(
+        "P4",
         set(election.write_ins) == set(records.write_ins if barred else ()),
         "the plan and the election differ on which candidates are undeclared write-ins",
     )
@@ -174,7 +179,9 @@ def _check_write_ins(rankings: _Rankings, race: Race) -> None:
         beside = np.isin(rankings, list(race.barred)).any(axis=1) & (rankings[:, 1:] >= 0).any(
             axis=1
         )
-        require(not beside.any(), "a ballot ranks a write-in who cannot win beside another name")
+        require(
+            "P5", not beside.any(), "a ballot ranks a write-in who cannot win beside another name"
+        )
 
 
 def commitment_flaws(stated: Commitment, found: Commitment) -> Iterator[str]:
@@ -210,11 +217,11 @@ def hold_on(
         informal = score.constant / race.cards
         shift = score.per_valid + informal
         in_range = lo <= informal and lo <= score.least * score.unit + shift and lo < 0 < hi
-        require(in_range, f"{name} has scores outside its stated range")
+        require("P9", in_range, f"{name} has scores outside its stated range")
         total = _total(score, (hi - shift) / score.unit, table)
-        require(total > 0, f"{name} is false on these ballots")
+        require("P10", total > 0, f"{name} is false on these ballots")
         if total != stated_total:
-            raise Refusal(f"{name} has a total of {total}, not {stated.total}")
+            raise Refusal("P11", f"{name} has a total of {total}, not {stated.total}")
         scorer = partial(_scores, score, lo, hi, race)
         proved[stated.id] = ProvedAssertion(stated.id, lo, hi, total, scorer)
     return tuple(proved[stated.id] for stated in certificate.assertions)
@@ -250,5 +257,5 @@ def _scores(
         )
         for each in dict.fromkeys(own)
     }
-    require(all(value >= lo for value in number), "a card scores below its assertion's range")
+    require("P9", all(value >= lo for value in number), "a card scores below its assertion's range")
     return tuple(number), np.array([number_of[each] for each in own], np.intp)[member]

@@ -50,22 +50,22 @@ class Reasons:
             self._denies(denial, claim, at, path[-1])
             for denial, claim in zip(reason.denies, claims, strict=True)
         ):
-            raise Refusal(f"assertion {reason.cases[0]} does not rule this out")
+            raise Refusal("E6", f"assertion {reason.cases[0]} does not rule this out")
 
     def claims(self, reason: StoredReason, path: Sequence[Supposition]) -> Sequence[StoredClaim]:
         """The claims whose weighted sum the reason shows to be positive on this path."""
         moments = [supposed.moment for supposed in path]
         seatings = tuple([moment for moment in moments[:-1] if moment.seated])
-        require(reason.cases, "a reason names no assertion")
+        require("E1", reason.cases, "a reason names no assertion")
         first = self._assertion(reason.cases[0])
         if not _describes(first, reason.at, moments):
-            raise Refusal(f"assertion {first.id} is about another state of the count")
+            raise Refusal("E2", f"assertion {first.id} is about another state of the count")
         self._spanning(reason.cases, reason.bounds, seatings, moments[-1].moved)
         return first.claims
 
     def _assertion(self, number: int) -> StoredPath:
         if number not in self._assertions:
-            raise Refusal(f"the proof needs assertion {number}, which it lacks")
+            raise Refusal("E1", f"the proof needs assertion {number}, which it lacks")
         return self._assertions[number]
 
     def _require_spanning(
@@ -76,9 +76,12 @@ class Reasons:
         moved: frozenset[int],
     ) -> None:
         cases, name = [self._assertion(number) for number in numbers], f"assertion {numbers[0]}"
-        require(cases[0].claims and len(set(map(_family, cases))) == 1, f"{name} has unlike cases")
+        require(
+            "E3", cases[0].claims and len(set(map(_family, cases))) == 1, f"{name} has unlike cases"
+        )
         ranges = self._ranges(bounds, seatings, moved)
         require(
+            "E5",
             self._spans([case.piles for case in cases], cases[0].moments[-1].moved, ranges),
             f"{name} assumes a transfer value that is not proved",
         )
@@ -94,19 +97,19 @@ class Reasons:
 
     def _narrow(self, ranges: _Ranges, bound: StoredPath, seatings: Sequence[StoredMoment]) -> None:
         flaw = f"assertion {bound.id} does not bound a transfer value here"
-        require(not bound.claims, flaw)
+        require("E4", not bound.claims, flaw)
         *earlier, pile = bound.piles
         winner, value, sign = pile.candidate, _exact(pile.low), _exact(pile.multiplier)
-        require(winner in ranges and value == _exact(pile.high), flaw)
-        require(sign and pile.trial is None, flaw)
-        require(_describes(bound, range(len(bound.moments)), seatings), flaw)
+        require("E4", winner in ranges and value == _exact(pile.high), flaw)
+        require("E4", sign and pile.trial is None, flaw)
+        require("E4", _describes(bound, range(len(bound.moments)), seatings), flaw)
         own = next(moment for moment in bound.moments if winner in moment.seated)
-        require(self._spans([earlier], own.moved, ranges), flaw)
+        require("E4", self._spans([earlier], own.moved, ranges), flaw)
         if self._race.law.divisor == "continuing value":
             # Which ballots share in the surplus depends on who is seated before it moves.
             last = last_seating_before_move(seatings, winner)
-            require(last == len(bound.moments) - 1, flaw)
-            require(bound.moments[last].seated == seatings[last].seated, flaw)
+            require("E4", last == len(bound.moments) - 1, flaw)
+            require("E4", bound.moments[last].seated == seatings[last].seated, flaw)
         low, high = ranges[winner]
         ranges[winner] = (max(low, value), high) if sign > 0 else (low, min(high, value))
 

@@ -12,6 +12,14 @@ T = TypeVar("T")
 class Refusal(Exception):
     """A file is malformed, or does not prove what it says. The message says where."""
 
+    def __init__(self, requirement: str, flaw: str) -> None:
+        super().__init__(requirement, flaw)
+        self.requirement, self.flaw = requirement, flaw
+        """The requirement is its id in docs/spec/, or empty outside the specification."""
+
+    def __str__(self) -> str:
+        return self.flaw
+
 
 class Strict(
     msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, cache_hash=True
@@ -19,20 +27,25 @@ class Strict(
     """An object in a file. A key that nothing reads would be one that nothing checks."""
 
 
-def require(condition: object, flaw: str) -> None:
+def require(requirement: str, condition: object, flaw: str) -> None:
     if not condition:
-        raise Refusal(flaw)
+        raise Refusal(requirement, flaw)
 
 
 def decode(data: bytes, shape: type[T], name: str) -> T:
     """Read the file of this name."""
     try:
-        value = json.loads(data.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
-        return msgspec.convert(value, shape)
-    except (msgspec.ValidationError, Refusal) as error:
-        raise Refusal(f"{name}: {error}") from None
+        text = data.decode("utf-8-sig")
+        # NaN and Infinity are not JSON, and `int` refuses them.
+        value = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=int)
+    except Refusal as refusal:
+        raise Refusal(refusal.requirement, f"{name}: {refusal}") from None
     except (ValueError, RecursionError):
-        raise Refusal(f"{name}: this is not JSON text") from None
+        raise Refusal("J1", f"{name}: this is not JSON text") from None
+    try:
+        return msgspec.convert(value, shape)
+    except (msgspec.ValidationError, UnicodeError) as error:
+        raise Refusal("J3", f"{name}: {error}") from None
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -40,5 +53,5 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     found = dict(pairs)
     if len(found) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise Refusal(f"the key {key[:60]!r} appears twice in one object")
+        raise Refusal("J2", f"the key {key[:60]!r} appears twice in one object")
     return found

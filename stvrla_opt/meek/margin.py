@@ -64,7 +64,7 @@ def margin_flaw(
     rules, seats = RULES[election.rules], election.seats
     eligible = frozenset(range(len(election.candidates))).difference(cannot_win(election, rules))
     try:
-        require(isinstance(rules, MeekRules), f"this proof does not hold under {rules.name}")
+        require("", isinstance(rules, MeekRules), f"this proof does not hold under {rules.name}")
         if not proof.states and lower == 1 and holds_in_every_draw(election, winners, question):
             return None
         check_states(
@@ -74,7 +74,7 @@ def margin_flaw(
             lost = question.must_win(winners) - state.sure
             loser = question.candidate
             seated = loser in state.possible - winners and len(state.sure | {loser}) <= seats
-            require(not lost and not seated, f"state {number} allows the other result")
+            require("", not lost and not seated, f"state {number} allows the other result")
     except Refusal as refusal:
         return str(refusal)
     return None
@@ -116,6 +116,7 @@ class _Replay:
         for factors in self.proof.factors:
             reduced = sum(0 < factor < KEEP_ALL for factor in factors)
             require(
+                "",
                 len(factors) == size and reduced <= self.election.seats,
                 "a list of keep factors does not fit the election",
             )
@@ -124,6 +125,7 @@ class _Replay:
     def _bar(self, number: int, reason: MarginReason) -> Bar:
         c, rivals, weight = reason.candidate, reason.rivals, reason.weight
         require(
+            "",
             max(reason.high, reason.low or 0) < len(self.proof.factors)
             and max(rivals | {c}) < len(self.election.candidates)
             and c not in rivals
@@ -142,7 +144,7 @@ class _Replay:
             reach, tallies, quota = self.figures(reason.low)
             most = sum(sorted(reach[x] for x in rivals)[-weight:]) + self.cards
             lead = weight * least - most - sum(max(_NONE, tallies[w] - quota) for w in needs - {c})
-        require(lead > 3 * max(weight, 1) * self.slack, f"reason {number} is too weak")
+        require("", lead > 3 * max(weight, 1) * self.slack, f"reason {number} is too weak")
         return Bar(c, rivals, weight, needs, _standing(high))
 
     def _figures(self, number: int) -> tuple[list[Fraction], list[Fraction], Fraction]:

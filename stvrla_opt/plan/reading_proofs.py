@@ -162,8 +162,6 @@ def _step(given: stored.StoredStep) -> Step:
 
 
 def _findings(given: Iterable[stored.StoredFinding]) -> tuple[Finding, ...]:
-    if not all(finding.candidates for finding in given):
-        raise InputError("a finding is about nobody")
     return tuple((c, _reason(finding.reason)) for finding in given for c in finding.candidates)
 
 

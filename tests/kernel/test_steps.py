@@ -199,11 +199,6 @@ def test_those_shown_out_are_taken_in_turn_and_may_end_the_count():
         (node("01", steps=[step("blur 1", next=None)]), {}, "neither closed nor followed"),
         (node("01", steps=[step("eliminate 0")]), {}, "A can be excluded"),
         (node("01", steps=[step("eliminate 0", out="1")]), {}, "one who is tracked"),
-        (
-            replace(node("01"), has_quota=(*found("0"), stored.StoredFinding((), REASON))),
-            {},
-            "nobody",
-        ),
     ],
 )
 def test_a_state_is_refused(state, more, flaw):

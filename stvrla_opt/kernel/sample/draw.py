@@ -38,14 +38,14 @@ class Tickets:
         ]
         if stock.manifest.by_id:
             ids = chain.from_iterable(batch.ids or () for batch in stock.batches)
-            require(not any(name.startswith(_UNPLACED) for name in ids), "an id is reserved")
+            require("A", not any(name.startswith(_UNPLACED) for name in ids), "an id is reserved")
         else:
             used = [stem for stem, size in zip(self._stems, stock.sizes, strict=True) if size]
-            require(len(set(used)) == len(used), "two batches would be drawn as one")
+            require("A", len(set(used)) == len(used), "two batches would be drawn as one")
 
     def first(self, population: Population, size: int) -> list[Drawn]:
         """The `size` cards with the smallest tickets, in that order."""
-        require(size <= population.size, "the rounds draw more cards than there are")
+        require("A", size <= population.size, "the rounds draw more cards than there are")
         if not size:
             return []
         cards = np.append(population.members, self._stock.size + np.arange(population.unplaced))

@@ -57,7 +57,7 @@ class ContestSample:
         records, audit = proved.records, proved.audit
         self.population = population_of(stock, records, audit, inputs.bound, cast)
         self.pools = None if audit == "comparison" else RecordPools(stock, records, audit)
-        require(not (proved.by_mismatch and self.pools), "a mismatch audit needs card records")
+        require("A", not (proved.by_mismatch and self.pools), "a mismatch audit needs card records")
         self._extra = self.population.size - int(records.counts.sum()) - records.informal
         self._blank = RankingTable(self._rankings([()]), len(records.candidates))
 
@@ -70,7 +70,7 @@ class ContestSample:
             elif self.stock.batches[batch].withheld:
                 found.append(Entry(ticket, self.name, "not found"))
             else:
-                require((ticket, self.name) in entries, f"the card {ticket} has no entry")
+                require("A", (ticket, self.name) in entries, f"the card {ticket} has no entry")
                 found.append(entries[ticket, self.name])
         worst = list(map(self._is_worst, cards.tolist(), found))
         return Papers(cards, found, np.array(worst, np.bool_))
@@ -108,9 +108,9 @@ class ContestSample:
         for entry in papers.entries:
             names = entry.ranking if entry else ()
             is_ranking = len(set(names) & number_of.keys()) == len(names)
-            require(is_ranking, "an entry repeats a name, or has one that is no candidate's")
+            require("A", is_ranking, "an entry repeats a name, or has one that is no candidate's")
             marked = not names or (entry is not None and entry.status == "marked")
-            require(marked, "an entry has a ranking, but is not marked")
+            require("A", marked, "an entry has a ranking, but is not marked")
             rankings.append(tuple(map(number_of.__getitem__, names)))
         return rankings
 

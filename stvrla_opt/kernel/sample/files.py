@@ -28,6 +28,7 @@ class HashedFile(Struct, frozen=True, forbid_unknown_fields=True):
     def content(self, read: Read) -> bytes:
         content = read(self.name)
         require(
+            "A",
             self.of(self.name, content) == self,
             f"{self.name}: this file has changed since the audit took it in; put back the "
             f"original, whose SHA-256 is {self.sha256}",

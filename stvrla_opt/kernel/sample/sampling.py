@@ -35,14 +35,15 @@ def fingerprint(inputs: Inputs) -> str:
 def read_ledger(content: bytes) -> Ledger:
     ledger = decode(content, Ledger, LEDGER)
     require(
+        "A",
         ledger.fingerprint == fingerprint(ledger.inputs),
         f"{LEDGER}: the seed or another of the inputs has been edited; put it back",
     )
     for each in ledger.rounds:
         fits = len(each.sizes) == len(ledger.inputs.contests) and sum(each.sizes) == each.size
-        require(fits, f"{LEDGER}: a round's sizes do not fit its contests")
+        require("A", fits, f"{LEDGER}: a round's sizes do not fit its contests")
     checked = all(each.entries for each in ledger.rounds[:-1])
-    require(checked, f"{LEDGER}: only the last round can be unchecked")
+    require("A", checked, f"{LEDGER}: only the last round can be unchecked")
     return ledger
 
 
@@ -50,8 +51,8 @@ class Sampling:
     def __init__(self, inputs: Inputs, manifest: Manifest, proved: Sequence[ProvedContest]) -> None:
         self.stock = Stock(manifest)
         names = {contest.name for contest in inputs.contests}
-        require(len(names) == len(inputs.contests), "two contests have the same name")
-        require(len(names) == 1 or not manifest.one_contest, "the manifest is of one contest")
+        require("A", len(names) == len(inputs.contests), "two contests have the same name")
+        require("A", len(names) == 1 or not manifest.one_contest, "the manifest is of one contest")
         self.contests = [
             ContestSample(each, given, self.stock, inputs.cards)
             for each, given in zip(proved, inputs.contests, strict=True)
@@ -69,11 +70,11 @@ class Sampling:
     def papers(self, checked: Sequence[Round], entries: Iterable[Entry]) -> list[Papers]:
         by_card = {}
         for entry in entries:
-            require((entry.ticket, entry.contest) not in by_card, "a card is entered twice")
+            require("A", (entry.ticket, entry.contest) not in by_card, "a card is entered twice")
             by_card[entry.ticket, entry.contest] = entry
         samples = list(zip(self.contests, self.drawn(checked), strict=True))
         wanted = {(each.ticket, contest.name) for contest, drawn in samples for each in drawn}
-        require(by_card.keys() <= wanted, "an entry is for a card that was not drawn")
+        require("A", by_card.keys() <= wanted, "an entry is for a card that was not drawn")
         return [contest.papers(drawn, by_card) for contest, drawn in samples]
 
 
@@ -118,7 +119,9 @@ def _proved(
     proved = prove_files(plan, records, (contest.plan.name, contest.records.name))
     settings = proved.certificate.settings
     commits = proved.commits_to_cards or settings.audit == "polling" or has_consent
-    require(commits, f"{contest.plan.name}: it does not commit to which card holds which ranking")
+    require(
+        "A", commits, f"{contest.plan.name}: it does not commit to which card holds which ranking"
+    )
     confirmed = proved.certificate.confirmed
     return ProvedContest(proved.assertions, confirmed, proved.records, *_test(settings))
 

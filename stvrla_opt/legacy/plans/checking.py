@@ -68,14 +68,15 @@ class _SecondFormatChecks(PlanChecks):
             return path_score(stated, race)
         check_shape(stated, race)
         require(
+            "",
             not race.law.parcels or race.seats <= 2,
             f"allows for the rounding of the {race.rules} rule with only 1 or 2 seats",
         )
         places = (Decimal(pile.multiplier).scaleb(7) % 1 for pile in stated.piles)
-        require(not any(places), "has a figure with more than 7 decimal places")
-        require(not any(moment.leaving for moment in stated.moments), "fits no count")
+        require("", not any(places), "has a figure with more than 7 decimal places")
+        require("", not any(moment.leaving for moment in stated.moments), "fits no count")
         cells = statement.sequence_count() * len(statement.moments)
-        require(cells <= _MOST_CELLS, "follows too many tallies to be checked")
+        require("", cells <= _MOST_CELLS, "follows too many tallies to be checked")
         return LinearScore(Fraction(), Fraction(), Fraction(), 0, _not_by_the_kernel)
 
     def _proved_scored(self, election: Election) -> tuple[ProvedAssertion, ...]:
@@ -86,7 +87,7 @@ class _SecondFormatChecks(PlanChecks):
         proved, migrated = {}, []
         for each, stated in zip(self.plan.assertions, self.certificate.assertions, strict=True):
             lo, hi, total = exact_figures(each.statement, ballots, each.contest)
-            require(total > 0, f"assertion {each.id} is false on these ballots")
+            require("", total > 0, f"assertion {each.id} is false on these ballots")
             if each.id in self._replayed:
                 proved[each.id] = ProvedAssertion(each.id, lo, hi, total, partial(_replay, each))
             else:
@@ -95,7 +96,7 @@ class _SecondFormatChecks(PlanChecks):
         certificate = msgspec.structs.replace(self.certificate, assertions=tuple(migrated))
         proved |= {each.id: each for each in proving.hold_on(records, certificate, scores)}
         for flaw in broken_commitment(self.plan.election, election):
-            raise Refusal(flaw)
+            raise Refusal("", flaw)
         return tuple(proved[each.id] for each in self.plan.assertions)
 
 
@@ -107,7 +108,7 @@ def _replay(assertion: Assertion, table: RankingTable) -> Scores:
     values, which = assertion.scores(table.rankings)
     clipped = tuple(min(value, assertion.hi) for value in values)
     in_range = all(clipped[each] >= assertion.lo for each in set(which.tolist()))
-    require(in_range, "a card scores below its assertion's range")
+    require("", in_range, "a card scores below its assertion's range")
     return Scores(clipped, which)
 
 

@@ -52,6 +52,7 @@ class _EndgameCheck(StateCheck):
             return
         losers, winners = self.node.losers, self.unseated
         require(
+            "",
             len(winners) == self.vacancies > 1
             and self.seated == self.now.moved
             and not self.now.leaving
@@ -78,6 +79,7 @@ class _EndgameCheck(StateCheck):
             # A bar for a winner serves for all that is shown to be above that winner.
             bars = [above, *(c for c in winners if frozenset({(above, c)}) in proved)]
             require(
+                "",
                 all(
                     any(frozenset({(c, loser), *seated}) in proved for c in bars) for seated in sets
                 ),
@@ -92,11 +94,11 @@ class _EndgameCheck(StateCheck):
             above = sorted(claim.greater.candidates) if claim.greater else [None]
             sides = filter(None, (claim.greater, claim.lesser))
             now = all(reason.at[side.moment] == len(self.past) for side in sides)
-            require(now and claim.weight == len(above) == 1 and claim.lesser, flaw)
+            require("", now and claim.weight == len(above) == 1 and claim.lesser, flaw)
             gaps += [(above[0], c) for c in (claim.lesser.candidates if claim.lesser else ())]
         if len(claims) == 1:
             # What beats a group together beats each of them.
             yield from (frozenset({gap}) for gap in gaps)
         else:
-            require(len(set(gaps)) == len(claims) == len(gaps), flaw)
+            require("", len(set(gaps)) == len(claims) == len(gaps), flaw)
             yield frozenset(gaps)
