@@ -1,7 +1,7 @@
 """The methods on one election. Each runs once, and they share their work."""
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.counting import Count, check_reported, count
@@ -22,6 +22,11 @@ from stvrla_opt.search.upset import Upset, find_upset
 
 _UPSET_TIME = 0.3
 """The share of a time limit by which the search for an upset ends."""
+_FEW_SEATS = 2
+_FIRST_LOOK = 0.2
+"""The share of its work in which that search has nearly always found its best."""
+_SETTLED = 0.998
+"""With this share of an upset proved, a smaller one would not lower the floor."""
 _CLEARLY_CHEAPER = 0.8
 _BRIEFLY = 0.15
 """The share of its usual work that the mismatch method gets when nobody asked for it."""
@@ -48,11 +53,12 @@ class Methods:
 
     @cached_property
     def floor(self) -> Floor | None:
+        return self.floor_of(self._upset())
+
+    def _upset(self, work: float = 1.0) -> Upset | None:
         self.effort.report("looking for an upset")
-        upset = find_upset(
-            self.task.election, self.effort, _UPSET_TIME, winners=frozenset(self.task.winners)
-        )
-        return self.floor_of(upset)
+        election, winners = self.task.election, frozenset(self.task.winners)
+        return find_upset(election, self.effort, _UPSET_TIME, winners=winners, work=work)
 
     def floor_of(self, upset: Upset | None) -> Floor | None:
         if upset is None:
@@ -89,7 +95,7 @@ class Methods:
 
     def _run(self, method: str) -> Attempt:
         if method == "paths":
-            return self.paths.full(2.0 * self.most_changed)
+            return self._by_paths()
         if method == "mismatch":
             return self._mismatch(1.0)
         if not self.by_pairs:
@@ -100,6 +106,16 @@ class Methods:
         if cases is None:
             return Attempt(method, applies=False)
         return self.engine.attempt(method, cases)
+
+    def _by_paths(self) -> Attempt:
+        """With few seats, a proof is the quicker way to learn that the first upset is smallest."""
+        full = cache(lambda changed: self.paths.full(2.0 * changed))
+        unhurried = self.effort.time_limit is None
+        if self.task.election.seats <= _FEW_SEATS and unhurried:
+            upset = self._upset(_FIRST_LOOK)
+            if upset and full(upset.changed).margin >= _SETTLED * 2 * upset.changed:
+                self.floor = self.floor_of(upset)
+        return full(self.most_changed)
 
     def _mismatch(self, work: float) -> Attempt:
         return mismatch_attempt(self.task, self.count, self.effort, self.most_changed, work)

@@ -29,6 +29,7 @@ class PairEngine:
         self.first = np.array([bounds.l_basic(self.ballots, c) for c in range(self.size)])
         self._ahead = bounds.u_comp_matrix(self.ballots, self.ballots.valid)
         self.greedy: dict[str, list[Case] | None] = {}
+        self._exact = cache(task.margin)
         self._pile = cache(self._pile_sums)
         self._lower = cache(
             lambda *key: bounds.tally(self.ballots, bounds.sort_lower(self.ballots, *key))
@@ -70,7 +71,7 @@ class PairEngine:
 
     def margin(self, statement: Statement) -> float:
         if not isinstance(statement, NeverLoses):
-            return self.task.margin(statement)
+            return self._exact(statement)
         main = statement
         if main.seated is None:
             return float(self.first[main.winner] - self._ahead[main.winner, main.loser])

@@ -104,7 +104,8 @@ def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -
                 break
         holding = [case for case in options if engine.margin(case[0]) >= LEAST_MARGIN]
         if holding:
-            cases.append(max(holding, key=engine.weakest))
+            # The supports are in order, so the first stands for them all.
+            cases.append(max(holding, key=lambda case: engine.weakest(case[: len(given) + 2])))
     return cases
 
 

@@ -25,6 +25,7 @@ _SMALL_TARGET = 0.25
 """In votes. What blocks this is a tie, or is lost in rounding."""
 _CLOSE_ENOUGH = 1.015
 """A margin within this factor of another saves almost no cards."""
+_AT_CEILING = 0.995
 _NEAR = 1.08
 """Only with a target within this factor of the margin is more detail tried."""
 _MOST_IN_VAIN = 4
@@ -100,6 +101,8 @@ class Controller:
             target, detail = run.tallies.target, self._detail
             # Far above the margin, a lower target helps more: it narrows each transfer value.
             near = target <= _NEAR * self.margin
+            if self.margin > _AT_CEILING * self._ceiling:
+                return
             if near and run.blocked_by:
                 roomy = min(_NEAR * self.margin, self._ceiling)
                 self._look_closer(run, roomy)

@@ -39,6 +39,7 @@ def find_upset(
     at_least: int = 1,
     hints: Sequence[Hint] = (),
     known: Upset | None = None,
+    work: float = 1.0,
 ) -> Upset | None:
     """The smallest upset found, confirmed by an exact recount under every tie-break.
 
@@ -46,13 +47,14 @@ def find_upset(
     is none if nobody else could win. Giving the count's `winners` saves counting again.
 
     The search ends on reaching `at_least`, a proved lower bound. It tries `hints` first. `known` is
-    an upset to beat; with that and hints, it makes just a short search around them.
+    an upset to beat; with that and hints, it makes just a short search around them. `work`
+    multiplies the usual budget.
     """
     if known is not None and known.changed <= at_least:
         return known
     cells = len(election.counts) * len(election.candidates) * election.seats
-    work = _BASE_WORK + _WORK_PER_SEAT * max(election.seats - 2, 0) + _WORK_PER_CELL * cells
-    work = min(work, _MOST_WORK) * (_THOROUGH if thorough else 1)
+    usual = _BASE_WORK + _WORK_PER_SEAT * max(election.seats - 2, 0) + _WORK_PER_CELL * cells
+    work *= min(usual, _MOST_WORK) * (_THOROUGH if thorough else 1)
     budget = Budget(work / 3 if known and hints else work, effort or Effort(), time_share)
     winners = winners or frozenset(winners_of(election))
     best = BestUpset(election, winners, question, budget, at_least, known)
