@@ -1,1 +1,1 @@
-"""The searches for a margin, an upset and a plan under Meek's method. They work in floats."""
+"""The searches for a margin and a plan under Meek's method. They work in floats."""

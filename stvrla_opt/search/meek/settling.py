@@ -19,7 +19,7 @@ NOBODY: Group = frozenset()
 MOST_SEATS = 50
 """The winners that a ballot has passed are the bits of one 64-bit number."""
 _MOST_PASSING = 62
-_MOST_PASSES = 300
+_MOST_PASSES = 120
 _CACHE_BYTES = 200_000_000
 
 
@@ -73,6 +73,11 @@ class Rest:
     def reduced(self) -> list[int]:
         return [c for c in self.spread.passing if 0 < self.factors[c] < 1]
 
+    @property
+    def last_reduced(self) -> int:
+        """Of those who pass votes on, the one who passes least."""
+        return max(self.reduced, key=lambda c: self.factors[c])
+
     @cached_property
     def millionths(self) -> Factors:
         return tuple(np.rint(self.factors * KEEP_ALL).astype(int).tolist())
@@ -103,8 +108,7 @@ class Settler:
         rest = self.settle(standing, held)
         if not len(rest.reduced) == len(standing) - 1 == self.seats:
             return rest
-        rival = max(rest.reduced, key=lambda c: rest.factors[c])
-        return self._settled(standing, frozenset({held, rival}), AT_QUOTA)
+        return self._settled(standing, frozenset({held, rest.last_reduced}), AT_QUOTA)
 
     def at(self, standing: Group, factors: Floats | None = None) -> Rest:
         """At these factors for those who stand, or with nothing passed on."""
@@ -125,8 +129,11 @@ class Settler:
             over = (rest.tallies > rest.quota + sum(aim)).nonzero()[0].tolist()
             more = passing | standing.intersection(over) - held
             if more == passing or len(more) > _MOST_PASSING:
-                return rest if len(rest.reduced) <= self.seats else self.at(standing)
+                break
             passing = more
+        if len(rest.reduced) <= self.seats:
+            return rest
+        return self._settled(standing, held | {rest.last_reduced}, aim)
 
     def _lower(self, spread: Spread, factors: Floats, held: Group, aim: Aim) -> None:
         """Meek's own passes, on the passing winners alone."""
@@ -135,14 +142,20 @@ class Settler:
         hopeful[passing] = 0.0
         table = np.column_stack([spread.ballots[:, passing], spread.ballots @ hopeful])
         least = np.array([1.0 if c in held else 1e-9 for c in passing])
-        for _ in range(_MOST_PASSES if passing else 0):
+        last_change = np.inf
+        for number in range(_MOST_PASSES if passing else 0):
             self.budget.spend(20 + table.size / 100)
             reach = spread.weights(own) @ table
             wanted = (own @ reach[:-1] + reach[-1]) / (self.seats + 1) + aim.votes
             room = np.maximum(reach[:-1] - aim.by_factor, 1e-12)
-            before, own = own, np.minimum(np.maximum(wanted / room, least), 1.0)
-            if abs(own - before).max() < 2e-7:
+            step = np.minimum(np.maximum(wanted / room, least), 1.0) - own
+            own = own + step
+            if (change := abs(step).max()) < 2e-7:
                 break
+            # The steps shrink by a steady ratio, so now and then their sum is taken at once.
+            if number % 4 == 3 and change < 0.98 * last_change:
+                own = np.clip(own + step * change / (last_change - change), own / 100, 1.0)
+            last_change = change
         factors[passing] = own
 
     def _spread(self, standing: Group, passing: Group) -> Spread:

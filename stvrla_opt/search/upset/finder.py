@@ -7,8 +7,7 @@ from stvrla_opt.counting.question import ANY_CHANGE, Question
 from stvrla_opt.election import Election
 from stvrla_opt.rules import RULES
 from stvrla_opt.search.effort import Budget, Effort
-from stvrla_opt.search.meek import upset as meek
-from stvrla_opt.search.upset import gregory, plurality
+from stvrla_opt.search.upset import gregory, meek, plurality
 from stvrla_opt.search.upset.best import BestUpset
 from stvrla_opt.search.upset.hints import Hint
 from stvrla_opt.search.upset.moves import Upset

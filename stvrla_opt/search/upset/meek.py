@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stvrla_opt.search.meek.changes import OrderSolver
 from stvrla_opt.search.meek.settling import MOST_SEATS, Group, Settler
 from stvrla_opt.search.upset.best import BestUpset
 from stvrla_opt.search.upset.hints import Hint
+from stvrla_opt.search.upset.meek_changes import OrderSolver
 from stvrla_opt.search.upset.plain import offer_plain_upset
 
 _Order = tuple[int, ...]

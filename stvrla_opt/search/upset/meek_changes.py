@@ -63,7 +63,7 @@ class OrderSolver:
         for c, rest in rests:
             rivals = [x for x in rest.standing if x != c]
             pairs += [(x, c) for x in rivals]
-            worth.append(_worth(rest, c, rivals))
+            worth.append(lead_worth(rest, c, rivals))
             totals.append(self.settler.at(rest.standing, rest.factors).tallies @ worth[-1][:END])
         needs = gap - np.concatenate(totals)
         behind = [pairs[i][0] for i in np.argsort(-needs, kind="stable") if needs[i] > 0]
@@ -77,7 +77,7 @@ class OrderSolver:
         def scores(rankings: Rankings) -> Floats:
             best.budget.spend(len(rests) * 150 + len(rankings) * len(needs) / 20)
             each = zip(rests, worth, strict=True)
-            return np.hstack([_shares(rankings, rest) @ values for (_, rest), values in each])
+            return np.hstack([shares_of(rankings, rest) @ values for (_, rest), values in each])
 
         donors, losses, stock = self._donors(scores(election.rankings[self.rows]), needs)
         programme = Programme(
@@ -123,7 +123,7 @@ class OrderSolver:
         )
 
 
-def _worth(rest: Rest, candidate: int, rivals: list[int]) -> Floats:
+def lead_worth(rest: Rest, candidate: int, rivals: list[int]) -> Floats:
     """What a vote kept by each candidate adds to each rival's lead, once the factors settle."""
     spread, size, reduced = rest.spread, len(rest.factors), rest.reduced
     leads, balances = np.zeros((size + 1, len(rivals))), np.zeros((size + 1, len(reduced)))
@@ -142,7 +142,7 @@ def _worth(rest: Rest, candidate: int, rivals: list[int]) -> Floats:
     return np.asarray(leads - balances @ multipliers)
 
 
-def _shares(rankings: Rankings, rest: Rest) -> Floats:
+def shares_of(rankings: Rankings, rest: Rest) -> Floats:
     """What each candidate keeps of each ranking. The last column is for END."""
     factors = np.append(rest.factors, 1.0)
     shares = np.zeros((len(rankings), len(factors)))
