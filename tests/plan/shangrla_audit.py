@@ -11,7 +11,7 @@ def card(votes, pool=None):
     from shangrla.core.Audit import CVR
 
     if isinstance(votes, str):
-        return CVR(votes={"other": {}}, phantom=votes == "lost")
+        return CVR(votes={"other": {}}, phantom=votes == "not found")
     ranks = {"Nobody": 0, "Nor": "", **{name: rank for rank, name in enumerate(votes, 1)}}
     return CVR(votes={"council": ranks}, pool=pool is not None, tally_pool=pool)
 

@@ -1,15 +1,17 @@
+import csv
 import json
 import math
 import os
 import subprocess
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import jsonschema
 import numpy as np
 import pytest
 
-from stvrla_opt import Election, InputError, read_election, solve
+from stvrla_opt import Election, InputError, check_audit, read_election, solve, start_audit
 from stvrla_opt.assertions.assertion import ballots_of
 from stvrla_opt.plan.assorters import assorters_json
 from stvrla_opt.risk import Pools, risk_function
@@ -76,21 +78,51 @@ def test_a_mismatch_plan_is_refused_by_name(plan):
 
 CASES = ["alpha", "kaplan-kolmogorov", "oneaudit", "polling", "phantoms"]
 ROWS, BATCHES = ELECTION.records.rows, ELECTION.records.locations.batch_of
-DRAWN = np.random.default_rng(1).permutation(len(ROWS))[:120]
-PAPERS = ROWS[DRAWN]
-PAPERS[[5, 40, 41, 70, 90]] = [UNSEEN, 0, -1, UNSEEN, 3]
-"""A lost card, another ranking, a blank, a card without the contest, and another ranking."""
+NAMES = [*map(ELECTION.names, ELECTION.rankings.tolist()), "not found", ()]
+NO_CONTEST = 20
+
+
+class Audited(NamedTuple):
+    drawn: np.ndarray
+    papers: np.ndarray
+    entries: list
+    risks: dict
 
 
 @pytest.fixture(scope="module")
-def by_shangrla(plan, tmp_path_factory):
-    """What the real package makes of each case, in an environment of its own, as it is AGPL."""
-    if not (python := os.environ.get("STVRLA_SHANGRLA")):
+def audited(tmp_path_factory):
+    """A real audit by each risk function, with a lost card, a blank, two errors and no contest."""
+    if not os.environ.get("STVRLA_SHANGRLA"):
         pytest.skip("set STVRLA_SHANGRLA to a Python that has SHANGRLA; see docs/shangrla.md")
+    with RECORDS.open(encoding="utf-8") as stream:
+        place_of = {tuple(row[:3]): n for n, row in enumerate(csv.reader(stream), -1)}
+    risks = {}
+    for function in CASES[:2]:
+        folder = tmp_path_factory.mktemp(function)
+        (folder / "p").write_text(json.dumps(solve(ELECTION, risk_function=function).to_json()))
+        start_audit(folder / "a", folder / "p", RECORDS, "31415926535897932384", size=120)
+        with (folder / "a/round-1.csv").open(encoding="utf-8-sig") as stream:
+            header, *rows = csv.reader(stream)
+        rows.sort(key=lambda row: int(row[0]))
+        drawn = np.array([place_of[tuple(row[1:4])] for row in rows])
+        papers = ROWS[drawn]
+        papers[[5, NO_CONTEST, 40, 41, 90]] = [UNSEEN, UNSEEN, 0, -1, 3]
+        entries = [NAMES[row] for row in papers]
+        entries[NO_CONTEST] = "no contest"
+        for row, entry in zip(rows, entries, strict=True):
+            cells = [entry] if isinstance(entry, str) else ["" if entry else "blank", *entry]
+            row[header.index("Status") :] = [*cells, "", "", "", ""][:5]
+        with (folder / "a/round-1.csv").open("w", encoding="utf-8", newline="") as stream:
+            csv.writer(stream).writerows([header, *rows])
+        (contest,) = check_audit(folder / "a").contests
+        risks[function] = {each.id: each.risk for each in contest.assertions}
+    return Audited(drawn, papers, entries, risks)
+
+
+@pytest.fixture(scope="module")
+def by_shangrla(plan, audited, tmp_path_factory):
+    """What the real package makes of each case, in an environment of its own, as it is AGPL."""
     folder, cases = tmp_path_factory.mktemp("shangrla"), {}
-    names = [*map(ELECTION.names, ELECTION.rankings.tolist()), "lost", ()]
-    papers = [names[row] for row in PAPERS]
-    papers[70] = "no contest"
     for case in CASES:
         planned = planned_as(plan, ELECTION, case) if case in ("oneaudit", "polling") else plan
         if case == "kaplan-kolmogorov":
@@ -99,38 +131,45 @@ def by_shangrla(plan, tmp_path_factory):
         pools = BATCHES.tolist() if case == "oneaudit" else [None] * len(ROWS)
         cases[case] = {
             "assorters": str(folder / case),
-            "records": [(names[row], pool) for row, pool in zip(ROWS, pools, strict=True)],
+            "records": [(NAMES[row], pool) for row, pool in zip(ROWS, pools, strict=True)],
             "phantoms": 7 * (case == "phantoms"),
-            "drawn": DRAWN.tolist(),
-            "papers": papers,
+            "drawn": audited.drawn.tolist(),
+            "papers": audited.entries,
         }
     (folder / "cases").write_text(json.dumps(cases))
     script, manual = ROOT / "tests/plan/shangrla_audit.py", ROOT / "docs/shangrla.md"
+    python = os.environ["STVRLA_SHANGRLA"]
     subprocess.run([python, "-I", script, manual, "cases", "results"], cwd=folder, check=True)
     return json.loads((folder / "results").read_text())
 
 
 @pytest.mark.parametrize("function", CASES[:2])
-def test_shangrla_gives_a_comparison_audit_our_risk_after_every_card(plan, by_shangrla, function):
+def test_shangrla_gives_a_comparison_audit_our_risks(plan, audited, by_shangrla, function):
     for assertion, theirs in zip(plan.assertions, by_shangrla[function], strict=True):
-        errors = scorer(assertion, ballots_of(ELECTION)).overstatements(ROWS[DRAWN], PAPERS)
+        errors = scorer(assertion, ballots_of(ELECTION)).overstatements(
+            ROWS[audited.drawn], audited.papers
+        )
         test = risk_function(function, assertion.margin, ELECTION.cards)
         risks = test.risks(test.values(errors))
         assert errors.any()
         assert np.minimum.accumulate(theirs["history"]) == pytest.approx(risks, rel=1e-9, abs=0)
-        assert theirs["risk"] == pytest.approx(risks[-1], rel=1e-9, abs=0)
+        assert theirs["risk"] == pytest.approx(
+            audited.risks[function][assertion.id], rel=1e-9, abs=0
+        )
 
 
 @pytest.mark.parametrize("audit", ["oneaudit", "polling"])
-def test_shangrla_scores_the_cards_of_a_pooled_audit_as_we_do(plan, by_shangrla, audit):
+def test_shangrla_scores_the_cards_of_a_pooled_audit_as_we_do(plan, audited, by_shangrla, audit):
     for assertion, theirs in zip(plan.assertions, by_shangrla[audit], strict=True):
         scores, values = scorer(assertion, ballots_of(ELECTION)), np.array(theirs["values"])
         if audit == "polling":
-            assert values / float(assertion.upper_bound) == pytest.approx(scores.shares(PAPERS))
+            assert values / float(assertion.upper_bound) == pytest.approx(
+                scores.shares(audited.papers)
+            )
         else:
-            means = Pools.planned(ELECTION, audit).means(scores)[BATCHES[DRAWN]]
+            means = Pools.planned(ELECTION, audit).means(scores)[BATCHES[audited.drawn]]
             errors = 1 - values * (2 - assertion.margin / ELECTION.cards)
-            assert errors == pytest.approx(means - scores.shares(PAPERS))
+            assert errors == pytest.approx(means - scores.shares(audited.papers))
 
 
 def test_phantoms_join_shangrlas_cards_and_add_nothing_to_a_margin(by_shangrla):
