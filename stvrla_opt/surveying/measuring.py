@@ -1,4 +1,4 @@
-"""`survey`: each contest's margin, as `margin` finds it, and its audit, as `solve` plans it."""
+"""`survey`: each contest's margin, and its audit as `solve` plans it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from itertools import chain
 from os import PathLike
 from pathlib import Path
 
+from stvrla_opt.check.margin import lower_of
 from stvrla_opt.collector import SELDOM, collecting_every
 from stvrla_opt.counting import Count, count
 from stvrla_opt.election import Election
@@ -22,8 +23,11 @@ from stvrla_opt.search.solving import Solver
 from stvrla_opt.surveying.batch import ballot_files, each_result, trouble
 from stvrla_opt.surveying.model import Survey, SurveyedContest
 
-Rows = list[SurveyedContest]
-Watcher = Callable[[Iterator[Rows], int], Iterable[Rows]]
+_MARGIN_WORK = 0.5
+"""The share of `margin`'s usual budget. Close contests need less, and the plan helps."""
+
+SurveyRows = list[SurveyedContest]
+Watcher = Callable[[Iterator[SurveyRows], int], Iterable[SurveyRows]]
 """Is given the results as they come, and their number, and passes them on."""
 
 
@@ -66,7 +70,7 @@ class Surveyor:
 
     def survey(self, files: Sequence[Path], jobs: int, watch: Watcher | None = None) -> Survey:
         """The processes share out the files, or the contests of a lone file."""
-        rows: Rows = []
+        rows: SurveyRows = []
         if len(files) == 1:
             elections, rows = self._read(files[0])
             results = each_result(partial(self._contest, files[0]), elections, jobs)
@@ -75,7 +79,7 @@ class Surveyor:
             results, steps = each_result(self._file, files, jobs), len(files)
         return Survey.of(chain(rows, *(watch(results, steps) if watch else results)), self.settings)
 
-    def _read(self, file: Path) -> tuple[list[Election], Rows]:
+    def _read(self, file: Path) -> tuple[list[Election], SurveyRows]:
         """The contests, and a row for whatever could not be read."""
         try:
             elections = self.read(file)
@@ -88,11 +92,11 @@ class Surveyor:
             for name, why in elections.left_out.items()
         ]
 
-    def _file(self, file: Path) -> Rows:
+    def _file(self, file: Path) -> SurveyRows:
         elections, rows = self._read(file)
         return [*rows, *(row for each in elections for row in self._contest(file, each))]
 
-    def _contest(self, file: Path, election: Election) -> Rows:
+    def _contest(self, file: Path, election: Election) -> SurveyRows:
         row = SurveyedContest(str(file), election.contest or election.name or file.name)
         try:
             with about_file(f"{file}: {election.contest}" if election.contest else file):
@@ -103,13 +107,15 @@ class Surveyor:
     def _measured(self, row: SurveyedContest, election: Election) -> SurveyedContest:
         result, audit = count(election), cheapest_audit(election)
         whole = Effort(self.time_limit)
-        margin = find_margin(election, Effort(self.time_limit and self.time_limit / 2))
+        half = Effort(self.time_limit and self.time_limit / 2)
+        margin = find_margin(election, half, _MARGIN_WORK, counted=result)
         request = Request(settings=replace(self.settings, audit=audit))
         plan = Solver(election, request, whole, result).plan()
-        if plan.floor and plan.floor.changed < margin.lower:
-            raise RuntimeError("stvrla-opt proved a margin that is larger than an upset")
+        lower = max(margin.lower, lower_of(plan))
         floors = filter(None, (margin.floor, plan.floor))
         floor = min(floors, key=lambda each: each.changed, default=None)
+        if floor and floor.changed < lower:
+            raise RuntimeError("stvrla-opt proved a margin that is larger than an upset")
         sample = with_ids = election.cards
         if plan.status == "full":
             compared = replace(plan.settings, audit="comparison")
@@ -118,7 +124,7 @@ class Surveyor:
             row,
             winners=plan.winners,
             runner_up=_runner_up(election, result),
-            lower=margin.lower,
+            lower=lower,
             upper=floor.changed if floor else None,
             audit=audit,
             sample=sample,
