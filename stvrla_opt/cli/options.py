@@ -28,7 +28,7 @@ Seats = Annotated[
     int | None, typer.Option(metavar="N", help="Seats to fill. Default: the file's, or else 2.")
 ]
 RULES_HELP = f"The counting rule: {listed(RULES, 'or')}. Default: the file's, or else weighted."
-Rules = Annotated[str | None, typer.Option(metavar="NAME", help=RULES_HELP)]
+RulesFlag = Annotated[str | None, typer.Option(metavar="NAME", help=RULES_HELP)]
 Informal = Annotated[
     int | None, typer.Option(metavar="N", help="Informal cards, in place of the file's figure.")
 ]
@@ -53,7 +53,7 @@ RiskLimit = Annotated[
 ErrorRate = Annotated[
     float, typer.Option(metavar="P", help="The share of cards expected to be recorded wrongly.")
 ]
-RiskFunction = Annotated[str, typer.Option(metavar="NAME", help="alpha or kaplan-kolmogorov.")]
+RiskFunctionFlag = Annotated[str, typer.Option(metavar="NAME", help="alpha or kaplan-kolmogorov.")]
 TimeLimit = Annotated[
     float | None,
     typer.Option(
@@ -68,7 +68,7 @@ Method = Annotated[
         "general, one-quota, two-quota, or greedy (the best of those three).",
     ),
 ]
-Audit = Annotated[
+AuditFlag = Annotated[
     str,
     typer.Option(
         metavar="KIND",
@@ -79,7 +79,7 @@ MaxSample = Annotated[
     int | None,
     typer.Option(metavar="N", help="Test only as many winners as N cards are enough for."),
 ]
-Table = Annotated[
+TableFlag = Annotated[
     Path | None, typer.Option("--csv", metavar="FILE", help="Write the table here too, as CSV.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
@@ -89,7 +89,7 @@ All = Annotated[bool, typer.Option("--all", help="Print everything, not one scre
 @dataclass(frozen=True)
 class _CountFlags:
     seats: Seats = None
-    rules: Rules = None
+    rules: RulesFlag = None
     informal: Informal = None
     ties: Ties = None
     winners: Winners = None
@@ -138,7 +138,7 @@ class RecordsFlags:
 class RiskFlags:
     risk_limit: RiskLimit = 0.05
     error_rate: ErrorRate = 0.002
-    risk_function: RiskFunction = "alpha"
+    risk_function: RiskFunctionFlag = "alpha"
 
     def settings(self, audit: str = "comparison") -> "AuditSettings":
         from stvrla_opt.risk import AuditSettings

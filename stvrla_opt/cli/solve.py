@@ -31,7 +31,7 @@ def solve(
         bool, typer.Option("--all-contests", help="Make a plan for every contest in the file.")
     ] = False,
     method: options.Method = "auto",
-    audit: options.Audit = "comparison",
+    audit: options.AuditFlag = "comparison",
     out: Annotated[
         Path | None,
         typer.Option(
@@ -112,7 +112,7 @@ def compare(
     file: options.ElectionFile,
     ballots: options.BallotFlags,
     risk: options.RiskFlags,
-    audit: options.Audit = "comparison",
+    audit: options.AuditFlag = "comparison",
     time_limit: options.TimeLimit = None,
     show_all: options.All = False,
     as_json: options.Json = False,

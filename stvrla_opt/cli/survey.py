@@ -28,7 +28,7 @@ def survey(
             metavar="N", min=1, help="Contests to work on at once. Default: one a core, up to 4."
         ),
     ] = None,
-    csv: options.Table = None,
+    csv: options.TableFlag = None,
     report: Annotated[
         Path | None, typer.Option(metavar="PAGE", help="Write a web page here, with a chart.")
     ] = None,

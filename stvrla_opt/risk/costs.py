@@ -16,7 +16,7 @@ from stvrla_opt.formats.ballots.cards import only_count_rows
 from stvrla_opt.risk.functions import ComparisonTest, mismatch_test, risk_function
 from stvrla_opt.risk.pooled_sizes import OpenPooledTest, pooled_sizes
 from stvrla_opt.risk.pools import Pools
-from stvrla_opt.risk.scoring import Scorer, scorer
+from stvrla_opt.risk.scoring import ScoreShares, scorer
 from stvrla_opt.risk.settings import AUDITS, AuditSettings
 from stvrla_opt.risk.sizes import asn, mismatch_asn
 
@@ -71,7 +71,7 @@ def audit_cost(
     check_audit_kind(election, settings)
     pools, ballots = Pools.planned(election, settings.audit), ballots_of(election)
 
-    def scores_of(assertion: Assertion) -> Scorer:
+    def scores_of(assertion: Assertion) -> ScoreShares:
         if time.monotonic() > deadline:
             raise TimeoutError
         return scorer(assertion, ballots)

@@ -13,7 +13,7 @@ import numpy as np
 
 from stvrla_opt.risk.functions import Floats, PooledTest, Progress
 from stvrla_opt.risk.pools import Pools
-from stvrla_opt.risk.scoring import Rows, Scorer
+from stvrla_opt.risk.scoring import Rows, ScoreShares
 from stvrla_opt.risk.sizes import even_quantiles
 
 _AUDITS = 400
@@ -36,7 +36,7 @@ class OpenPooledTest:
     """An assertion that has not met the risk limit."""
 
     test: PooledTest
-    scores: Callable[[], Scorer]
+    scores: Callable[[], ScoreShares]
     """Called again when needed, since thousands of scorers would fill the memory."""
     progress: Progress = field(default_factory=Progress)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from stvrla_opt.election import Election
 from stvrla_opt.risk.functions import Floats, PooledTest
-from stvrla_opt.risk.scoring import BLANK, UNSEEN, Rows, Scorer
+from stvrla_opt.risk.scoring import BLANK, UNSEEN, Rows, ScoreShares
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +90,18 @@ class Pools:
         """The group of each card, when the cards are numbered from 0, group by group."""
         return np.searchsorted(self._ends, cards, side="right")
 
-    def means(self, scores: Scorer) -> Floats:
+    def means(self, scores: ScoreShares) -> Floats:
         """What a card of each pool is compared with. The index UNSEEN gives 0."""
         totals = np.bincount(
             self.pool - UNSEEN, self.count * scores.shares(self.row), len(self.sizes) - UNSEEN
         )
         return np.append(totals[-UNSEEN:] / np.maximum(self.sizes, 1), totals[:-UNSEEN])
 
-    def overstatements(self, scores: Scorer) -> Floats:
+    def overstatements(self, scores: ScoreShares) -> Floats:
         """That of each group's cards, if the records are right."""
         return self.means(scores)[self.pool] - scores.shares(self.row)
 
-    def test(self, scores: Scorer, margin: float) -> PooledTest:
+    def test(self, scores: ScoreShares, margin: float) -> PooledTest:
         """The test of an assertion with a positive margin, in votes. No draw has a say in it."""
         means = self.means(scores)
         squares = np.square(means[self.pool] - scores.shares(self.row))

@@ -15,7 +15,7 @@ Rows = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Scorer:
+class ScoreShares:
     """An assertion's scores on some rankings, as shares of its range above its lowest score."""
 
     distinct: Floats
@@ -29,7 +29,7 @@ class Scorer:
         return self.shares(records) - self.shares(papers)
 
 
-def scorer(assertion: Assertion, ballots: Ballots) -> Scorer:
+def scorer(assertion: Assertion, ballots: Ballots) -> ScoreShares:
     """The last of the `ballots` must be blank."""
     values, index = assertion.scores(ballots)
     lo, per = assertion.lo.as_integer_ratio()
@@ -39,4 +39,4 @@ def scorer(assertion: Assertion, ballots: Ballots) -> Scorer:
     shares = [(n * per - lo * d) * unit / (d * per * spread) for n, d in ratios]
     # The last two entries answer to the row numbers UNSEEN and BLANK.
     rows = np.concatenate([index[:-1], [len(shares), index[-1]]], dtype=np.int32)
-    return Scorer(np.array([*shares, 0.0]), rows)
+    return ScoreShares(np.array([*shares, 0.0]), rows)

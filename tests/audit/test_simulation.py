@@ -9,7 +9,7 @@ from stvrla_opt.audit.simulation import simulate
 from stvrla_opt.audit.simulation.draws import Orders
 from stvrla_opt.formats import election_json
 from stvrla_opt.risk import RISK_FUNCTIONS, AuditSettings, asn, risk_function
-from stvrla_opt.risk.scoring import Scorer
+from stvrla_opt.risk.scoring import ScoreShares
 from stvrla_opt.search.upset import find_upset
 from tests.risk.plans import BALLOTS, election_of, in_batches, mismatch_plan, planned_as
 
@@ -51,7 +51,7 @@ def test_each_other_kind_keeps_the_risk_limit_and_its_asn(seats, kind):
 def test_a_pooled_run_deals_every_card_once():
     cards = np.arange(5000)
     orders = Orders(np.zeros(5000, int), cards, 0, 2, np.random.default_rng(0))
-    scores = Scorer(-cards.astype(float), cards)
+    scores = ScoreShares(-cards.astype(float), cards)
     parts = [(0, 10), (10, 1100), (1100, 5000)]
     dealt = np.hstack([orders.overstatements(np.zeros(1), scores, cards[:2], *p) for p in parts])
     assert (np.sort(dealt) == cards).all()

@@ -7,7 +7,7 @@ import numpy as np
 from stvrla_opt.audit.simulation.overstatements import MismatchScorer
 from stvrla_opt.election import Election
 from stvrla_opt.risk import Floats, Pools
-from stvrla_opt.risk.scoring import BLANK, Rows, Scorer
+from stvrla_opt.risk.scoring import BLANK, Rows, ScoreShares
 
 Changes = tuple[Rows, Rows]
 """The record and the paper of each card on which they differ, as rows of rankings."""
@@ -29,13 +29,13 @@ class DrawnErrors:
         self._horizon = 0
         self._sorted = [column[:0] for column in self._all]
 
-    def runs_disturbed(self, scores: Scorer | MismatchScorer, end: int) -> Rows:
+    def runs_disturbed(self, scores: ScoreShares | MismatchScorer, end: int) -> Rows:
         """The runs that meet an error before draw `end` which matters to these scores."""
         runs, _, sizes = self._between(0, end, scores)
         return np.unique(runs[sizes != 0])
 
     def overstatements(
-        self, scores: Scorer | MismatchScorer, live: Rows, start: int, end: int
+        self, scores: ScoreShares | MismatchScorer, live: Rows, start: int, end: int
     ) -> Floats:
         """One row for each of the `live` runs, and one column a draw."""
         runs, draws, sizes = self._between(start, end, scores)
@@ -47,7 +47,7 @@ class DrawnErrors:
         return overstatements[:-1]
 
     def _between(
-        self, start: int, end: int, scores: Scorer | MismatchScorer
+        self, start: int, end: int, scores: ScoreShares | MismatchScorer
     ) -> tuple[Rows, Rows, Floats]:
         if end > self._horizon:
             # Most audits stop early, so most errors never need sorting.
@@ -100,7 +100,7 @@ class Orders:
         self._cards, self._pools, self._papers = np.empty((3, runs, len(pool_of)), np.int32)
 
     def overstatements(
-        self, means: Floats, scores: Scorer, live: Rows, start: int, end: int
+        self, means: Floats, scores: ScoreShares, live: Rows, start: int, end: int
     ) -> Floats:
         """One row for each of the `live` runs, and one column a draw."""
         for run in live[self._dealt[live] < end].tolist():

@@ -10,7 +10,7 @@ from stvrla_opt.assertions import Assertion
 from stvrla_opt.election import Rankings
 from stvrla_opt.risk import Floats
 from stvrla_opt.risk.paper import lay_out, with_blank
-from stvrla_opt.risk.scoring import UNSEEN, Rows, Scorer, scorer
+from stvrla_opt.risk.scoring import UNSEEN, Rows, ScoreShares, scorer
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class MismatchScorer:
 
 def comparison_scorers(
     assertions: Iterable[Assertion], rankings: Rankings, candidates: int
-) -> Iterator[Scorer | MismatchScorer]:
+) -> Iterator[ScoreShares | MismatchScorer]:
     ballots = lay_out(rankings, candidates)
     for assertion in assertions:
         if assertion.by_mismatch:
@@ -41,11 +41,10 @@ def comparison_scorers(
             yield scorer(assertion, ballots)
 
 
-def audit_margin(assertion: Assertion, phantoms: int, unseen: int) -> float:
-    """The margin with `phantoms` more blank records, when `unseen` blank ones cannot be fetched."""
+def audit_margin(assertion: Assertion, phantoms: int) -> float:
+    """The margin with `phantoms` more blank records."""
     if assertion.by_mismatch:
-        return assertion.margin - 2.0 * (phantoms + unseen)
-    blank = assertion.score(())
+        return assertion.margin - 2.0 * phantoms
     # A blank's score is its share of a constant, which more cards must not multiply in our favour.
-    change = phantoms * min(blank, Fraction()) + unseen * (assertion.lo - blank)
+    change = phantoms * min(assertion.score(()), Fraction())
     return assertion.margin + float(2 * change / (assertion.hi - assertion.lo))

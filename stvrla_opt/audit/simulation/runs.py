@@ -28,7 +28,7 @@ from stvrla_opt.plan import Plan
 from stvrla_opt.risk import Floats, Pools, Progress, RiskFunction
 from stvrla_opt.risk.costs import comparison_test
 from stvrla_opt.risk.paper import joint_rankings
-from stvrla_opt.risk.scoring import BLANK, Rows, Scorer
+from stvrla_opt.risk.scoring import BLANK, Rows, ScoreShares
 from stvrla_opt.risk.sizes import median_sample
 
 RUNS, MAX_RUNS = 2000, 1_000_000
@@ -59,7 +59,7 @@ class Simulation:
 class _Trial:
     """One assertion in the simulated audits."""
 
-    scorer: Scorer | MismatchScorer
+    scorer: ScoreShares | MismatchScorer
     test: RiskFunction | None
     """None if phantoms leave it no margin."""
     usual_stop: int
@@ -152,12 +152,12 @@ def _trials(
 ) -> Iterator[_Trial]:
     scorers = comparison_scorers(plan.assertions, rankings, len(election.candidates))
     for assertion, scores in zip(plan.assertions, scorers, strict=True):
-        margin = audit_margin(assertion, cards - election.cards, unseen=0)
+        margin = audit_margin(assertion, cards - election.cards)
         overstated = 0 if changes is None else 2 * math.fsum(scores.overstatements(*changes))
         left = round(margin - overstated, 6)
         if margin <= 0:
             yield _Trial(scores, None, cards, left, None)
-        elif pools is not None and isinstance(scores, Scorer):
+        elif pools is not None and isinstance(scores, ScoreShares):
             means = pools.means(scores)
             yield _Trial(scores, pools.test(scores, margin), assertion.asn, left, means)
         else:
@@ -174,7 +174,7 @@ def _run_trial(
         return
     overstatements: Callable[[Rows, int, int], Floats]
     if isinstance(draws, Orders):
-        assert trial.pool_means is not None and isinstance(trial.scorer, Scorer)
+        assert trial.pool_means is not None and isinstance(trial.scorer, ScoreShares)
         live = np.arange(len(stops))
         overstatements = partial(draws.overstatements, trial.pool_means, trial.scorer)
     else:
