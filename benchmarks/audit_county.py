@@ -66,3 +66,14 @@ def fill_sheet(sheet: Path, paper: Sequence[CardMarks], contest: str = "") -> No
         marks = card.get(cell.get("Contest", contest))
         row[status:] = ["", *marks] if marks else ["no contest" if marks is None else "blank"]
     write_rows(sheet, [header, *rows])
+
+
+def changed(
+    cards: Sequence[CardMarks], contest: str, before: Marks | None, after: Marks | None, number: int
+) -> list[CardMarks]:
+    """Other marks on some cards. None takes the contest off a card, or picks one without it."""
+    copies = [dict(card) for card in cards]
+    for card in [card for card in copies if card.get(contest) == before][:number]:
+        card.pop(contest, None)
+        card.update({} if after is None else {contest: after})
+    return list(copies)

@@ -53,6 +53,31 @@ def aec(data: Path, scratch: Path) -> Iterator[Target]:
     yield from _whole_audit("NT 2019", source, flags, ("--manifest", manifest), paper, scratch, 1)
 
 
+def boxes(data: Path, scratch: Path) -> Iterator[Target]:
+    """Ten of 1,000 papers differ from their records in a box, five in one that is not counted."""
+    source, plan, folder = data / AEC_FILE, scratch / "plan.json", scratch / "audit"
+    with gzip.open(source, "rt", encoding="utf-8", newline="") as stream:
+        _, *rows = csv.reader(stream)
+    paper = {"-".join(row[AEC_PLACE]): row[AEC_PLACE.stop :] for row in rows}
+    run_command("solve", source, "--rules", "senate", "--out", plan)
+    run_command("audit", "start", plan, source, "--seed", SEED, "--size", 1000, "--out", folder)
+    _fill(sheet := folder / "round-1.csv", paper, 0)
+    header, *filled = csv.reader(sheet.read_text(encoding="utf-8-sig").splitlines())
+    planted = set()
+    for number, row in enumerate(filled[::100]):
+        row += [""] * (len(header) - len(row))
+        box = row.index("1", header.index("Status")) if number % 2 else len(header) - 1
+        row[box] = "99"
+        planted.add((int(row[0]), header[box]))
+    sheet.write_text(csv_text([header, *filled]), encoding="utf-8")
+    state = json.loads(run_command("audit", "check", folder, "--json").output)
+    found = {(d["card"]["draw"], box["box"]) for d in state["discrepancies"] for box in d["boxes"]}
+    errors = "{differing} of {checked:,} differ; at most {at_most:,}".format(**state["errors"])
+    yield Target(
+        "NT 2019: planted errors", f"{len(found & planted)} found; {errors}", found == planted
+    )
+
+
 def large(_: Path, scratch: Path) -> Iterator[Target]:
     """Made-up records, with places and a manifest, and with ids alone."""
     plan, records, manifest = (scratch / name for name in ("plan", "records.csv", "manifest.csv"))
@@ -137,7 +162,7 @@ def _cost(run: Run) -> str:
 
 
 def main() -> int:
-    parts = {"portland": portland, "aec": aec, "large": large}
+    parts = {"portland": portland, "aec": aec, "boxes": boxes, "large": large}
     parser = data_parser(__doc__)
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()

@@ -26,15 +26,6 @@ def county_cards():
     return cards
 
 
-def changed(cards, contest, before, after, number):
-    """Other marks on some cards. None takes the contest off a card, or picks one without it."""
-    cards = [dict(card) for card in cards]
-    for card in [card for card in cards if card.get(contest) == before][:number]:
-        card.pop(contest, None)
-        card.update({} if after is None else {contest: after})
-    return cards
-
-
 class County(Room):
     def plan(self, cards, *contests, audit="comparison"):
         """One plan, or a folder with a plan for each contest."""

@@ -1,26 +1,12 @@
 """The bound on the cards that differ from their records, and the comparison of boxes."""
 
-import math
-
 import numpy as np
 import pytest
 
+from benchmarks.audit_lies import exact_bound
 from stvrla_opt.audit.error_bound import errors_of
 from tests.audit.room import CLEAR, read_rows, write_rows
 from tests.cli.files import edit_json, write_election
-
-
-def exact_bound(checked, differing, cards):
-    """The one-sided hypergeometric bound at 95%, for a sample of a fixed size."""
-
-    def tail(supposed):
-        ways = (
-            math.comb(supposed, k) * math.comb(cards - supposed, checked - k)
-            for k in range(differing + 1)
-        )
-        return sum(ways) / math.comb(cards, checked)
-
-    return next((d - 1 for d in range(differing, cards + 1) if tail(d) <= 0.05), cards)
 
 
 @pytest.mark.parametrize("differing", [0, 1, 2, 5, 20, 99])
