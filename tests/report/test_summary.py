@@ -7,15 +7,18 @@ import pytest
 
 from stvrla_opt import Election, solve
 from stvrla_opt.report.html import plan_page
+from stvrla_opt.report.screen import SCREEN, height
 from stvrla_opt.report.turning_points import turning_points
 from tests.audit.room import CLEAR, UPSET, Room
 from tests.conftest import MODELS
+from tests.report.county import VOTES, WARD, begin_county, fill_county
 from tests.report.parsing import parse, text
 from tests.report.plans import example
 
 # What only a terminal says: its own lists' ends, what to type next, and headings.
 TERMINAL_ONLY = re.compile(
     r"--all|audit check|Fetch them|saved sheet|The highest risks|Wrote |claims? (set|to test)"
+    r"|^Contest  "
 )
 
 
@@ -35,7 +38,7 @@ def assert_all_on_page(terminal, page, heading_lines):
     missing = [each for each in figures + re.findall("[0-9a-f]{64}", terminal) if each not in shown]
     for line in lines[heading_lines:]:
         if not (TERMINAL_ONLY.search(line) or re.search(r"[0-9a-f]{64}|^  - |^This is only", line)):
-            parts = re.split(r"(?<=[.:]) |(?<=%)  ", line.strip())
+            parts = re.split(r"(?<=[.:]) |  +", line.strip())
             missing += [part for part in parts if words(part).rstrip(".:") not in shown]
     assert missing == []
 
@@ -121,3 +124,25 @@ def test_an_exclusion_is_told_before_the_seat_that_it_causes():
     plan = solve(Election.from_rankings(list("ABC"), ballots, 1))
     last = [point.text for point in turning_points(plan) if point.round == len(plan.rounds)]
     assert ["excluded" in each for each in last] == [True, False]
+
+
+@pytest.mark.parametrize("audit", ["comparison", "oneaudit", "polling"])
+def test_several_contests_each_have_their_own_outcome_in_both(room, audit):
+    begin_county(room, "--cards", f"{WARD}=300", audit=audit)
+    paper = VOTES | {WARD: {("Cedar",): 140, ("Birch",): 140, ("Ash",): 20}}
+    state = room.state()
+    while True:
+        terminal, page = room.check().stdout, report_of(room)
+        assert_all_on_page(terminal, page, heading_lines=3)
+        hashes = re.findall("[0-9a-f]{64}", room.check("--all").stdout)
+        assert len(hashes) > 5 and all(each in text(page) for each in hashes)
+        assert height(terminal, 80) <= SCREEN
+        if state["outcome"] != "next-round":
+            break
+        fill_county(room, state["rounds"][-1]["sheet"], paper)
+        state = room.state()
+    headline = "1 of 2 contests is confirmed. Full hand count needed: Ward 1."
+    first = text(page.find("body/header"))
+    assert headline in terminal and headline in first and "✓" not in first
+    assert "Oak won." in first and "The records elect Ash and Birch." in first
+    assert ("At most" in first) == ("At most" in terminal) == (audit == "comparison")
