@@ -12,12 +12,22 @@ from stvrla_opt.report.contest_summary import (
     further_notes,
     qualifications,
     risk_text,
+    size_text,
 )
 from stvrla_opt.report.summary import Fact, Tone
 from stvrla_opt.wording import counted, listed
 
 _NAMED = 4
 """More contests than this are counted, and not named."""
+_LONGEST_NAMES = 24
+"""Contests whose names take more letters than this are referred to by number."""
+_COLUMNS = ("Contest", "Outcome", "Checked", "Needed", "Risk", "Differ", "At most", "Margin")
+_MEANINGS = {
+    "Needed": "further cards, in half of audits",
+    "Differ": "cards checked that differ from their records",
+    "At most": "those in the whole contest, at 95% confidence",
+    "Margin": "no change to fewer cards alters the result",
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +43,7 @@ class AuditSummary:
     settings: list[Fact]
     warnings: list[Fact]
     notes: list[Fact]
-    """In these three, a label names the contests that it is about, unless it is about all."""
+    """In these three, each says which contests it is about, unless it is about all."""
     hashes: list[Fact]
     """The fingerprint, which covers every input, and then the manifests'."""
     sheet_hashes: list[Fact]
@@ -78,39 +88,47 @@ def audit_summary(state: AuditState) -> AuditSummary:
 
 
 def contest_table(contests: Sequence[ContestSummary]) -> tuple[list[str], list[list[str]]]:
-    """The header, and a row for each contest. Errors are shown only where cards were compared."""
-    header = ["Contest", "Outcome", "Checked", "Risk"]
-    has_errors = any(each.errors for each in contests)
-    rows = []
-    for each in contests:
-        contest = each.contest
-        risk = risk_text(contest.risk) if contest.checked else ""
-        rows.append([each.name, each.standing, f"{contest.checked:,}", risk])
-        if each.errors and (errors := contest.errors):
-            rows[-1] += [f"{n:,}" for n in (errors.differing, errors.at_most, contest.margin_cards)]
-        elif has_errors:
-            rows[-1] += ["", "", ""]
-    return [*header, *["Differ", "At most", "Margin"] * has_errors], rows
+    """The header, and a row for each contest. A column that none has a figure for is left out."""
+    rows = [_cells(number, each) for number, each in enumerate(contests, 1)]
+    header = [heading for heading in _COLUMNS if any(heading in row for row in rows)]
+    return header, [[row.get(heading, "") for heading in header] for row in rows]
 
 
-ERROR_COLUMNS = (
-    "Differ: cards checked that differ from their records. At most: those in the whole contest, "
-    "at 95% confidence. Margin: no change to fewer cards alters the result."
-)
+def _cells(number: int, summary: ContestSummary) -> dict[str, str]:
+    contest = summary.contest
+    cells = {"Contest": f"{number}. {summary.name}", "Outcome": summary.standing}
+    cells["Checked"] = f"{contest.checked:,}"
+    if contest.outcome == "next-round":
+        cells["Needed"] = size_text(contest.sizes.median, contest.cards.total - contest.checked)
+    if contest.checked:
+        cells["Risk"] = risk_text(contest.risk)
+    if contest.checked and (errors := contest.errors):
+        figures = errors.differing, errors.at_most, contest.margin_cards
+        cells |= {heading: f"{n:,}" for heading, n in zip(_COLUMNS[-3:], figures, strict=True)}
+    return cells
+
+
+def table_key(header: Sequence[str]) -> str | None:
+    return " ".join(f"{each}: {_MEANINGS[each]}." for each in header if each in _MEANINGS) or None
 
 
 def _shared(
     contests: Sequence[ContestSummary], facts_of: Callable[[ContestSummary], Iterable[Fact]]
 ) -> list[Fact]:
     """Each fact once, however many contests it holds for."""
-    names: dict[Fact, list[str]] = defaultdict(list)
-    for contest in contests:
+    numbers: dict[Fact, list[int]] = defaultdict(list)
+    for number, contest in enumerate(contests, 1):
         for fact in facts_of(contest):
-            names[fact].append(contest.name)
-    return [
-        fact if len(whose) == len(contests) else Fact(f"{fact.label} ({listed(whose)})", fact.text)
-        for fact, whose in names.items()
-    ]
+            numbers[fact].append(number)
+
+    def whose(some: list[int]) -> str:
+        if len(some) == len(contests):
+            return ""
+        names = listed(contests[number - 1].name for number in some)
+        by_number = f"contest{'s' if some[1:] else ''} {listed(map(str, some))}"
+        return f"For {names if len(names) <= _LONGEST_NAMES else by_number}: "
+
+    return [Fact(fact.label, whose(some) + fact.text) for fact, some in numbers.items()]
 
 
 def _headline(contests: Sequence[ContestSummary]) -> str:
@@ -119,14 +137,16 @@ def _headline(contests: Sequence[ContestSummary]) -> str:
         names[each.standing].append(each.name)
     confirmed = len(names.pop("confirmed", []))
     if not names:
-        return f"Confirmed: the winners of all {counted(confirmed, 'contest')}."
+        every = "both" if confirmed == 2 else f"all {confirmed:,}"
+        return f"Confirmed: the winners of {every} contests."
 
     def named(some: list[str]) -> str:
         return counted(len(some), "contest") if some[_NAMED:] else listed(some)
 
     others = (f"{state.capitalize()}: {named(some)}." for state, some in sorted(names.items()))
     verb = "is" if confirmed == 1 else "are"
-    return " ".join([f"{confirmed:,} of {len(contests):,} contests {verb} confirmed.", *others])
+    some = [f"{confirmed:,} of {len(contests):,} contests {verb} confirmed."] if confirmed else []
+    return " ".join([*some, *others])
 
 
 def _waiting(state: AuditState) -> str:

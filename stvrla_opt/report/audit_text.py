@@ -7,10 +7,10 @@ from pathlib import Path
 from stvrla_opt.audit import AuditState, DryRun
 from stvrla_opt.output import command_text, lines
 from stvrla_opt.report.audit_summary import (
-    ERROR_COLUMNS,
     AuditSummary,
     audit_summary,
     contest_table,
+    table_key,
 )
 from stvrla_opt.report.contest_summary import ContestSummary, is_overturned, risk_text
 from stvrla_opt.report.discrepancy_wording import discrepancy_text, effect_text
@@ -29,7 +29,8 @@ def audit_text(
 ) -> str:
     """The inputs, then the evidence, and last the outcome, where a terminal leaves it in view."""
     summary = audit_summary(state)
-    seed = f"Seed {state.inputs.seed}. Jurisdiction {state.inputs.jurisdiction!r}."
+    place = state.inputs.jurisdiction
+    seed = f"Seed {state.inputs.seed}." + (f" Jurisdiction {place!r}." if place else "")
     if summary.contests[1:]:
         before, evidence, outcome = _several(summary, seed, width, show_all)
     else:
@@ -97,11 +98,11 @@ def _several(
         found = [entry for each in contests for entry in _discrepancies(each, False, each.name)]
         evidence += [_listing(found, "discrepancies"), ""] if found else []
     header, rows = contest_table(contests)
-    evidence += [table(header, rows, "<<>>>>>"[: len(header)], width)]
-    evidence += [ERROR_COLUMNS if any(each.errors for each in contests) else None, ""]
+    evidence += [table(header, rows, "<<>>>>>>"[: len(header)], width)]
+    evidence += [table_key(header), ""]
     # What is still to be done comes first, since the end of a list gives way.
     pressing = sorted(contests, key=lambda each: each.tone == "good")
-    verdicts = [_brief_outcome(each) for each in pressing]
+    verdicts = [text for each in pressing if (text := _brief_outcome(each, show_all))]
     return before, evidence, [_listing(verdicts, "contests", len(verdicts)), summary.headline]
 
 
@@ -187,11 +188,17 @@ def _outcome(summary: ContestSummary) -> list[str]:
     return [f"{summary.verdict} {evidence}", *others]
 
 
-def _brief_outcome(summary: ContestSummary) -> str:
-    """Without what the table shows, and with the cards that may be the cause of a hand count."""
-    reasons = summary.reasons[1:] if summary.contest.outcome == "confirmed" else summary.reasons
-    causes = summary.cards[1:] if summary.contest.outcome == "hand-count" else []
-    return " ".join([f"{summary.name}:", summary.verdict, *reasons, *causes])
+def _brief_outcome(summary: ContestSummary, show_all: bool) -> str | None:
+    """What the table does not show. Cards with no record may be the cause of a large sample."""
+    sentences = [summary.verdict, *summary.reasons]
+    if summary.contest.outcome == "confirmed" and not show_all:
+        sentences = [summary.verdict, *summary.reasons[1:]]
+    elif not show_all:
+        is_waiting = summary.contest.outcome == "next-round"
+        counts = summary.contest.cards
+        causes = summary.cards[1:] if counts.phantoms or counts.unlocated else []
+        sentences = [*(summary.reasons[1:] if is_waiting else sentences), *causes]
+    return " ".join([f"{summary.name}:", *sentences]) if sentences else None
 
 
 def _next_steps(state: AuditState, summary: AuditSummary, folder: Path) -> Iterator[Part]:

@@ -3,16 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from stvrla_opt.audit import Discrepancy, Sizes
 from stvrla_opt.audit.caveats import Caveats
+from stvrla_opt.audit.state import ContestState
 from stvrla_opt.report.claims import plain_claims
 from stvrla_opt.report.summary import Fact, Figure, Tone
 from stvrla_opt.wording import counted, listed, percent
-
-if TYPE_CHECKING:
-    from stvrla_opt.audit.state import ContestState
 
 _STANDINGS = {
     "confirmed": "confirmed",
@@ -23,7 +20,7 @@ _STANDINGS = {
 
 @dataclass(frozen=True)
 class ContestSummary:
-    contest: "ContestState"
+    contest: ContestState
     name: str
     tone: Tone
     standing: str
@@ -48,7 +45,7 @@ class ContestSummary:
     hashes: list[Fact]
 
 
-def contest_summary(contest: "ContestState") -> ContestSummary:
+def contest_summary(contest: ContestState) -> ContestSummary:
     plan, settings = contest.plan, contest.plan.settings
     is_partial = plan.status == "partial"
     tone: Tone = "bad" if contest.outcome == "hand-count" else "caution"
@@ -101,7 +98,7 @@ def further_notes(caveats: Caveats) -> list[Fact]:
     return [Fact("Note", note) for note in caveats.notes if note not in caveats.assumptions]
 
 
-def _outcome(contest: "ContestState") -> Iterator[str]:
+def _outcome(contest: ContestState) -> Iterator[str]:
     plan, cards = contest.plan, contest.cards
     left, risk = cards.total - contest.checked, risk_text(contest.risk)
     if contest.outcome == "confirmed":
@@ -128,7 +125,7 @@ def _outcome(contest: "ContestState") -> Iterator[str]:
             yield "That is over half of the cards, so a full hand count may be less work."
 
 
-def is_overturned(contest: "ContestState") -> bool:
+def is_overturned(contest: ContestState) -> bool:
     """Whether no sample at all could confirm it."""
     return any(assertion.margin <= 0 for assertion in contest.assertions)
 
@@ -144,7 +141,7 @@ def _sizes(sizes: Sizes, left: int) -> str:
     )
 
 
-def _figures(contest: "ContestState") -> Iterator[Figure]:
+def _figures(contest: ContestState) -> Iterator[Figure]:
     yield Figure("Cards checked", f"{contest.checked:,}", f"of {contest.cards.total:,}")
     if contest.outcome == "next-round":
         size = size_text(contest.sizes.median, contest.cards.total - contest.checked)
@@ -158,7 +155,7 @@ def _figures(contest: "ContestState") -> Iterator[Figure]:
         yield Figure(_tally(contest).label, f"{len(contest.discrepancies):,}", remark)
 
 
-def _risks(contest: "ContestState") -> list[Fact]:
+def _risks(contest: ContestState) -> list[Fact]:
     risk_of = {each.id: each.risk for each in contest.assertions}
     claims = [
         (max(risk_of[each.id] for each in claim.assertions), claim.sentence)
@@ -168,7 +165,7 @@ def _risks(contest: "ContestState") -> list[Fact]:
     return [Fact(risk_text(risk), sentence) for risk, sentence in claims]
 
 
-def _tally(contest: "ContestState") -> Fact:
+def _tally(contest: ContestState) -> Fact:
     number = f"{len(contest.discrepancies):,}" if contest.discrepancies else "none"
     if contest.plan.settings.is_pooled:
         reason = "No card is compared with a record of its own."
@@ -176,7 +173,7 @@ def _tally(contest: "ContestState") -> Fact:
     return Fact("Discrepancies", f"{number}.")
 
 
-def _errors(contest: "ContestState") -> Fact | None:
+def _errors(contest: ContestState) -> Fact | None:
     errors = contest.errors
     if errors is None or not errors.checked:
         return None
@@ -189,15 +186,15 @@ def _errors(contest: "ContestState") -> Fact | None:
     )
 
 
-def _cards(contest: "ContestState") -> Iterator[str]:
+def _cards(contest: ContestState) -> Iterator[str]:
     cards = contest.cards
     yield f"{counted(cards.total, 'card')}, {cards.recorded:,} with a record."
-    if getattr(cards, "without_contest", 0):
+    if cards.without_contest:
         yield f"Cards whose records lack this contest, drawn as blanks: {cards.without_contest:,}."
     if cards.informal:
         yield f"Informal cards with no record, fetched by the manifest: {cards.informal:,}."
     if cards.phantoms:
-        yield f"Phantoms (in the manifest, but not in the count): {cards.phantoms:,}."
+        yield f"Phantoms (in the manifest or --cards, but not in the count): {cards.phantoms:,}."
     if cards.unlocated:
         yield (
             f"Informal cards with no record or location: {cards.unlocated:,}. They count against "

@@ -6,6 +6,7 @@ from itertools import takewhile
 from unicodedata import bidirectional
 
 from stvrla_opt.audit import AssertionRisk, Discrepancy
+from stvrla_opt.audit.sheets import MARKED, NO_CONTEST
 from stvrla_opt.wording import listed
 
 _IDS_SHOWN, _EFFECTS_SHOWN, _RANKS_SHOWN, _BOXES_SHOWN = 8, 2, 6, 4
@@ -14,7 +15,7 @@ _IDS_SHOWN, _EFFECTS_SHOWN, _RANKS_SHOWN, _BOXES_SHOWN = 8, 2, 6, 4
 def discrepancy_text(discrepancy: Discrepancy, show_all: bool = True) -> str:
     """Unless `show_all`, a long ranking is shown only from where the two differ."""
     card = f"Draw {discrepancy.card.draw}, {discrepancy.card}"
-    if getattr(discrepancy, "boxes", ()) and discrepancy.status == "marked":
+    if discrepancy.boxes and discrepancy.status == MARKED:
         worst = " It also has a vote that no record could hold." * discrepancy.unexpressible
         return f"{card}. {_boxes(discrepancy, show_all)}.{worst}"
     pairs = zip(discrepancy.record or (), discrepancy.paper, strict=False)
@@ -34,10 +35,12 @@ def discrepancy_text(discrepancy: Discrepancy, show_all: bool = True) -> str:
         return then.join([*before, *names[start:end], *after]) or "informal"
 
     record = "none" if discrepancy.record is None else ranking(discrepancy.record)
-    paper = ranking(discrepancy.paper) if discrepancy.status == "marked" else discrepancy.status
+    paper = ranking(discrepancy.paper) if discrepancy.status == MARKED else discrepancy.status
     if discrepancy.unexpressible:
         rest = f", besides {paper}" if discrepancy.paper else ""
         paper = f"a vote that no record could hold{rest}; it scores as the worst case"
+    elif discrepancy.worst and discrepancy.status == NO_CONTEST:
+        paper += "; it scores as a lost card"
     return f"{card}. Record: {record}. Paper: {paper}."
 
 

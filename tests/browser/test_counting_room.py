@@ -96,11 +96,11 @@ def test_two_contests_from_the_entry_page_to_the_signed_page(room, board, open_p
     assert room.cli("report", "audit").returncode == 0
     page = open_page(room.path / "audit-report.html")
     first = page.text("header")
-    assert "Confirmed: the winners of all 2 contests." in first
+    assert "Confirmed: the winners of both contests." in first
     for contest, row in zip(state["contests"], page.each(".contests tbody tr"), strict=True):
         errors = contest["errors"]
         figures = [errors["differing"], errors["at_most"], contest["margin_cards"]]
-        assert row.startswith(contest["name"]) and row.split()[-3:] == list(map(str, figures))
+        assert contest["name"] in row and row.split()[-3:] == list(map(str, figures))
         assert contest["commitment"] in first
     assert f"Ward 1: Draw {wrong['Draw']}, " in first and "Paper: Ash. Explanation" in first
     for text in ("31415926535897932384", state["fingerprint"], __version__, "Date", "Signature"):

@@ -2,10 +2,13 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from stvrla_opt import Election, solve
+from stvrla_opt.audit import read_audit
+from stvrla_opt.report.audit_text import audit_text
 from stvrla_opt.report.html import plan_page
 from stvrla_opt.report.screen import SCREEN, height
 from stvrla_opt.report.turning_points import turning_points
@@ -92,7 +95,8 @@ def test_an_audits_page_has_every_warning_hash_and_figure_of_the_terminal(room, 
 def test_a_plans_page_has_every_warning_hash_and_figure_of_the_terminal(cli, tmp_path, name, flags):
     solved = cli("solve", MODELS / f"{name}.json", "--out", "p.json", "--report", "p.html", *flags)
     page = parse((tmp_path / "p.html").read_text(encoding="utf-8"))
-    assert_all_on_page(solved.stdout, page, heading_lines=4)
+    # The heading ends with the winners, after the first empty line.
+    assert_all_on_page(solved.stdout, page, solved.stdout.splitlines().index("") + 2)
     assert len(page.findall("body/header/div[@class='publish']//code")) == 2
     allowed = re.search(r"They allow --audit polling \(([\d,]+) cards", solved.stdout)
     size = allowed or re.search(r"draw about ([\d,]+)", solved.stdout)
@@ -120,7 +124,7 @@ def test_a_full_count_is_the_pages_figure_only_if_the_floor_is_one():
 
 
 def test_an_exclusion_is_told_before_the_seat_that_it_causes():
-    ballots = {("A",): 400, ("B",): 330, ("C",): 220, ("C", "A"): 100}
+    ballots = {("A",): 400, ("B",): 330, ("C", "A"): 320}
     plan = solve(Election.from_rankings(list("ABC"), ballots, 1))
     last = [point.text for point in turning_points(plan) if point.round == len(plan.rounds)]
     assert ["excluded" in each for each in last] == [True, False]
@@ -136,7 +140,7 @@ def test_several_contests_each_have_their_own_outcome_in_both(room, audit):
         assert_all_on_page(terminal, page, heading_lines=3)
         hashes = re.findall("[0-9a-f]{64}", room.check("--all").stdout)
         assert len(hashes) > 5 and all(each in text(page) for each in hashes)
-        assert height(terminal, 80) <= SCREEN
+        assert height(audit_text(read_audit(room.folder), Path("audit"), 80), 80) <= SCREEN
         if state["outcome"] != "next-round":
             break
         fill_county(room, state["rounds"][-1]["sheet"], paper)

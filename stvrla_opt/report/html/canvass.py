@@ -1,72 +1,87 @@
 """The first page of an audit's report. Once the audit has finished, it is a record to sign."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from stvrla_opt import __version__
 from stvrla_opt.audit import AuditState
-from stvrla_opt.report.audit_summary import ERROR_COLUMNS, AuditSummary, contest_table
+from stvrla_opt.report.audit_summary import AuditSummary, contest_table, table_key
 from stvrla_opt.report.contest_summary import ContestSummary
 from stvrla_opt.report.discrepancy_wording import discrepancy_text
 from stvrla_opt.report.html import first_page
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.html.parts import definitions, paragraph, row, table
+from stvrla_opt.report.html.parts import definitions, letters, paragraph, row, table
 from stvrla_opt.report.summary import Fact
 from stvrla_opt.wording import counted, listed
 
-_MOST_HASHES = 14
-"""With more, the page has only the fingerprint, which covers the inputs."""
-_ROOM = 27
-"""The lines of small print that the page has for contests, hashes, warnings and discrepancies."""
-_LETTERS_A_LINE = 105
-_SIGNATURES = 4
+# Printed heights, in points. US Letter is the shorter sheet, and A4 the narrower.
+_ROOM = 425
+"""What is left beside the title, the seed, the fingerprint, the headings and the signatures."""
+_LINE, _SMALL_LINE, _BLANK_LINE = 13, 11, 25
+_LETTERS_A_LINE = 115
+_SIGNATURES = 3
+
+
+class _Block(NamedTuple):
+    content: Content
+    height: float
 
 
 def audit_opening(state: AuditState, summary: AuditSummary) -> Content:
-    several = bool(summary.contests[1:])
-    answer = _several(summary) if several else _single(summary)
+    answer = _several(summary) if summary.contests[1:] else _single(summary)
     if not summary.is_finished:
-        return [answer, definitions(summary.warnings)]
-    hashes = _hashes(summary)
-    room = _ROOM - len(hashes) * 0.8 - sum(map(_contest_lines, summary.contests))
-    warnings = summary.warnings
-    if sum(_lines(each.text) for each in warnings) > room - 2:
-        warnings = _fewer(warnings)
-    room -= sum(_lines(each.text) for each in warnings)
+        return [answer.content, definitions(summary.warnings)]
+    hashes, warnings, found = _fitted(
+        _ROOM - answer.height - _SMALL_LINE * len(summary.settings),
+        _hashes(summary),
+        (_warnings(summary.warnings), _warnings(_fewer(summary.warnings))),
+        _discrepancies(summary) if state.checked else (_Block(None, 0),) * 2,
+    )
     facts: list[tuple[str, Content]] = [
-        *([("Cards checked", summary.sample)] if several or "twice" in summary.sample else []),
+        ("Checked", summary.sample),
         *summary.settings,
         ("Seed", tag("code", state.inputs.seed)),
-        *first_page.hash_entries(hashes),
         ("Version", f"stvrla-opt {__version__}"),
+        *first_page.hash_entries(summary.hashes[:1]),
     ]
-    return [
-        answer,
-        definitions(warnings) if warnings else None,
-        _discrepancies(summary, room) if state.checked else None,
-        tag("div.inputs", definitions(facts)),
-        _signatures(),
-    ]
+    inputs = tag("div.inputs", definitions(facts), hashes)
+    return [answer.content, warnings, found, inputs, _signatures()]
+
+
+def _fitted(room: float, *choices: tuple[_Block, _Block]) -> Iterator[Content]:
+    """Of each pair, the whole form if it leaves room for the later ones, or else the brief."""
+    room -= sum(brief.height for _, brief in choices)
+    for whole, brief in choices:
+        chosen = whole if whole.height - brief.height <= room else brief
+        room -= chosen.height - brief.height
+        yield chosen.content
 
 
 def explanation() -> Markup:
     return tag("p.blank", "Explanation")
 
 
-def _single(summary: AuditSummary) -> Content:
+def _single(summary: AuditSummary) -> _Block:
     (only,) = summary.contests
+    plan, cards = only.contest.plan, " ".join(filter(None, [only.scope, *only.cards]))
     covered = "confirmed" if only.scope and only.contest.outcome == "confirmed" else ""
-    return [
+    content = [
         first_page.verdict(summary.tone, only.verdict, *only.reasons, summary.waiting),
-        first_page.winner_list(only.contest.plan, covered),
+        first_page.winner_list(plan, covered),
         first_page.figure_list(only.figures),
-        paragraph(" ".join(filter(None, [only.scope, *only.cards]))),
+        paragraph(cards),
         only.errors and paragraph(tag("b", f"{only.errors.label}: "), only.errors.text),
     ]
+    texts = [*only.reasons, cards, str(only.errors or "")]
+    height = 115 + 15 * _lines(only.verdict, 0.75) + _LINE * sum(map(_lines, texts))
+    winners = _lines("      ".join(plan.winners), 0.65) * (30 if only.scope else 18)
+    return _Block(content, height + winners)
 
 
-def _several(summary: AuditSummary) -> Content:
+def _several(summary: AuditSummary) -> _Block:
     header, cells = contest_table(summary.contests)
-    align = "<<>>>>>"[: len(header)]
+    align = "<<>>>>>>"[: len(header)]
     rows = [
         row(
             [[tag("b", name), tag("small", _winners(each))], tag("b", standing), *figures],
@@ -75,12 +90,14 @@ def _several(summary: AuditSummary) -> Content:
         )
         for each, (name, standing, *figures) in zip(summary.contests, cells, strict=True)
     ]
-    has_errors = any(each.errors for each in summary.contests)
-    return [
+    content = [
         first_page.verdict(summary.tone, summary.headline, summary.waiting),
         table(header, rows, align, "contests"),
-        paragraph(tag("small", ERROR_COLUMNS)) if has_errors else None,
+        paragraph(tag("small", table_key(header))),
     ]
+    texts = [text for each in summary.contests for text in (each.name, _winners(each))]
+    height = 72 + 15 * _lines(summary.headline, 0.75)
+    return _Block(content, height + sum(_LINE * _lines(text, 0.55) + 1 for text in texts))
 
 
 def _winners(summary: ContestSummary) -> str:
@@ -91,23 +108,31 @@ def _winners(summary: ContestSummary) -> str:
     return f"{listed(confirmed)} won." + (f" Not confirmed: {listed(others)}." if others else "")
 
 
-def _hashes(summary: AuditSummary) -> list[Fact]:
-    fingerprint, *manifests = summary.hashes
-    own = [
-        Fact(f"{label}, {each.name}" if summary.contests[1:] else label, digest)
-        for each in summary.contests
-        for label, digest in each.hashes
-    ]
-    choices = ([*own, *manifests, *summary.sheet_hashes], [*own, *manifests], [])
-    return [fingerprint, *next(each for each in choices if len(each) < _MOST_HASHES)]
+def _hashes(summary: AuditSummary) -> tuple[_Block, _Block]:
+    """Those that the fingerprint stands for, and the sheets'."""
+    shared = [*summary.hashes[1:], *summary.sheet_hashes]
+    entries = first_page.hash_entries(shared)
+    if summary.contests[1:]:
+        entries.append(("Contest", "The commitment to its records, and the SHA-256 of its plan"))
+        entries += [
+            (str(number), tag("span.pair", (tag("code", digest) for _, digest in each.hashes)))
+            for number, each in enumerate(summary.contests, 1)
+        ]
+    else:
+        entries = [*first_page.hash_entries(summary.contests[0].hashes), *entries]
+    pointer = [("Other hashes", "These are in the pages that follow.")]
+    whole = _Block(definitions(entries), _SMALL_LINE * len(entries))
+    return whole, _Block(definitions(pointer), _SMALL_LINE)
 
 
-def _lines(text: str) -> int:
-    return 1 + len(text) // _LETTERS_A_LINE
+def _lines(text: str, share: float = 1) -> int:
+    """Those that it takes, where a line holds this share of the usual letters."""
+    return math.ceil(letters(text) / (_LETTERS_A_LINE * share))
 
 
-def _contest_lines(summary: ContestSummary) -> float:
-    return 0.6 + _lines(2 * _winners(summary)) * 1.2
+def _warnings(warnings: Sequence[Fact]) -> _Block:
+    height = sum(1 + _SMALL_LINE * _lines(text, 1.05) for _, text in warnings)
+    return _Block(tag("div.caveats", definitions(warnings)), height)
 
 
 def _fewer(warnings: Sequence[Fact]) -> list[Fact]:
@@ -118,7 +143,7 @@ def _fewer(warnings: Sequence[Fact]) -> list[Fact]:
     return conflicts if len(conflicts) == len(warnings) else [*conflicts, pointer]
 
 
-def _discrepancies(summary: AuditSummary, room: float) -> Content:
+def _discrepancies(summary: AuditSummary) -> tuple[_Block, _Block]:
     contests = summary.contests
     texts = [
         (f"{each.name}: " if contests[1:] else "") + discrepancy_text(discrepancy, show_all=False)
@@ -127,11 +152,13 @@ def _discrepancies(summary: AuditSummary, room: float) -> Content:
     ]
     title = tag("h3", " and ".join(dict.fromkeys(each.tally.label for each in contests)))
     if not texts:
-        return [title, paragraph("None was found.")]
-    if sum(_lines(text) + 1.8 for text in texts) > room:
-        where = "Each is listed with its contest in the pages that follow, with room to explain it."
-        return [title, paragraph(f"{len(texts):,} in all. {where}"), explanation()]
-    return [title, tag("ul.explained", (tag("li", text, explanation()) for text in texts))]
+        none = _Block([title, paragraph("None was found.")], _LINE)
+        return none, none
+    items = tag("ul.explained", (tag("li", text, explanation()) for text in texts))
+    height = sum(_LINE * _lines(text) + _BLANK_LINE for text in texts)
+    where = "Each is listed with its contest in the pages that follow, with room to explain it."
+    brief = [title, paragraph(f"{len(texts):,} in all. {where}"), explanation()]
+    return _Block([title, items], height), _Block(brief, _LINE + _BLANK_LINE)
 
 
 def _signatures() -> Markup:

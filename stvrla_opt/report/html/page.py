@@ -68,9 +68,11 @@ def audit_page(state: "AuditState") -> str:
     plan, claims = first.contest.plan, []
     sections: list[Section | None] = [audit_section(state, summary)]
     if others:
-        name = state.inputs.jurisdiction
+        name = state.inputs.jurisdiction or counted(len(summary.contests), "contest")
         sections += [
-            Section(f"contest-{number}", each.name, contest_body(each, with_verdict=True))
+            Section(
+                f"contest-{number}", f"{number}. {each.name}", contest_body(each, with_verdict=True)
+            )
             for number, each in enumerate(summary.contests, 1)
         ]
     else:
