@@ -195,9 +195,7 @@ def _brief_outcome(summary: ContestSummary, show_all: bool) -> str | None:
         sentences = [summary.verdict, *summary.reasons[1:]]
     elif not show_all:
         is_waiting = summary.contest.outcome == "next-round"
-        counts = summary.contest.cards
-        causes = summary.cards[1:] if counts.phantoms or counts.unlocated else []
-        sentences = [*(summary.reasons[1:] if is_waiting else sentences), *causes]
+        sentences = [*(summary.reasons[1:] if is_waiting else sentences), *summary.shortfall]
     return " ".join([f"{summary.name}:", *sentences]) if sentences else None
 
 

@@ -44,6 +44,12 @@ class ContestSummary:
     """The most harmful first."""
     hashes: list[Fact]
 
+    @property
+    def shortfall(self) -> list[str]:
+        """The cards with no record, if any count against the result."""
+        counts = self.contest.cards
+        return self.cards[1:] if counts.phantoms or counts.unlocated else []
+
 
 def contest_summary(contest: ContestState) -> ContestSummary:
     plan, settings = contest.plan, contest.plan.settings

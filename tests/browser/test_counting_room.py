@@ -105,6 +105,9 @@ def test_two_contests_from_the_entry_page_to_the_signed_page(room, board, open_p
     assert f"Ward 1: Draw {wrong['Draw']}, " in first and "Paper: Ash. Explanation" in first
     for text in ("31415926535897932384", state["fingerprint"], __version__, "Date", "Signature"):
         assert text in first
+    page.resize(390, 800)
+    cells = page.each(".contests td", "e.getBoundingClientRect()")
+    assert all(cell["width"] > 30 and cell["right"] <= 390 for cell in cells)
     page.evaluate("document.querySelectorAll('main, footer').forEach(e => e.remove()), 'done'")
     assert len(re.findall(rb"/Type\s*/Page\b", page.printed())) == 1
 

@@ -7,8 +7,11 @@ from pathlib import Path
 import pytest
 
 from stvrla_opt import Election, solve
-from stvrla_opt.audit import read_audit
+from stvrla_opt.audit import Discrepancy, read_audit
+from stvrla_opt.audit.discrepancies import BoxDifference
+from stvrla_opt.audit.draw import Card
 from stvrla_opt.report.audit_text import audit_text
+from stvrla_opt.report.discrepancy_wording import discrepancy_text
 from stvrla_opt.report.html import plan_page
 from stvrla_opt.report.screen import SCREEN, height
 from stvrla_opt.report.turning_points import turning_points
@@ -150,3 +153,14 @@ def test_several_contests_each_have_their_own_outcome_in_both(room, audit):
     assert headline in terminal and headline in first and "✓" not in first
     assert "Oak won." in first and "The records elect Ash and Birch." in first
     assert ("At most" in first) == ("At most" in terminal) == (audit == "comparison")
+
+
+def test_a_discrepancy_shows_only_the_boxes_that_differ_and_keeps_names_in_order():
+    card = Card(7, "0.1", "c1")
+    boxes = BoxDifference("Above H", 4, 0), BoxDifference("Below A: Ash", 0, 12)
+    senate = Discrepancy(card, ("Birch", "Cedar"), "marked", ("Birch", "Cedar"), (), boxes=boxes)
+    assert discrepancy_text(senate) == (
+        "Draw 7, card c1. Above H: record 4, paper empty; Below A: Ash: record empty, paper 12."
+    )
+    mixed = Discrepancy(card, ("Cedar", "Ash"), "marked", ("Cedar", "فاطمة", "محمد"), ())
+    assert discrepancy_text(mixed).endswith("Paper: Cedar then فاطمة then محمد.")

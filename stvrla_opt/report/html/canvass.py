@@ -21,6 +21,7 @@ _ROOM = 425
 _LINE, _SMALL_LINE, _BLANK_LINE = 13, 11, 25
 _LETTERS_A_LINE = 115
 _SIGNATURES = 3
+_MOST_DISCREPANCIES = 8
 
 
 class _Block(NamedTuple):
@@ -36,7 +37,7 @@ def audit_opening(state: AuditState, summary: AuditSummary) -> Content:
         _ROOM - answer.height - _SMALL_LINE * len(summary.settings),
         _hashes(summary),
         (_warnings(summary.warnings), _warnings(_fewer(summary.warnings))),
-        _discrepancies(summary) if state.checked else (_Block(None, 0),) * 2,
+        _discrepancies(summary) if state.checked else [_Block(None, 0)],
     )
     facts: list[tuple[str, Content]] = [
         ("Checked", summary.sample),
@@ -49,12 +50,13 @@ def audit_opening(state: AuditState, summary: AuditSummary) -> Content:
     return [answer.content, warnings, found, inputs, _signatures()]
 
 
-def _fitted(room: float, *choices: tuple[_Block, _Block]) -> Iterator[Content]:
-    """Of each pair, the whole form if it leaves room for the later ones, or else the brief."""
-    room -= sum(brief.height for _, brief in choices)
-    for whole, brief in choices:
-        chosen = whole if whole.height - brief.height <= room else brief
-        room -= chosen.height - brief.height
+def _fitted(room: float, *parts: Sequence[_Block]) -> Iterator[Content]:
+    """Each part in the first of its forms that leaves room for the later parts' last forms."""
+    room -= sum(forms[-1].height for forms in parts)
+    for forms in parts:
+        room += forms[-1].height
+        chosen = next((form for form in forms if form.height <= room), forms[-1])
+        room -= chosen.height
         yield chosen.content
 
 
@@ -84,7 +86,7 @@ def _several(summary: AuditSummary) -> _Block:
     align = "<<>>>>>>"[: len(header)]
     rows = [
         row(
-            [[tag("b", name), tag("small", _winners(each))], tag("b", standing), *figures],
+            [[tag("b", name), tag("small", _remark(each))], tag("b", standing), *figures],
             align,
             each.tone,
         )
@@ -95,17 +97,18 @@ def _several(summary: AuditSummary) -> _Block:
         table(header, rows, align, "contests"),
         paragraph(tag("small", table_key(header))),
     ]
-    texts = [text for each in summary.contests for text in (each.name, _winners(each))]
+    texts = [text for each in summary.contests for text in (each.name, _remark(each))]
     height = 72 + 15 * _lines(summary.headline, 0.75)
     return _Block(content, height + sum(_LINE * _lines(text, 0.55) + 1 for text in texts))
 
 
-def _winners(summary: ContestSummary) -> str:
+def _remark(summary: ContestSummary) -> str:
     plan, confirmed = summary.contest.plan, summary.contest.confirmed
     others = [name for name in plan.winners if name not in confirmed]
-    if not confirmed:
-        return f"The records elect {listed(others)}."
-    return f"{listed(confirmed)} won." + (f" Not confirmed: {listed(others)}." if others else "")
+    winners = f"The records elect {listed(others)}."
+    if confirmed:
+        winners = f"{listed(confirmed)} won." + f" Not confirmed: {listed(others)}." * bool(others)
+    return " ".join([winners, *([] if confirmed else summary.shortfall)])
 
 
 def _hashes(summary: AuditSummary) -> tuple[_Block, _Block]:
@@ -143,7 +146,8 @@ def _fewer(warnings: Sequence[Fact]) -> list[Fact]:
     return conflicts if len(conflicts) == len(warnings) else [*conflicts, pointer]
 
 
-def _discrepancies(summary: AuditSummary) -> tuple[_Block, _Block]:
+def _discrepancies(summary: AuditSummary) -> list[_Block]:
+    """With ever fewer of them listed."""
     contests = summary.contests
     texts = [
         (f"{each.name}: " if contests[1:] else "") + discrepancy_text(discrepancy, show_all=False)
@@ -152,13 +156,17 @@ def _discrepancies(summary: AuditSummary) -> tuple[_Block, _Block]:
     ]
     title = tag("h3", " and ".join(dict.fromkeys(each.tally.label for each in contests)))
     if not texts:
-        none = _Block([title, paragraph("None was found.")], _LINE)
-        return none, none
-    items = tag("ul.explained", (tag("li", text, explanation()) for text in texts))
-    height = sum(_LINE * _lines(text) + _BLANK_LINE for text in texts)
-    where = "Each is listed with its contest in the pages that follow, with room to explain it."
-    brief = [title, paragraph(f"{len(texts):,} in all. {where}"), explanation()]
-    return _Block([title, items], height), _Block(brief, _LINE + _BLANK_LINE)
+        return [_Block([title, paragraph("None was found.")], _LINE)]
+
+    def listing(shown: list[str]) -> _Block:
+        items = tag("ul.explained", (tag("li", text, explanation()) for text in shown))
+        height = sum(_LINE * _lines(text) + _BLANK_LINE for text in shown)
+        if len(shown) == len(texts):
+            return _Block([title, items], height)
+        rest = f"{len(texts):,} in all. The pages that follow list each, with room to explain it."
+        return _Block([title, items, paragraph(rest)], height + _LINE + 8)
+
+    return [listing(texts[:n]) for n in range(min(len(texts), _MOST_DISCREPANCIES), -1, -1)]
 
 
 def _signatures() -> Markup:
