@@ -3,9 +3,11 @@
 import base64
 import json
 import os
+import re
 import shutil
 import subprocess
 import time
+import zlib
 from contextlib import ExitStack, contextmanager
 from itertools import count
 
@@ -118,9 +120,16 @@ class Firefox(Browser):
             *("app.update.enabled", "app.normandy.enabled", "toolkit.telemetry.enabled"),
             *("datareporting.policy.dataSubmissionEnabled", "extensions.update.enabled"),
             *("network.captive-portal-service.enabled", "network.connectivity-service.enabled"),
-            *("browser.download.alwaysOpenPanel", "dom.ipc.processPrelaunch.enabled"),
+            *(
+                "browser.download.alwaysOpenPanel",
+                "dom.ipc.processPrelaunch.enabled",
+                "fission.autostart",
+            ),
         ]
-        choices = dict.fromkeys(off, False) | {"network.dns.disabled": True}
+        choices = dict.fromkeys(off, False) | {
+            "network.dns.disabled": True,
+            "layout.frame_rate": 20,
+        }
         lines = (f'user_pref("{name}", {json.dumps(value)});\n' for name, value in choices.items())
         (self.folder / "user.js").write_text("".join(lines))
         return ["--headless", "--no-remote", "--profile", self.folder, "--remote-debugging-port=0"]
@@ -157,6 +166,13 @@ class Tab:
         """That of all the selected elements that are shown, with single spaces."""
         texts = self.each(selector, "e.checkVisibility() ? e.innerText : ''")
         return " ".join(" ".join(texts).split())
+
+    def sheets(self):
+        """How many it takes to print."""
+        pdf = self.printed()
+        packed = re.findall(rb"/ObjStm.*?stream\r?\n(.*?)endstream", pdf, re.S)
+        parts = [pdf, *(zlib.decompressobj().decompress(each) for each in packed)]
+        return sum(len(re.findall(rb"/Type\s*/Page\b", part)) for part in parts)
 
     def click(self, selector):
         box = "(e.scrollIntoView({block: 'center'}), e.getBoundingClientRect())"
@@ -212,9 +228,9 @@ class ChromiumTab(Tab):
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self.send("Emulation.setDeviceMetricsOverride", **size)
 
-    def printed(self, pages=""):
+    def printed(self):
         """As a PDF, on A4."""
-        answer = self.send("Page.printToPDF", paperWidth=8.27, paperHeight=11.69, pageRanges=pages)
+        answer = self.send("Page.printToPDF", paperWidth=8.27, paperHeight=11.69)
         return base64.b64decode(answer["data"])
 
     def close(self):
@@ -262,9 +278,9 @@ class FirefoxTab(Tab):
     def resize(self, width, height):
         self.send("browsingContext.setViewport", viewport={"width": width, "height": height})
 
-    def printed(self, pages=""):
+    def printed(self):
         """As a PDF, on A4."""
-        paper = {"page": {"width": 21.0, "height": 29.7}, "pageRanges": [pages] if pages else []}
+        paper = {"page": {"width": 21.0, "height": 29.7}}
         return base64.b64decode(self.send("browsingContext.print", **paper)["data"])
 
     def close(self):

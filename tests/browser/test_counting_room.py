@@ -1,14 +1,12 @@
 """Whole audits, from the entry page to the report."""
 
-import re
-
 from stvrla_opt import __version__
 from tests.audit.room import CLEAR, read_rows, refusal
 from tests.report.county import MAYOR, WARD, begin_county, marks_on
 
 
 def test_double_entry_from_the_start_to_a_settled_dispute(room, board):
-    room.begin(CLEAR, "--size", 6, "--split", 2, "--double-entry")
+    room.begin(CLEAR, "--size", 4, "--split", 2, "--double-entry")
     first = board("round-1-board-1.html")
     disputed = first.place()
     first.mark(["C", "B"])
@@ -42,7 +40,7 @@ def test_double_entry_from_the_start_to_a_settled_dispute(room, board):
     settler.enter_all(CLEAR)
     settler.save()
     state = room.state()
-    assert (state["rounds"][0]["entered_twice"], state["discrepancies"]) == (6, [])
+    assert (state["rounds"][0]["entered_twice"], state["discrepancies"]) == (4, [])
 
 
 def test_an_entry_belongs_to_its_folder_and_outlasts_a_longer_round(room, board):
@@ -109,7 +107,7 @@ def test_two_contests_from_the_entry_page_to_the_signed_page(room, board, open_p
     cells = page.each(".contests td", "e.getBoundingClientRect()")
     assert all(cell["width"] > 30 and cell["right"] <= 390 for cell in cells)
     page.evaluate("document.querySelectorAll('main, footer').forEach(e => e.remove()), 'done'")
-    assert len(re.findall(rb"/Type\s*/Page\b", page.printed())) == 1
+    assert page.sheets() == 1
 
 
 def test_a_card_is_lost_or_found_for_all_its_contests(room, board):

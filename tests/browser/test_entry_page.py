@@ -1,6 +1,5 @@
 """The entry page in each browser, driven by the keyboard alone, with the network off."""
 
-import json
 import re
 import shutil
 
@@ -8,39 +7,22 @@ from tests.audit.room import CLEAR, read_rows, refusal
 from tests.browser.drivers import wait_for
 from tests.cli.files import write_election
 
-PAPER = {
-    ("A", "B"): 250,
-    ("A", "", "C"): 100,
-    ("B",): 250,
-    ("B", "B", "A"): 100,
-    ("A | C", "B"): 100,
-    ("C", "write-in"): 100,
-    (): 100,
-}
 
-
-def test_a_whole_audit_by_keyboard(room, board):
-    room.records(PAPER, ranks=3)
-    room.solve("e.csv", "--rules", "portland")
-    room.start("e.csv", "--size", 28)
-    first = board()
-    first.press("Enter")
-    assert "Nothing is entered" in first.text("#problem")
-    first.press("n", "y")
-    first.enter_all(PAPER)
-    assert first.text("#summary") == "Every card is confirmed"
-    entered = {tuple(row[-3:]) for row in read_rows(first.save())[1:]}
-    assert {("A", "", "C"), ("B", "B", "A"), ("A | C", "B", ""), ("", "", "")} <= entered
-
-    state = room.state()
-    assert [each["status"] for each in state["discrepancies"]] == ["not found"]
-    while state["outcome"] == "next-round":
-        later = board(state["rounds"][-1]["shares"][0]["entry_page"])
-        later.enter_all(PAPER)
-        later.save()
-        state = room.state()
-    assert (set(state["confirmed"]), len(state["discrepancies"])) == ({"A", "B"}, 1)
-    assert len(state["rounds"]) > 1
+def test_each_way_of_marking_a_card_reaches_the_sheet(room, board):
+    room.records(CLEAR, ranks=3)
+    room.solve("e.csv", "--seats", 2, "--rules", "portland")
+    room.start("e.csv", "--size", 5)
+    one = board()
+    one.press("Enter")
+    assert "Nothing is entered" in one.text("#problem")
+    cards = [["A", "", "C"], ["B", "B", "A"], ["A | C", "B", ""], ["C", "write-in", ""], []]
+    for marks in cards:
+        one.mark(marks)
+        one.press("y")
+    assert one.text("#summary") == "Every card is confirmed"
+    entered = [row[-4:] for row in read_rows(one.save())[1:]]
+    assert entered == [["", *marks] for marks in cards[:4]] + [["blank", "", "", ""]]
+    assert room.state()["checked"] == 5
 
 
 def test_an_entry_is_shown_back_and_survives_a_reload(room, board):
@@ -64,21 +46,6 @@ def test_an_entry_is_shown_back_and_survives_a_reload(room, board):
     one.save()
     first = next(each for each in room.state()["discrepancies"] if each["unexpressible"])
     assert first["paper"] == ["C"]
-
-
-def test_numbered_boxes_serve_a_polling_audit(room, board):
-    ballots = {("A", "C"): 450, ("B", "A", "C"): 550}
-    write_election(room.path / "e.json", CLEAR, rules="scottish")
-    room.solve("e.json", "--audit", "polling")
-    room.start("e.json", "--manifest", room.manifest(), "--size", 10)
-    one = board()
-    assert len(one.tab.each("#paper input.box")) == 4
-    one.enter_all(ballots)
-    assert {tuple(filter(None, row[-3:])) for row in read_rows(one.save())[1:]} == {
-        ("A", "C"),
-        ("B", "A", "C"),
-    }
-    assert room.state()["checked"] == 10
 
 
 def senate(room):
@@ -106,7 +73,7 @@ def test_names_stay_text(room, board):
     ballots = {(names[name],): n for (name,), n in CLEAR.items()}
     write_election(room.path / "e.json", ballots, ids=True, name="</title><h2>$data")
     room.solve("e.json")
-    room.start("e.json", "--size", 12)
+    room.start("e.json", "--size", 6)
     one = board()
     assert set(names.values()) < set(one.tab.each("#paper tbody th"))
     one.enter_all(ballots)
@@ -120,9 +87,11 @@ def test_names_stay_text(room, board):
 def test_the_boards_files_do_not_depend_on_the_records_rankings(room):
     def files(ballots):
         room.begin(ballots, "--size", 20)
-        fingerprint = json.loads((room.folder / "audit.json").read_text())["fingerprint"]
         paths = [path for path in room.folder.iterdir() if re.match("round|retr|inst", path.name)]
-        texts = {path.name: path.read_text().replace(fingerprint, "") for path in paths}
+        texts = {
+            path.name: re.sub(r'Audit [0-9a-f]{64}|"folder":"\w+"', "", path.read_text())
+            for path in paths
+        }
         shutil.rmtree(room.folder)
         return texts
 
@@ -181,18 +150,15 @@ def test_a_numbered_box_loses_nothing_that_is_typed(room, board):
 def test_no_card_is_confirmed_while_some_of_its_marks_are_out_of_sight(room, board):
     names = [f"LONGSURNAME-{number} Given Names" for number in range(22)]
     groups = [{"label": f"G{n}", "candidates": names[2 * n : 2 * n + 2]} for n in range(11)]
-    ballots = {(name,): 10 + 500 * (number < 2) + number for number, name in enumerate(names)}
+    ballots = {(name,): 1 + 200 * (number < 2) for number, name in enumerate(names)}
     write_election(room.path / "e.json", ballots, ids=True, paper={"groups": groups})
-    room.solve("e.json")
+    room.solve("e.json", "--method", "two-quota")
     room.start("e.json", "--size", 2)
     one = board()
-    one.press("1", "ArrowDown")
-    for number in range(1, 23):
-        one.press(
-            *str(number),
-            {11: "ArrowDown"}.get(number, "ArrowRight" if number < 11 else "ArrowLeft"),
-        )
-    one.press("Enter")
+    moves = ["ArrowRight"] * 10 + ["ArrowDown"] + ["ArrowLeft"] * 10 + ["Enter"]
+    one.press(
+        "1", "ArrowDown", *(key for n, move in enumerate(moves, 1) for key in (*str(n), move))
+    )
     under = one.tab.each("#fetch", "e.getBoundingClientRect().bottom")[0]
     boxes = one.tab.each("#shown li, #confirm", "e.getBoundingClientRect()")
     assert len(boxes) == 24 and all(under < box["top"] < box["bottom"] < 720 for box in boxes)

@@ -1,6 +1,7 @@
 """Reports as each browser lays them out."""
 
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -28,18 +29,27 @@ BROKEN_WORDS = """[...e.childNodes].filter(node => node.data).flatMap(node =>
 
 @pytest.fixture
 def shown(open_page, tmp_path):
-    def show(election, method="auto"):
-        (tmp_path / "p.html").write_text(plan_page(solve(election, method)), encoding="utf-8")
+    def show(page):
+        (tmp_path / "p.html").write_text(page, encoding="utf-8")
         return open_page(tmp_path / "p.html")
 
     return show
+
+
+@cache
+def page_of(winners):
+    """Only its count matters, so the search is cut short."""
+    ballots = {(name,): 1000 - number for number, name in enumerate(winners)}
+    ballots |= {("Loser", "Other"): 20, ("Other",): 90}
+    election = Election.from_rankings([*winners, "Loser", "Other"], ballots, len(winners))
+    return plan_page(solve(election, time_limit=0.1))
 
 
 def test_odd_names_stay_text(shown):
     a, b, c, d = ODD_NAMES
     ballots = {(a, c): 9001, (b, c, d): 3000, (c, d): 5000, (d, a, b): 4000}
     election = Election.from_rankings(ODD_NAMES, ballots, name="</title></style><h2>")
-    tab = shown(replace(election, notes=("<img>",)), "paths")
+    tab = shown(plan_page(solve(replace(election, notes=("<img>",)), "paths")))
     assert tab.value("document.title") == "Audit plan: </title></style><h2>"
     assert set(tab.each("#count td:first-child")) == {a, b, c, "[red]\\u202e\\u200f"}
     assert tab.each("script, img, #x") == []
@@ -54,11 +64,7 @@ def test_odd_names_stay_text(shown):
     ids=["3 seats", "15 seats"],
 )
 def test_every_winner_can_be_read_in_the_chart_and_on_a_phone(shown, winners):
-    ballots = {(name,): 1000 - number for number, name in enumerate(winners)}
-    ballots |= {("Loser", "Other"): 20, ("Other",): 90}
-    tab = shown(
-        Election.from_rankings([*winners, "Loser", "Other"], ballots, len(winners)), "mismatch"
-    )
+    tab = shown(page_of(tuple(winners)))
     labels = tab.each("#count text.name", "e.textContent")
     key = dict(entry.split(" ", 1) for entry in tab.each("#count .legend li:has(b)"))
     assert sorted(key.get(label, label) for label in labels) == sorted(winners)
@@ -71,10 +77,8 @@ def test_every_winner_can_be_read_in_the_chart_and_on_a_phone(shown, winners):
     assert not any(tab.each("td", BROKEN_WORDS))
 
 
-def test_names_that_run_right_to_left_keep_their_places_in_a_sentence(open_page, tmp_path):
-    page = document("Order", tag("p", f"Cedar > {FATIMA} > {MOHAMMED}, 12 votes"))
-    (tmp_path / "p.html").write_text(page, encoding="utf-8")
-    tab = open_page(tmp_path / "p.html")
+def test_names_that_run_right_to_left_keep_their_places_in_a_sentence(shown):
+    tab = shown(document("Order", tag("p", f"Cedar > {FATIMA} > {MOHAMMED}, 12 votes")))
     assert tab.each("p bdi") == [FATIMA, MOHAMMED]
     first, second = tab.each("p bdi", "e.getBoundingClientRect()")
     assert first["right"] < second["left"]

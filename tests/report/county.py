@@ -4,8 +4,8 @@ from tests.audit.room import BATCH, cards_of, read_rows, write_rows
 
 MAYOR, WARD = "Mayor", "Ward 1"
 VOTES = {
-    MAYOR: {("Oak",): 440, ("Pine",): 160},
-    WARD: {("Ash", "Cedar"): 140, ("Birch",): 140, ("Cedar",): 20},
+    MAYOR: {("Oak",): 520, ("Pine",): 80},
+    WARD: {("Ash", "Cedar"): 148, ("Birch",): 148, ("Cedar",): 4},
 }
 _CARD_COLUMNS = [
     "RowNumber",
