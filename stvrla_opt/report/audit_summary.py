@@ -14,7 +14,7 @@ from stvrla_opt.report.contest_summary import (
     risk_text,
     size_text,
 )
-from stvrla_opt.report.summary import Fact, Tone
+from stvrla_opt.report.summary import Fact, Tone, facts
 from stvrla_opt.wording import counted, listed
 
 _NAMED = 4
@@ -40,6 +40,8 @@ class AuditSummary:
     """The cards checked, such as `150 cards (150 entered twice)`."""
     waiting: str | None
     """The round that is waiting for its sheets."""
+    cast: list[Fact]
+    """The outside count of the cards, if one was given."""
     settings: list[Fact]
     warnings: list[Fact]
     notes: list[Fact]
@@ -51,9 +53,10 @@ class AuditSummary:
 
 
 def audit_summary(state: AuditState) -> AuditSummary:
-    contests = [contest_summary(each) for each in state.contests]
+    contests = [contest_summary(each, state.inputs.cards) for each in state.contests]
     tones = {each.tone for each in contests}
     is_finished = state.outcome != "next-round"
+    cast = state.inputs.cards
     twice = sum(each.entered_twice for each in state.rounds)
 
     def gathered(of: Callable[[Caveats], list[Fact]]) -> list[Fact]:
@@ -69,12 +72,14 @@ def audit_summary(state: AuditState) -> AuditSummary:
         is_finished=is_finished,
         sample=counted(state.checked, "card") + (f" ({twice:,} entered twice)" if twice else ""),
         waiting=None if is_finished else _waiting(state),
+        cast=facts({"Cards cast": f"{cast:,}, by --cards." if cast else None}),
         settings=_shared(contests, lambda each: [Fact("Settings", each.settings)]),
         warnings=warnings,
         notes=gathered(further_notes),
         hashes=[
             Fact("Fingerprint", state.fingerprint),
             *(Fact("Manifest", each.sha256) for each in state.inputs.manifests),
+            *facts({"Canonical manifest": state.inputs.canonical_manifest.sha256}),
         ],
         sheet_hashes=[
             Fact(f"Round {each.number}", sheet.sha256)

@@ -30,7 +30,8 @@ def audit_text(
     """The inputs, then the evidence, and last the outcome, where a terminal leaves it in view."""
     summary = audit_summary(state)
     place = state.inputs.jurisdiction
-    seed = f"Seed {state.inputs.seed}." + (f" Jurisdiction {place!r}." if place else "")
+    given = [f"Seed {state.inputs.seed}.", *([f"Jurisdiction {place!r}."] if place else [])]
+    seed = " ".join([*given, *map(str, summary.cast)])
     if summary.contests[1:]:
         before, evidence, outcome = _several(summary, seed, width, show_all)
     else:
@@ -123,13 +124,14 @@ def _heading(summary: ContestSummary) -> list[Part]:
 
 
 def _hash_line(fact: Fact) -> str:
-    return f"  {fact.label:<12} {fact.text}"
+    """It must fit in 80 columns, so the canonical manifest goes by its first word."""
+    return f"  {fact.label.removesuffix(' manifest'):<12} {fact.text}"
 
 
 def _hashes(summary: AuditSummary, own: list[str]) -> list[Part]:
     fingerprint, *manifests = map(_hash_line, summary.hashes)
     sheets = _listing(list(map(_hash_line, summary.sheet_hashes)), "sheets")
-    return [fingerprint, *own, _listing(manifests, "manifests", 3), sheets, *summary.published]
+    return [fingerprint, *own, _listing(manifests, "manifests", 4), sheets, *summary.published]
 
 
 def _cards(summary: ContestSummary) -> list[Part]:

@@ -51,7 +51,8 @@ class ContestSummary:
         return self.cards[1:] if counts.phantoms or counts.unlocated else []
 
 
-def contest_summary(contest: ContestState) -> ContestSummary:
+def contest_summary(contest: ContestState, cast: int | None) -> ContestSummary:
+    """`cast` is the outside count of all the cards, if one was given."""
     plan, settings = contest.plan, contest.plan.settings
     is_partial = plan.status == "partial"
     tone: Tone = "bad" if contest.outcome == "hand-count" else "caution"
@@ -74,7 +75,7 @@ def contest_summary(contest: ContestState) -> ContestSummary:
             f"{settings.risk_function}, assumed error rate {percent(settings.error_rate)}."
         ),
         scope=scope if is_partial else None,
-        cards=list(_cards(contest)),
+        cards=list(_cards(contest, cast)),
         progress=f"the limit is met for {met:,} of {counted(len(contest.assertions), 'assertion')}",
         risks=_risks(contest),
         errors=_errors(contest),
@@ -192,7 +193,7 @@ def _errors(contest: ContestState) -> Fact | None:
     )
 
 
-def _cards(contest: ContestState) -> Iterator[str]:
+def _cards(contest: ContestState, cast: int | None) -> Iterator[str]:
     cards = contest.cards
     yield f"{counted(cards.total, 'card')}, {cards.recorded:,} with a record."
     if cards.without_contest:
@@ -200,7 +201,10 @@ def _cards(contest: ContestState) -> Iterator[str]:
     if cards.informal:
         yield f"Informal cards with no record, fetched by the manifest: {cards.informal:,}."
     if cards.phantoms:
-        yield f"Phantoms (in the manifest or --cards, but not in the count): {cards.phantoms:,}."
+        source = (
+            "the manifest" if (cast, contest.bound) == (None, None) else "the manifest or --cards"
+        )
+        yield f"Phantoms (in {source}, but not in the count): {cards.phantoms:,}."
     if cards.unlocated:
         yield (
             f"Informal cards with no record or location: {cards.unlocated:,}. They count against "

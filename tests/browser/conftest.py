@@ -1,5 +1,6 @@
 import pytest
 
+from tests.audit.county import County
 from tests.audit.room import Room
 from tests.browser.board import Board
 from tests.browser.drivers import PROGRAMS, running
@@ -14,6 +15,11 @@ def browser(request, tmp_path_factory):
 @pytest.fixture
 def room(cli, tmp_path):
     return Room(cli, tmp_path)
+
+
+@pytest.fixture
+def county(cli, tmp_path):
+    return County(cli, tmp_path)
 
 
 @pytest.fixture

@@ -1,8 +1,11 @@
 """Whole audits, from the entry page to the report."""
 
 from stvrla_opt import __version__
-from tests.audit.room import CLEAR, read_rows, refusal
-from tests.report.county import MAYOR, WARD, begin_county, marks_on
+from tests.audit.room import CLEAR, card_number, read_rows, refusal
+
+# The mayor's contest is on every card, and the North's on every other.
+NORTH = [{"North": ("Ash", "Cedar")}, {}, {"North": ("Birch",)}, {}]
+CARDS = [{"Mayor": ("Oak" if n % 9 else "Pine",), **NORTH[n % 4]} for n in range(400)]
 
 
 def test_double_entry_from_the_start_to_a_settled_dispute(room, board):
@@ -71,28 +74,29 @@ def test_an_entry_belongs_to_its_folder_and_outlasts_a_longer_round(room, board)
     assert (one.text("#progress"), one.text("#earlier")) == ("0 of 3 confirmed", "")
 
 
-def test_two_contests_from_the_entry_page_to_the_signed_page(room, board, open_page):
-    begin_county(room, "--cards", 600, "--cards", f"{WARD}=300")
-    state, wanted, wrong = room.state(), set(), None
+def test_two_contests_from_the_entry_page_to_the_signed_page(county, board, open_page):
+    county.plan(CARDS, "Mayor", "North")
+    state = county.begin("--manifest", "m.csv", "--cards", 400, "--cards", "North=200")
+    wanted, wrong = set(), None
     while state["outcome"] == "next-round":
         one = board(state["rounds"][-1]["shares"][0]["entry_page"])
         while one.text("#enter"):
             place, contests = one.place(), one.tab.each("#contests button")
             wanted.add(tuple(contests))
             for contest in contests:
-                marks = marks_on(place, contest)
+                marks = CARDS[card_number(place)][contest]
                 if wrong is None and marks == ("Ash", "Cedar"):
                     wrong, marks = place, ("Ash",)
                 one.mark(marks)
             assert one.tab.each("#shown h3") == contests
             one.press("y")
         one.save()
-        state = room.state()
-    assert {(MAYOR,), (MAYOR, WARD)} <= wanted
+        state = county.state()
+    assert {("Mayor",), ("North",), ("Mayor", "North")} == wanted
     assert set(state["confirmed"]) == {"Oak", "Ash", "Birch"}
 
-    assert room.cli("report", "audit").returncode == 0
-    page = open_page(room.path / "audit-report.html")
+    assert county.cli("report", "audit").returncode == 0
+    page = open_page(county.path / "audit-report.html")
     first = page.text("header")
     assert "Confirmed: the winners of both contests." in first
     for contest, row in zip(state["contests"], page.each(".contests tbody tr"), strict=True):
@@ -100,7 +104,7 @@ def test_two_contests_from_the_entry_page_to_the_signed_page(room, board, open_p
         figures = [errors["differing"], errors["at_most"], contest["margin_cards"]]
         assert contest["name"] in row and row.split()[-3:] == list(map(str, figures))
         assert contest["commitment"] in first
-    assert f"Ward 1: Draw {wrong['Draw']}, " in first and "Paper: Ash. Explanation" in first
+    assert f"North: Draw {wrong['Draw']}, " in first and "Paper: Ash. Explanation" in first
     for text in ("31415926535897932384", state["fingerprint"], __version__, "Date", "Signature"):
         assert text in first
     page.resize(390, 800)
@@ -110,8 +114,9 @@ def test_two_contests_from_the_entry_page_to_the_signed_page(room, board, open_p
     assert page.sheets() == 1
 
 
-def test_a_card_is_lost_or_found_for_all_its_contests(room, board):
-    begin_county(room, "--size", 2)
+def test_a_card_is_lost_or_found_for_all_its_contests(county, board):
+    county.plan(CARDS, "Mayor", "North")
+    county.begin("--size", 2)
     one = board()
     one.press("1", "Enter", "n")
     assert "Clear them first" in one.text("#problem")

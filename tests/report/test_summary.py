@@ -15,9 +15,9 @@ from stvrla_opt.report.discrepancy_wording import discrepancy_text
 from stvrla_opt.report.html import plan_page
 from stvrla_opt.report.screen import SCREEN, height
 from stvrla_opt.report.turning_points import turning_points
+from tests.audit.county import County, changed, county_cards
 from tests.audit.room import CLEAR, UPSET, Room
 from tests.conftest import MODELS
-from tests.report.county import VOTES, WARD, begin_county, fill_county
 from tests.report.parsing import parse, text
 from tests.report.plans import example
 
@@ -134,9 +134,11 @@ def test_an_exclusion_is_told_before_the_seat_that_it_causes():
 
 
 @pytest.mark.parametrize("audit", ["comparison", "oneaudit", "polling"])
-def test_several_contests_each_have_their_own_outcome_in_both(room, audit):
-    begin_county(room, "--cards", f"{WARD}=300", audit=audit)
-    paper = VOTES | {WARD: {("Cedar",): 140, ("Birch",): 140, ("Ash",): 20}}
+def test_several_contests_each_have_their_own_outcome_in_both(cli, tmp_path, audit):
+    room, cards = County(cli, tmp_path), county_cards()
+    room.plan(cards, "Mayor", "North", audit=audit)
+    room.begin("--manifest", "m.csv", "--cards", 1500, "--cards", "North=600")
+    paper = changed(cards, "North", ("Ash",), ("Cedar",), 250)
     state = room.state()
     while True:
         terminal, page = room.check().stdout, report_of(room)
@@ -146,9 +148,9 @@ def test_several_contests_each_have_their_own_outcome_in_both(room, audit):
         assert height(audit_text(read_audit(room.folder), Path("audit"), 80), 80) <= SCREEN
         if state["outcome"] != "next-round":
             break
-        fill_county(room, state["rounds"][-1]["sheet"], paper)
+        room.fill(paper, state["rounds"][-1]["sheet"])
         state = room.state()
-    headline = "1 of 2 contests is confirmed. Full hand count needed: Ward 1."
+    headline = "1 of 2 contests is confirmed. Full hand count needed: North."
     first = text(page.find("body/header"))
     assert headline in terminal and headline in first and "✓" not in first
     assert "Oak won." in first and "The records elect Ash and Birch." in first

@@ -25,6 +25,7 @@ def audit_section(state: AuditState, summary: AuditSummary) -> Section:
         ("Seed", tag("code", state.inputs.seed)),
         *first_page.hash_entries(summary.hashes),
         *(("Records", text) for text in summary.published),
+        *summary.cast,
         *summary.settings,
         *summary.warnings,
         *summary.notes,

@@ -34,13 +34,14 @@ def audit_opening(state: AuditState, summary: AuditSummary) -> Content:
     if not summary.is_finished:
         return [answer.content, definitions(summary.warnings)]
     hashes, warnings, found = _fitted(
-        _ROOM - answer.height - _SMALL_LINE * len(summary.settings),
+        _ROOM - answer.height - _SMALL_LINE * len(summary.cast + summary.settings),
         _hashes(summary),
         (_warnings(summary.warnings), _warnings(_fewer(summary.warnings))),
         _discrepancies(summary) if state.checked else [_Block(None, 0)],
     )
     facts: list[tuple[str, Content]] = [
         ("Checked", summary.sample),
+        *summary.cast,
         *summary.settings,
         ("Seed", tag("code", state.inputs.seed)),
         ("Version", f"stvrla-opt {__version__}"),
