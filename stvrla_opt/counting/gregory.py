@@ -147,11 +147,10 @@ class GregoryCounter(Counter[GregoryState]):
     ) -> GregoryState:
         """End a round: seat those with a quota, and write it down."""
         tallies, quota = papers.tallies, self._quota
-        if papers.error:
-            for c in continuing:
-                if tallies[c] > quota - 1:
-                    self._mover.certify(papers, c, ())
-        reached = [c for c in continuing if tallies[c] >= quota and c not in self.barred]
+        near = [c for c in continuing if papers.rough[c] > quota - 1]
+        for c in near:
+            self._mover.certify(papers, c, ())
+        reached = [c for c in near if tallies[c] >= quota and c not in self.barred]
         seated = self._order_of_election(papers, reached, before.rounds)
         declared: tuple[int, ...] = ()
         if self.rules.batch_defeat:
@@ -178,7 +177,9 @@ class GregoryCounter(Counter[GregoryState]):
     ) -> Turn:
         """The largest surplus or the lowest tally."""
         extreme = max if action == "surplus" else min
-        tallies = state.papers.tallies
+        tallies, rough = state.papers.tallies, state.papers.rough
+        rough_edge = extreme(rough[c] for c in among)
+        among = [c for c in among if abs(rough[c] - rough_edge) < 1]
         edge = extreme(tallies[c] for c in among)
         level = tuple(c for c in among if tallies[c] == edge)
         self._mover.certify(state.papers, level[0], among)

@@ -1,10 +1,11 @@
 """Ties that a rule leaves to lot: official decisions, and following every other draw."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from stvrla_opt.counting.method import Counter, CountSoFar, Turn
+from stvrla_opt.counting.transcript import Count, Settlement, Tie
 from stvrla_opt.errors import InputError
 from stvrla_opt.wording import listed
 
@@ -19,11 +20,15 @@ _MICROSECONDS_PER_STEP = 90
 
 @dataclass(frozen=True)
 class Draws:
-    picks: dict[frozenset[int], tuple[int, ...]]
-    """For each set of winners, a pick at each open tie in turn that leads to it."""
+    counts: dict[frozenset[int], Count]
+    """For each set of winners, a count that elects them. The first follows list order."""
     complete: bool
     work: float
     """In about microseconds, for a search that has to budget its recounts."""
+
+    @property
+    def picks(self) -> Collection[frozenset[int]]:
+        return self.counts.keys()
 
 
 def allowed_picks(counter: Counter[Any], turn: Turn, decisions: Decisions) -> tuple[int, ...]:
@@ -52,31 +57,40 @@ def follow_draws(
     weight = (
         1 + len(election.counts) / _ROWS_PER_STEP + len(election.candidates) / _CANDIDATES_PER_STEP
     )
-    found: dict[frozenset[int], tuple[int, ...]] = {}
+    found: dict[frozenset[int], Count] = {}
     seen: set[Hashable] = set()
-    stack: list[tuple[CountSoFar, Turn | None, tuple[int, ...]]] = [(counter.start(), None, ())]
+    stack: list[tuple[CountSoFar, Turn | None, tuple[Tie, ...]]] = [(counter.start(), None, ())]
     work, rounds = 0.0, 0
     while stack and not (found and work > WORK_LIMIT):
-        state, drawn, picks = stack.pop()
+        state, drawn, ties = stack.pop()
         rounds -= len(state.rounds)
         if drawn:
-            state = counter.take(state, drawn, picks[-1])
+            state = counter.take(state, drawn, ties[-1].chosen)
             work += weight
         while counter.vacancies(state):
             turn = counter.turn(state)
             options = allowed_picks(counter, turn, decisions) if turn.tied else ()
             if len(options) > 1:
-                if (key := counter.future(state)) not in seen:
+                if (key := counter.future(state)) not in seen or not found:
                     seen.add(key)
                     if counter.any_order_will_do(state, turn):
                         options = options[:1]
-                    stack.extend((state, turn, (*picks, pick)) for pick in reversed(options))
+                    for pick in reversed(options):
+                        how: Settlement = "list order" if pick == options[0] else "reported winners"
+                        stack.append((state, turn, (*ties, _tie(state, turn, pick, how))))
                 break
+            if options:
+                how = "countback" if len(turn.candidates) == 1 else "decision"
+                ties += (_tie(state, turn, options[0], how),)
             state = counter.take(state, turn, options[0] if options else None)
             work += weight
         else:
-            found.setdefault(frozenset(state.winners), picks)
+            found.setdefault(frozenset(state.winners), Count(state.winners, state.rounds, ties))
         rounds += len(state.rounds)
         if until and any(map(until, found)):
             break
     return Draws(found, not stack, rounds * weight * _MICROSECONDS_PER_STEP)
+
+
+def _tie(state: CountSoFar, turn: Turn, chosen: int, how: Settlement) -> Tie:
+    return Tie(len(state.rounds), turn.action, turn.tied, chosen, how)

@@ -1,17 +1,17 @@
 """Who wins: one count with its transcript, or the winners under every draw of lots."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 from stvrla_opt.counting.gregory import GregoryCounter
-from stvrla_opt.counting.lots import Decisions, Draws, allowed_picks, follow_draws
+from stvrla_opt.counting.lots import Draws, follow_draws
 from stvrla_opt.counting.meek import MeekCounter
 from stvrla_opt.counting.method import Counter
 from stvrla_opt.counting.papers import TooClose
 from stvrla_opt.counting.plurality import PluralityCounter
-from stvrla_opt.counting.transcript import Count, Settlement, Tie
+from stvrla_opt.counting.transcript import Count
 from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError
 from stvrla_opt.rules import RULES, Rules
@@ -60,26 +60,20 @@ def _certified(run: Callable[[Counter[Any]], _Result], election: Election, rules
 
 def _count(counter: Counter[Any]) -> Count:
     election = counter.election
-    decisions = [election.numbers(decision) for decision in election.tie_decisions]
-    result = _transcribe(counter, decisions)
-    if not any(tie.is_open for tie in result.ties):
-        return result
-    draws = follow_draws(counter, decisions)
+    draws = follow_draws(counter, [election.numbers(names) for names in election.tie_decisions])
     reported = frozenset(election.numbers(election.reported_winners or ()))
-    if reported in draws.picks and reported != frozenset(result.winners):
-        result = _transcribe(counter, decisions, draws.picks[reported])
-    others = sorted(draws.picks.keys() - {frozenset(result.winners)}, key=sorted)
+    result = draws.counts.get(reported) or next(iter(draws.counts.values()))
+    others = sorted(draws.counts.keys() - {frozenset(result.winners)}, key=sorted)
     return replace(result, other_winners=tuple(others), every_draw_tried=draws.complete)
 
 
 def winners_of(election: Election) -> tuple[int, ...]:
     """The winners of `count`, without trying other draws of lots unless it has to."""
-    decisions = [election.numbers(decision) for decision in election.tie_decisions]
-    first = _certified(partial(_transcribe, decisions=decisions), election, RULES[election.rules])
-    reported = election.reported_winners
-    if reported is None or set(election.names(first.winners)) == set(reported):
-        return first.winners
-    return count(election).winners
+    decisions = [election.numbers(names) for names in election.tie_decisions]
+    reported = frozenset(election.numbers(election.reported_winners or ()))
+    run = partial(follow_draws, decisions=decisions, until=lambda won: won >= reported)
+    counts = _certified(run, election, RULES[election.rules]).counts
+    return (counts.get(reported) or next(iter(counts.values()))).winners
 
 
 def possible_winners(election: Election) -> set[frozenset[int]]:
@@ -90,7 +84,7 @@ def possible_winners(election: Election) -> set[frozenset[int]]:
     draws = _certified(follow_draws, election, RULES[election.rules])
     if not draws.complete:
         raise InputError("the count has too many ties to try every way of breaking them")
-    return set(draws.picks)
+    return set(draws.counts)
 
 
 def draws_until(election: Election, wanted: Callable[[frozenset[int]], bool]) -> Draws:
@@ -112,20 +106,3 @@ def check_reported(election: Election, count: Count) -> None:
         f"the reported winners are {listed(reported)}, but the count under the {election.rules} "
         f"rule elects {listed(winners)}; {'. '.join((advice, *count.warnings))}"
     )
-
-
-def _transcribe(counter: Counter[Any], decisions: Decisions, picks: Sequence[int] = ()) -> Count:
-    """One count. `picks` settles the open ties in turn; without it, list order does."""
-    state, ties, remaining = counter.start(), [], iter(picks)
-    while counter.vacancies(state):
-        turn, chosen = counter.turn(state), None
-        if turn.tied:
-            options = allowed_picks(counter, turn, decisions)
-            chosen = options[0]
-            how: Settlement = "countback" if len(turn.candidates) == 1 else "decision"
-            if len(options) > 1:
-                chosen = next(remaining, chosen)
-                how = "list order" if chosen == options[0] else "reported winners"
-            ties.append(Tie(len(state.rounds), turn.action, turn.tied, chosen, how))
-        state = counter.take(state, turn, chosen)
-    return Count(state.winners, state.rounds, tuple(ties))

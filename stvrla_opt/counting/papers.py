@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from math import lcm
 from typing import NamedTuple
 
@@ -45,6 +46,11 @@ class Papers:
     """Over all papers together, how far shortening can have taken the values from the true ones."""
     exact_parcels: int = 0
     """Once there is an error, the parcels numbered below this are still free of it."""
+
+    @cached_property
+    def rough(self) -> list[float]:
+        """The tallies, to far better than a vote. Long fractions are slow to compare."""
+        return [tally.numerator / tally.denominator for tally in self.tallies]
 
 
 class _Flow(NamedTuple):

@@ -24,14 +24,22 @@ def bounds_text(margin: Margin) -> str:
     )
     if set(margin.winners) == set(margin.election.candidates):
         return f"Every candidate wins, so no {kind} of {noun}s can {aim}."
-    proved = f"No {kind} of fewer than {counted(lower, noun)} can {aim}"
     if lower == 0:
-        proved = "No margin is proved: a draw of lots may decide a seat as the ballots stand"
+        why = (
+            ""
+            if margin.stopped_early
+            else ": a draw of lots may decide a seat as the ballots stand"
+        )
+        found = "No upset was found."
+        if floor is not None:
+            found = (
+                f"{doing.title()} {counted(floor.changed, noun)} elects {listed(floor.winners)}."
+            )
+        return f"No margin is proved{why}. {found}"
+    proved = f"No {kind} of fewer than {counted(lower, noun)} can {aim}"
     if floor is None:
         return f"{proved}. No {kind} that does was found."
     elected = listed(floor.winners)
-    if lower == 0:
-        return f"{proved}. {doing.title()} {counted(floor.changed, noun)} elects {elected}."
     text = f"{proved}; {doing} {floor.changed:,} does, and elects {elected}."
     return f"{text} So the margin is exactly {lower:,}." if lower == floor.changed else text
 

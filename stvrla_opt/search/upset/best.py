@@ -50,7 +50,7 @@ class BestUpset:
         changed = apply(election, changes, added)
         draws = draws_until(changed, self._is_same_result)
         self.budget.spend(300 + changed.rankings.size / 300 + draws.work)
-        if not draws.complete or any(map(self._is_same_result, draws.picks)):
+        if not draws.complete or any(map(self._is_same_result, draws.counts)):
             self._refuted.add(tuple(changes))
             return False
         self.changes, self._recounted, self.cap = changes, changed, size(changes)
