@@ -37,6 +37,8 @@ class Ballots:
         self.keys: Keys = keys[:END]
         self.valid: Mask = rankings[:, 0] != END
         self.valid_weights = self.weights * self.valid
+        self._repeated = (counts != 1).nonzero()[0]
+        self._repeats = counts[self._repeated] - 1
         self.cards = int(counts.sum())
         self.leader = lru_cache(self.cache_size(keys.itemsize))(
             partial(_leader, self.keys, self.unranked)
@@ -75,7 +77,9 @@ class Ballots:
         return np.asarray(self.keys[candidate] == candidate)
 
     def total(self, mask: Mask) -> int:
-        return int(np.einsum("i,i", self.counts, mask))
+        # Counting is far quicker than weighing, and in a long table most rankings have one card.
+        repeats = np.einsum("i,i", self._repeats, mask.take(self._repeated))
+        return int(np.count_nonzero(mask) + repeats)
 
 
 def _leader(keys: Keys, unranked: int, among: frozenset[int]) -> Keys:

@@ -86,12 +86,5 @@ def u_complex(
 
 def u_comp_matrix(ballots: Ballots, among: Mask) -> NDArray[np.float64]:
     """`[w, l]` is U_comp(l, w) over the rankings in `among`."""
-    keys, weights = ballots.keys[:, among], ballots.weights[among]
-    matrix = np.zeros((len(keys), len(keys)))
-    for loser, places in enumerate(keys):
-        # Most rankings leave most candidates out.
-        ranked = np.flatnonzero(places < ballots.unranked)
-        own, cards = places[ranked], weights[ranked]
-        # Unlike `@`, einsum starts no BLAS threads, which crawl when a core is busy.
-        matrix[:, loser] = [np.einsum("i,i", cards, others.take(ranked) > own) for others in keys]
-    return matrix
+    keys = np.where(among, ballots.keys, ballots.unranked)
+    return np.array([[ballots.total(own < rival) for own in keys] for rival in keys], np.float64)
