@@ -4,7 +4,7 @@ import io
 import json
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
@@ -13,7 +13,6 @@ from typing import IO, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.election.model import MAX_BALLOTS
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats import limits
 from stvrla_opt.formats.files.source import Source, read_bounded
@@ -137,53 +136,3 @@ def converted(document: object, shape: type[Shape]) -> Shape:
     else:
         cause = (cause[0].lower() + cause[1:200]).replace("`", "'").replace("enum ", "")
     raise InputError(f"{place}: {cause}" if place else cause)
-
-
-def _wrong(value: object, kind: str, place: str) -> InputError:
-    found = "missing or null" if value is None else shown(value)
-    return InputError(f"{place} must be {_KINDS[kind]}, but is {found}")
-
-
-def as_object(value: object, place: str, known: Collection[str] = ()) -> dict[str, Any]:
-    """An object; with `known`, one that has no other field."""
-    if not isinstance(value, dict):
-        raise _wrong(value, "object", place)
-    for key in value:
-        if known and key not in known:
-            close = get_close_matches(key.lower()[:100], known, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"the fields are {', '.join(known)}"
-            raise InputError(f"{place}: unknown field {shown(key)}; {hint}")
-    return value
-
-
-def as_list(value: object, place: str) -> list[Any]:
-    if not isinstance(value, list):
-        raise _wrong(value, "array", place)
-    return value
-
-
-def as_text(value: object, place: str) -> str:
-    if not isinstance(value, str):
-        raise _wrong(value, "str", place)
-    try:
-        value.encode()
-    except UnicodeEncodeError:
-        raise InputError(f"{place}: {shown(value)} is not valid Unicode") from None
-    return value
-
-
-def as_texts(value: object, place: str) -> list[str]:
-    items = as_list(value, place)
-    if set(map(type, items)) <= {str} and all(map(str.isascii, items)):
-        return items
-    return [as_text(item, f"{place}[{index}]") for index, item in enumerate(items)]
-
-
-def as_whole(value: object, place: str, least: int = 0, most: int = MAX_BALLOTS) -> int:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if type(value) is not int:
-        raise _wrong(value, "int", place)
-    if not least <= value <= most:
-        raise InputError(f"{place} must be from {least} to {most:,}, but is {shown(value)}")
-    return value
