@@ -14,6 +14,9 @@ from stvrla_opt.kernel.commitment import is_current
 from stvrla_opt.plan.summary import ElectionSummary
 
 _ADVICE = re.compile(r"\. (?=Say which|If it is)")
+_READ_AS_EMPTY = re.compile(r"^Cells with .*?('(?i:blank|none|null|skip|empty)').* as empty", re.M)
+_SKIPS = re.compile(r"([0-9,]+) ballots with a skipped rank")
+_MANY_SKIPS = 0.05
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,9 @@ def read_as_released(summary: ElectionSummary, path: BallotFile, how: HowToRead)
         raise outcome or InputError("the file cannot be read")
     return replace(
         outcome,
-        stated=replace(outcome.stated, conflicts=_conflicts(outcome.stated.conflicts)),
+        stated=replace(
+            outcome.stated, conflicts=_conflicts(outcome.stated.conflicts or _lost_in_copy(outcome))
+        ),
         read_options=how.options,
         informal_given=how.informal is not None,
     )
@@ -63,6 +68,17 @@ def _readings(summary: ElectionSummary, how: HowToRead) -> Iterator[HowToRead]:
 
 def _lists_every_card(election: Election) -> bool:
     return election.records is not None and len(election.records.ids) == election.cards
+
+
+def _lost_in_copy(election: Election) -> list[str]:
+    """A converted copy, such as an audit's, has only its notes to show that a name was lost."""
+    notes = "\n".join(election.stated.notes)
+    word, skips = _READ_AS_EMPTY.search(notes), _SKIPS.search(notes)
+    if election.stated.marks is None or not (word and skips):
+        return []
+    if int(skips[1].replace(",", "")) < _MANY_SKIPS * election.cards:
+        return []
+    return [f"{word[1]} was read as an empty rank, and {skips[1]} ballots go on from such a rank"]
 
 
 def _conflicts(objections: Collection[str]) -> tuple[str, ...]:

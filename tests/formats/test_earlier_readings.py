@@ -41,3 +41,8 @@ def test_another_file_is_still_not_the_plans(cli, tmp_path):
     (tmp_path / "votes.csv").write_text((STORED / "labels.csv").read_text().replace("60", "61"))
     result = cli("verify", STORED / "labels.json", "votes.csv")
     assert "not the candidates and ballots" in result.stdout + result.stderr
+
+
+def test_an_audits_copy_shows_by_its_notes_that_a_name_was_lost(cli):
+    result = cli("verify", STORED / "blank.json", STORED / "blank-copy.json")
+    assert "'Blank' was read as an empty rank, and 250" in result.stdout
