@@ -14,8 +14,6 @@ from stvrla_opt.formats.limits import MAX_FILE_BYTES
 from stvrla_opt.kernel.refusal import Refusal
 from stvrla_opt.kernel.sample.files import HashedFile, Ledger
 
-_INSIDE = re.compile(r"(checked/|contests/\d+/)?\w[\w.-]*")
-
 
 @contextmanager
 def in_folder(folder: Path) -> Iterator[None]:
@@ -34,10 +32,8 @@ def file_bytes(path: Path, limit: int = MAX_FILE_BYTES, what: str = "a file") ->
         return read_bounded(path, limit, what)
 
 
-def own_bytes(folder: Path, name: str) -> bytes:
-    if not _INSIDE.fullmatch(name):
-        raise InputError(f"{folder}: {name[:60]!r} is not a file of the audit's folder")
-    return file_bytes(folder / name)
+def own_bytes(folder: Path, name: str) -> bytes | None:
+    return file_bytes(folder / name) if (folder / name).exists() else None
 
 
 def unchanged(folder: Path, file: HashedFile) -> Path:

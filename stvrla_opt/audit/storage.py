@@ -45,7 +45,7 @@ class AuditFolder:
     def __init__(self, path: Path, ledger: Ledger) -> None:
         self.path, self.ledger, self.inputs = path, ledger, ledger.inputs
 
-    def read(self, name: str) -> bytes:
+    def read(self, name: str) -> bytes | None:
         return own_bytes(self.path, name)
 
     def inputs_json(self) -> dict[str, Any]:

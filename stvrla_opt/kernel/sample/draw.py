@@ -30,6 +30,7 @@ class Drawn(NamedTuple):
 class Tickets:
     def __init__(self, stock: Stock, seed: str, jurisdiction: str, unplaced: int) -> None:
         self._stock, self._unplaced = stock, unplaced
+        require("A26", _is_text(seed), "the seed is not text")
         self._prefix = hashlib.sha256(seed.encode()).hexdigest()
         counties = (batch.county if stock.manifest.by_county else "" for batch in stock.batches)
         self._stems = [
@@ -37,15 +38,16 @@ class Tickets:
             for county, batch in zip(counties, stock.batches, strict=True)
         ]
         if stock.manifest.by_id:
-            ids = chain.from_iterable(batch.ids or () for batch in stock.batches)
-            require("A", not any(name.startswith(_UNPLACED) for name in ids), "an id is reserved")
+            ids = [name for batch in stock.batches for name in batch.ids or ()]
+            require("A26", _is_text("".join(ids)), "a card's id is not text")
+            require("A10", not any(name.startswith(_UNPLACED) for name in ids), "an id is reserved")
         else:
             used = [stem for stem, size in zip(self._stems, stock.sizes, strict=True) if size]
-            require("A", len(set(used)) == len(used), "two batches would be drawn as one")
+            require("A11", len(set(used)) == len(used), "two batches would be drawn as one")
 
     def first(self, population: Population, size: int) -> list[Drawn]:
         """The `size` cards with the smallest tickets, in that order."""
-        require("A", size <= population.size, "the rounds draw more cards than there are")
+        require("A20", size <= population.size, "the rounds draw more cards than there are")
         if not size:
             return []
         cards = np.append(population.members, self._stock.size + np.arange(population.unplaced))
@@ -83,6 +85,11 @@ class Tickets:
         digests = map(self._digest, chain(chain.from_iterable(placed), unplaced))
         chunks = iter(lambda: b"".join(islice(digests, _CHUNK)), b"")
         return np.concatenate(list(map(_last_digits_reversed, chunks)))
+
+
+def _is_text(text: str) -> bool:
+    """JSON can spell half of a character, which has no UTF-8."""
+    return text.isascii() or text == text.encode(errors="replace").decode()
 
 
 def _last_digits_reversed(digests: bytes) -> Numbers:

@@ -35,6 +35,7 @@ class Papers(NamedTuple):
     """The drawn cards of one contest, in the order of the draw."""
 
     cards: Numbers
+    tickets: list[str]
     entries: Sequence[Entry | None]
     """None for a card that has no place."""
     worst: Numbers
@@ -57,23 +58,23 @@ class ContestSample:
         records, audit = proved.records, proved.audit
         self.population = population_of(stock, records, audit, inputs.bound, cast)
         self.pools = None if audit == "comparison" else RecordPools(stock, records, audit)
-        require("A", not (proved.by_mismatch and self.pools), "a mismatch audit needs card records")
+        require("", not (proved.by_mismatch and self.pools), "a mismatch audit needs card records")
         self._extra = self.population.size - int(records.counts.sum()) - records.informal
         self._blank = RankingTable(self._rankings([()]), len(records.candidates))
 
     def papers(self, drawn: Sequence[Drawn], entries: Mapping[tuple[str, str], Entry]) -> Papers:
         found: list[Entry | None] = []
         cards = np.array([each.card for each in drawn], np.int64)
-        for (ticket, card), batch in zip(drawn, self.stock.batch_of(cards), strict=True):
+        for ticket, card in drawn:
             if card >= self.stock.size:
                 found.append(None)
-            elif self.stock.batches[batch].withheld:
+            elif not self.stock.is_fetched(card):
                 found.append(Entry(ticket, self.name, "not found"))
             else:
-                require("A", (ticket, self.name) in entries, f"the card {ticket} has no entry")
+                require("A23", (ticket, self.name) in entries, f"the card {ticket} has no entry")
                 found.append(entries[ticket, self.name])
         worst = list(map(self._is_worst, cards.tolist(), found))
-        return Papers(cards, found, np.array(worst, np.bool_))
+        return Papers(cards, [each.ticket for each in drawn], found, np.array(worst, np.bool_))
 
     def _is_worst(self, card: int, entry: Entry | None) -> bool:
         if entry is None or entry.status == "not found" or entry.unexpressible:
@@ -108,9 +109,9 @@ class ContestSample:
         for entry in papers.entries:
             names = entry.ranking if entry else ()
             is_ranking = len(set(names) & number_of.keys()) == len(names)
-            require("A", is_ranking, "an entry repeats a name, or has one that is no candidate's")
+            require("A24", is_ranking, "an entry repeats a name, or has one that is no candidate's")
             marked = not names or (entry is not None and entry.status == "marked")
-            require("A", marked, "an entry has a ranking, but is not marked")
+            require("A25", marked, "an entry has a ranking, but is not marked")
             rankings.append(tuple(map(number_of.__getitem__, names)))
         return rankings
 

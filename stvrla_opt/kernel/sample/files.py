@@ -1,6 +1,7 @@
 """An audit's strict files: the ledger, the canonical manifest and each round's entries."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from typing import Annotated, Literal
 
@@ -13,8 +14,10 @@ Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 Number = Annotated[int, Meta(ge=0, lt=2**53)]
 Status = Literal["marked", "blank", "no contest", "not found"]
 PaperKind = Literal["ovals", "boxes"]
-Read = Callable[[str], bytes]
-"""The content of a file of the audit's folder, given its name."""
+Read = Callable[[str], bytes | None]
+"""The content of a file of the audit's folder, given its name. None if there is none."""
+
+_INSIDE = re.compile(r"[\w-][\w.-]*(/[\w-][\w.-]*)*", re.ASCII)
 
 
 class HashedFile(Struct, frozen=True, forbid_unknown_fields=True):
@@ -26,9 +29,13 @@ class HashedFile(Struct, frozen=True, forbid_unknown_fields=True):
         return cls(name, hashlib.sha256(content).hexdigest())
 
     def content(self, read: Read) -> bytes:
+        inside = _INSIDE.fullmatch(self.name)
+        require("A1", inside, f"{self.name[:60]!r} is not a file of the audit's folder")
         content = read(self.name)
+        require("A1", content is not None, f"{self.name}: there is no such file")
+        assert content is not None
         require(
-            "A",
+            "A1",
             self.of(self.name, content) == self,
             f"{self.name}: this file has changed since the audit took it in; put back the "
             f"original, whose SHA-256 is {self.sha256}",
@@ -95,9 +102,9 @@ class ContestInputs(Struct, frozen=True, forbid_unknown_fields=True):
     records: HashedFile
     bound: Count | None
     """The most cards that can hold it, by an outside count."""
-    order: tuple[str, ...] = ()
+    order: tuple[str, ...]
     """The candidates as the paper lists them. This and `paper` only shape the entry page."""
-    paper: PaperKind | None = None
+    paper: PaperKind | None
 
 
 class Inputs(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):

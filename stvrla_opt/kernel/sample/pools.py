@@ -20,7 +20,7 @@ class RecordPools:
         self._stock, self._by_batch = stock, audit == "oneaudit"
         blank = len(records.counts)
         if self._by_batch:
-            require("A", records.cards is not None, "a ONEAudit needs each record's batch")
+            require("A16", records.cards is not None, "a ONEAudit needs each record's batch")
             assert records.cards is not None
             self.sizes, batch_of = stock.sizes, stock.batches_of(records.cards)
             recorded = np.bincount(batch_of, minlength=len(self.sizes))
@@ -33,7 +33,7 @@ class RecordPools:
             pool, recorded = np.zeros_like(row), np.array([count.sum() + records.informal])
         self._is_full = recorded >= self.sizes
         blanks = self.sizes - np.bincount(pool, count, len(self.sizes)).astype(np.int64)
-        require("A", (blanks >= 0).all(), "a pool has more valid records than cards")
+        require("A19", (blanks >= 0).all(), "a pool has more valid records than cards")
         # `count[g]` cards of pool `pool[g]` have the ranking `row[g]`.
         self._pool = np.append(pool, np.arange(len(blanks)))
         self._row = np.append(row, np.full(len(blanks), blank))

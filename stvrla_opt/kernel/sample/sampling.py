@@ -1,6 +1,7 @@
 """A whole audit from its strict files: one draw, and each contest's outcome."""
 
 import hashlib
+import json
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -29,21 +30,26 @@ LEDGER = "audit.json"
 
 
 def fingerprint(inputs: Inputs) -> str:
-    return hashlib.sha256(msgspec.json.encode(inputs, order="sorted")).hexdigest()
+    """Of their canonical form by RFC 8785, which sorts keys by their UTF-16."""
+    fields = msgspec.to_builtins(inputs, order="sorted")
+    aliases = sorted(inputs.aliases, key=lambda key: key.encode("utf-16-be", "surrogatepass"))
+    fields["aliases"] = {alias: inputs.aliases[alias] for alias in aliases}
+    text = json.dumps(fields, ensure_ascii=False, separators=(",", ":"))
+    return hashlib.sha256(text.encode("utf-8", "backslashreplace")).hexdigest()
 
 
 def read_ledger(content: bytes) -> Ledger:
     ledger = decode(content, Ledger, LEDGER)
     require(
-        "A",
+        "A2",
         ledger.fingerprint == fingerprint(ledger.inputs),
         f"{LEDGER}: the seed or another of the inputs has been edited; put it back",
     )
     for each in ledger.rounds:
         fits = len(each.sizes) == len(ledger.inputs.contests) and sum(each.sizes) == each.size
-        require("A", fits, f"{LEDGER}: a round's sizes do not fit its contests")
+        require("A3", fits, f"{LEDGER}: a round's sizes do not fit its contests")
     checked = all(each.entries for each in ledger.rounds[:-1])
-    require("A", checked, f"{LEDGER}: only the last round can be unchecked")
+    require("A4", checked, f"{LEDGER}: only the last round can be unchecked")
     return ledger
 
 
@@ -51,8 +57,10 @@ class Sampling:
     def __init__(self, inputs: Inputs, manifest: Manifest, proved: Sequence[ProvedContest]) -> None:
         self.stock = Stock(manifest)
         names = {contest.name for contest in inputs.contests}
-        require("A", len(names) == len(inputs.contests), "two contests have the same name")
-        require("A", len(names) == 1 or not manifest.one_contest, "the manifest is of one contest")
+        require("A5", len(names) == len(inputs.contests), "two contests have the same name")
+        require(
+            "A12", len(names) == 1 or not manifest.one_contest, "the manifest is of one contest"
+        )
         self.contests = [
             ContestSample(each, given, self.stock, inputs.cards)
             for each, given in zip(proved, inputs.contests, strict=True)
@@ -70,11 +78,16 @@ class Sampling:
     def papers(self, checked: Sequence[Round], entries: Iterable[Entry]) -> list[Papers]:
         by_card = {}
         for entry in entries:
-            require("A", (entry.ticket, entry.contest) not in by_card, "a card is entered twice")
+            require("A21", (entry.ticket, entry.contest) not in by_card, "a card is entered twice")
             by_card[entry.ticket, entry.contest] = entry
         samples = list(zip(self.contests, self.drawn(checked), strict=True))
-        wanted = {(each.ticket, contest.name) for contest, drawn in samples for each in drawn}
-        require("A", by_card.keys() <= wanted, "an entry is for a card that was not drawn")
+        wanted = {
+            (ticket, contest.name)
+            for contest, drawn in samples
+            for ticket, card in drawn
+            if self.stock.is_fetched(card)
+        }
+        require("A22", by_card.keys() <= wanted, "an entry is for a card that was not drawn")
         return [contest.papers(drawn, by_card) for contest, drawn in samples]
 
 
@@ -86,25 +99,38 @@ def read_entries(round_: Round, read: Read) -> tuple[Entry, ...]:
 class ContestOutcome(NamedTuple):
     confirmed: tuple[str, ...]
     """The winners that the sample confirms: all those of the plan, or none."""
+    tickets: list[str]
     risks: list[Risk]
 
 
-def check_folder(read: Read, names: Collection[str] | None = None) -> dict[str, ContestOutcome]:
-    """The outcomes of the contests of these names, or of all."""
-    ledger = read_ledger(read(LEDGER))
+def open_sampling(read: Read, names: Collection[str] | None = None) -> tuple[Sampling, Ledger]:
+    """Only the contests of these names, or else all, are proved and can be confirmed."""
+    require("A1", (content := read(LEDGER)) is not None, f"{LEDGER}: there is no such file")
+    ledger = read_ledger(content or b"")
     inputs, file = ledger.inputs, ledger.inputs.canonical_manifest
     proved = [
         _proved(each, read, names is None or each.name in names, bool(inputs.accepted_conflicts))
         for each in inputs.contests
     ]
+    for given, each in zip(inputs.contests, proved, strict=True):
+        is_own = each.records.contest in ("", given.name)
+        require("A5", is_own, f"{given.records.name}: these are another contest's records")
     sampling = Sampling(inputs, decode(file.content(read), Manifest, file.name), proved)
+    for number, sample in enumerate(sampling.contests):
+        drawn = sum(each.sizes[number] for each in ledger.rounds)
+        require("A20", drawn <= sample.population.size, "the rounds draw more cards than there are")
+    return sampling, ledger
+
+
+def check_folder(read: Read, names: Collection[str] | None = None) -> dict[str, ContestOutcome]:
+    sampling, ledger = open_sampling(read, names)
     checked = [each for each in ledger.rounds if each.entries]
     entries = [entry for each in checked for entry in read_entries(each, read)]
     outcomes = {}
     for sample, papers in zip(sampling.contests, sampling.papers(checked, entries), strict=True):
         risks = [each.risk for each in sample.evidence(papers)]
         confirmed = tuple(sample.proved.confirmed) if sample.confirms(risks) else ()
-        outcomes[sample.name] = ContestOutcome(confirmed, risks)
+        outcomes[sample.name] = ContestOutcome(confirmed, papers.tickets, risks)
     return outcomes
 
 
@@ -113,14 +139,15 @@ def _proved(
 ) -> ProvedContest:
     """A plan that is not wanted, or that confirms nobody, gives only its cards in the draw."""
     plan, records = contest.plan.content(read), contest.records.content(read)
-    if not is_wanted or not decode(plan, _Heading, contest.plan.name).confirmed:
-        settings = decode(plan, _Heading, contest.plan.name).settings
+    heading = decode(plan, _Heading, contest.plan.name)
+    if not (is_wanted and heading.confirmed):
+        settings = heading.settings
         return ProvedContest((), (), read_records(records, contest.records.name), *_test(settings))
     proved = prove_files(plan, records, (contest.plan.name, contest.records.name))
     settings = proved.certificate.settings
     commits = proved.commits_to_cards or settings.audit == "polling" or has_consent
     require(
-        "A", commits, f"{contest.plan.name}: it does not commit to which card holds which ranking"
+        "A6", commits, f"{contest.plan.name}: it does not commit to which card holds which ranking"
     )
     confirmed = proved.certificate.confirmed
     return ProvedContest(proved.assertions, confirmed, proved.records, *_test(settings))

@@ -66,7 +66,7 @@ def migrated(document: object) -> tuple[EarlierInputs, Ledger]:
         raise InputError("rounds: a round cannot be of an older edition than its audit")
     inputs = Inputs(
         cards=None,
-        contests=(ContestInputs("", old.plan, old.records, None),),
+        contests=(ContestInputs("", old.plan, old.records, None, (), None),),
         canonical_manifest=HashedFile("", ""),
         manifest_columns=(),
         manifest_rows=(),
