@@ -86,24 +86,37 @@ class Pools:
     def _ends(self) -> Rows:
         return np.cumsum(self.count)
 
+    @cached_property
+    def _run_starts(self) -> Rows:
+        return np.flatnonzero(np.diff(self.pool, prepend=UNSEEN - 1))
+
     def groups_at(self, cards: Rows) -> Rows:
         """The group of each card, when the cards are numbered from 0, group by group."""
-        return np.searchsorted(self._ends, cards, side="right")
+        # Looking them up in order is several times quicker.
+        order, groups = cards.argsort(axis=None), np.empty(cards.size, np.int64)
+        groups[order] = np.searchsorted(self._ends, cards.take(order), side="right")
+        return groups.reshape(cards.shape)
 
     def means(self, scores: ScoreShares) -> Floats:
         """What a card of each pool is compared with. The index UNSEEN gives 0."""
-        totals = np.bincount(
-            self.pool - UNSEEN, self.count * scores.shares(self.row), len(self.sizes) - UNSEEN
-        )
+        return self._means(scores.shares(self.row))
+
+    def _means(self, shares: Floats) -> Floats:
+        # Adding a run of one pool's groups is far quicker than binning each of them.
+        starts = self._run_starts
+        runs = np.add.reduceat(self.count * shares, starts)
+        totals = np.bincount(self.pool[starts] - UNSEEN, runs, len(self.sizes) - UNSEEN)
         return np.append(totals[-UNSEEN:] / np.maximum(self.sizes, 1), totals[:-UNSEEN])
 
     def overstatements(self, scores: ScoreShares) -> Floats:
         """That of each group's cards, if the records are right."""
-        return self.means(scores)[self.pool] - scores.shares(self.row)
+        shares = scores.shares(self.row)
+        return self._means(shares)[self.pool] - shares
 
     def test(self, scores: ScoreShares, margin: float) -> PooledTest:
         """The test of an assertion with a positive margin, in votes. No draw has a say in it."""
-        means = self.means(scores)
-        squares = np.square(means[self.pool] - scores.shares(self.row))
+        shares = scores.shares(self.row)
+        means = self._means(shares)
+        squares = np.square(means[self.pool] - shares)
         variance = float((squares * self.count).sum()) / self.cards
         return PooledTest(self.cards, margin, float(means.max()), variance)
