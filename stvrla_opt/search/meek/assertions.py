@@ -12,12 +12,14 @@ from stvrla_opt.kernel.certificate import StoredSide
 from stvrla_opt.meek.assertion import MeekComparison
 from stvrla_opt.meek.margin import KEEP_ALL, Factors
 from stvrla_opt.search.effort import Budget
-from stvrla_opt.search.meek.explore import Explorer, Objection
+from stvrla_opt.search.meek.explore import Explorer, Graph, Objection, objections_in
 from stvrla_opt.search.meek.settling import NOBODY, Aim, Group, Rest
 
 _MOST_CASES = 64
 _MOST_CELLS = 2_000_000
 """Of one reason's cases, times the rows that each has to score."""
+_MOST_SCORES, _FEWEST_ROWS = 150_000_000, 50_000
+"""Of a plan's assertions, times its rows. An assertion has a cost even where rows are few."""
 _SPARE = 1.02
 """Limits on keep factors get this much more margin, so that a real comparison is the hardest."""
 
@@ -26,6 +28,10 @@ class Grounds(NamedTuple):
     pivots: tuple[int, ...]
     cases: tuple[MeekComparison, ...]
     bounds: tuple[MeekComparison, ...]
+
+    @property
+    def parts(self) -> tuple[MeekComparison, ...]:
+        return self.cases + self.bounds
 
 
 class AssertionSearch(Explorer[Grounds]):
@@ -38,6 +44,15 @@ class AssertionSearch(Explorer[Grounds]):
         self.cards: dict[MeekComparison, float] = {}
         """For each assertion so far, about the fewest changed cards that could make it false."""
         self._bounds: dict[tuple[int, int], list[MeekComparison]] = defaultdict(list)
+
+    def explore(self, followed: Group, cards: float) -> Graph[Grounds] | None:
+        """The search ends at a proof that would take too long to check, if it has another."""
+        graph = super().explore(followed, cards)
+        used = {part for each in objections_in(graph or {}) for part in each.grounds.parts}
+        if self.graph and len(used) * max(len(self.election.counts), _FEWEST_ROWS) > _MOST_SCORES:
+            self.budget.limit = self.budget.spent
+            return None
+        return graph
 
     def fresh(
         self, sure: Group, possible: Group, candidate: int, cards: float

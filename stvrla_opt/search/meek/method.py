@@ -1,6 +1,6 @@
 """Plans under Meek's method: the search, then CP-SAT's choice among all that it found."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -52,7 +52,7 @@ class MeekMethod:
 
     def _attempt(self, search: AssertionSearch) -> Attempt:
         self.effort.report("choosing the assertions")
-        before = sum(len(_parts(each)) for each in objections_in(search.graph))
+        before = sum(len(each.grounds.parts) for each in objections_in(search.graph))
         graph, optimal = self._fewest_objections(search)
         objections = objections_in(graph)
         bounds = list(dict.fromkeys(b for each in objections for b in each.grounds.bounds))
@@ -91,7 +91,9 @@ class MeekMethod:
                     others = [each for each in known if each.leaves(sure, possible) == left]
                     options.append(list(dict.fromkeys([objection, *others[:_MOST_OPTIONS]])))
                     possible = left
-        chosen, optimal = self._cover(options, {o: _parts(o) for each in options for o in each})
+        chosen, optimal = self._cover(
+            options, {o: o.grounds.parts for each in options for o in each}
+        )
         picks = iter(chosen)
         return {
             sure: replace(
@@ -104,7 +106,9 @@ class MeekMethod:
         }, optimal
 
     def _cover(
-        self, options: Sequence[Sequence[_Option]], parts: dict[_Option, list[MeekComparison]]
+        self,
+        options: Sequence[Sequence[_Option]],
+        parts: Mapping[_Option, Sequence[MeekComparison]],
     ) -> tuple[list[_Option], bool]:
         """One of each list of options, with the fewest assertions among them."""
         place = _places(parts)
@@ -117,10 +121,6 @@ class MeekMethod:
         return [
             next(option for option in each if option in whole) for each in options
         ], cover.optimal
-
-
-def _parts(objection: Objection[Grounds]) -> list[MeekComparison]:
-    return [*objection.grounds.cases, *objection.grounds.bounds]
 
 
 def _places(items: Iterable[_Option]) -> dict[_Option, int]:
