@@ -56,7 +56,7 @@ def can_elect_others(paper: Election, winners: frozenset[int], question: Questio
     def is_other(elected: frozenset[int]) -> bool:
         return question.is_other_result(winners, elected)
 
-    return any(map(is_other, draws_until(paper, is_other).picks))
+    return any(map(is_other, draws_until(paper, is_other).counts))
 
 
 def _some_rankings(election: Election, rng: random.Random) -> list[Ranking]:
@@ -103,7 +103,7 @@ class PlanAttack:
                     break
                 paper = paper_or_none
                 draws = draws_until(paper, lambda elected: not confirmed <= elected)
-                if not all(confirmed <= elected for elected in draws.picks):
+                if not all(confirmed <= elected for elected in draws.counts):
                     return paper
         return None
 

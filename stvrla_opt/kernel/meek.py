@@ -1,6 +1,6 @@
 """Meek's method: scores at fixed keep factors, and the exclusions that they bar.
 
-docs/proofs/meek.md has the argument.
+docs/spec/meek.md defines this, and docs/proofs/meek.md has the argument.
 """
 
 from collections.abc import Mapping
@@ -25,17 +25,13 @@ _Whole = NDArray[np.int64]
 def meek_score(stated: StoredMeek, race: Race) -> LinearScore:
     """`weight` times the plus side, less the minus side, less the slack for rounding."""
     plus, minus, weight, seats = stated.plus, stated.minus, stated.weight, race.seats
-    require("M", weight <= len(race.candidates), "has a weight above the number of candidates")
+    require("M1", weight <= len(race.candidates), "has a weight above the number of candidates")
     for side in filter(None, (plus, minus)):
-        require(
-            "M",
-            len(side.factors) == len(race.candidates)
-            and len(_reduced(side)) <= seats
-            and len(side.balances) <= seats + 1
-            and side.tallies | side.balances <= race.everyone
-            and not side.tallies & side.balances,
-            "has a side that does not fit the contest",
-        )
+        known = side.tallies | side.balances <= race.everyone and not side.tallies & side.balances
+        fits = known and len(side.factors) == len(race.candidates)
+        require("M2", fits, "has a side that does not fit the candidates")
+        few = len(_reduced(side)) <= seats and len(side.balances) <= seats + 1
+        require("M3", few, "has a side with too many keep factors or balances for the seats")
     least = -weight * len(plus.balances) * _VOTE if plus else 0
     if minus:
         most_kept = min(_KEEP_ALL, sum(minus.factors[c] for c in minus.tallies | minus.balances))
@@ -92,52 +88,41 @@ def check_meek(
             raise Refusal(refusal.requirement, f"reason {number} {refusal}") from None
     check_states(proof.states, bars, race.everyone - race.barred, race.seats)
     for number, state in enumerate(proof.states):
-        require("M", confirmed <= state.sure, f"in state {number}, a confirmed winner may be out")
+        require("M18", confirmed <= state.sure, f"in state {number}, a confirmed winner may be out")
 
 
 def _bar(reason: StoredMeekReason, stated: Mapping[int, StoredMeek]) -> Bar:
     c, pivots = reason.candidate, reason.pivots
-    require(
-        "M",
-        set(reason.cases + reason.bounds) <= set(stated),
-        "cites an assertion that is not there",
-    )
-    require("M", len(reason.cases) == 2 ** len(pivots), "does not have every case of its pivots")
+    cited = all(each in stated for each in reason.cases + reason.bounds)
+    require("M4", cited, "cites an assertion that is not there")
+    require("M5", len(reason.cases) == 2 ** len(pivots), "does not have every case of its pivots")
     first = stated[reason.cases[0]]
-    high, low = first.plus, first.minus
-    if high is None:
-        raise Refusal("M", "has no plus side")
-    rivals, needs = (low.tallies, _standing(low)) if low else (_NOBODY, _NOBODY)
-    free = {c, *pivots}
-    require("M", len(free) == len(pivots) + 1 and not free & rivals, "names a candidate twice")
-    require("M", free <= _standing(high), "names a candidate who does not stand")
+    high, low, own, free = first.plus, first.minus, frozenset({c}), frozenset({c, *pivots})
+    rivals, needs = (low.tallies, _standing(low) - low.tallies) if low else (_NOBODY, _NOBODY)
+    if high is None or len(free) <= len(pivots) or not free <= _standing(high) - rivals:
+        raise Refusal("M6", "names a candidate twice, or one who does not stand on its plus side")
     if low:
-        require(
-            "M", all(low.factors[x] == _KEEP_ALL for x in rivals), "has a rival who passes votes on"
-        )
-        require(
-            "M",
-            all(low.factors[w] == high.factors[w] for w in pivots),
-            "has two factors for a pivot",
-        )
+        held = all(low.factors[x] == _KEEP_ALL for x in rivals)
+        require("M7", held, "has a rival who passes votes on")
+        same = all(low.factors[w] == high.factors[w] for w in pivots)
+        require("M8", same, "has two keep factors for a pivot")
     for number, case in enumerate(stated[each] for each in reason.cases):
         # Pivot i keeps less than its factor if bit i of the case's number is set.
         less = frozenset(w for bit, w in enumerate(pivots) if number >> bit & 1)
-        more = _reduced(high) & frozenset(pivots) - less
-        own = frozenset({c})
+        more = _reduced(high).intersection(pivots) - less
         plus = StoredSide(high.factors, *((own, more) if low else (_NOBODY, own | more)))
-        minus = low and StoredSide(low.factors, rivals, less)
-        wanted = (first.weight, plus, minus)
-        require("M", (case.weight, case.plus, case.minus) == wanted, f"has a wrong case {number}")
-    over, under = sorted(_reduced(high) - free), sorted(needs - rivals - free)
-    require("M", len(reason.bounds) == len(over) + len(under), "lacks a bound, or has one too many")
-    for w, bound in zip(over, map(stated.__getitem__, reason.bounds), strict=False):
+        wanted = (first.weight, plus, StoredSide(low.factors, rivals, less) if low else None)
+        require("M9", (case.weight, case.plus, case.minus) == wanted, f"has a wrong case {number}")
+    over, under = sorted(_reduced(high) - free), sorted(needs - free)
+    bounds = [stated[each] for each in reason.bounds]
+    require("M10", len(bounds) == len(over) + len(under), "lacks a bound, or has one too many")
+    for w, bound in zip(over, bounds, strict=False):
         fits = bound.minus is None and _is_balance(bound.plus, w, high, 1)
-        require("M", fits, f"does not show that candidate {w} is over the quota")
-    for w, bound in zip(under, map(stated.__getitem__, reason.bounds[len(over) :]), strict=True):
-        fits = bound.plus is None and low and _is_balance(bound.minus, w, low, -1)
-        require("M", fits, f"does not show that candidate {w} is under the quota")
-    return Bar(c, rivals, first.weight if low else 0, needs - rivals, _standing(high))
+        require("M11", fits, f"does not show that candidate {w} is over the quota")
+    for w, bound in zip(under, bounds[len(over) :], strict=True):
+        fits = bound.plus is None and low is not None and _is_balance(bound.minus, w, low, -1)
+        require("M12", fits, f"does not show that candidate {w} is under the quota")
+    return Bar(c, rivals, first.weight if low else 0, needs, _standing(high))
 
 
 def _is_balance(bound: StoredSide | None, w: int, side: StoredSide, sign: int) -> bool:

@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from stvrla_opt.kernel.refusal import Strict, require
 
-_Number = Annotated[int, Meta(ge=0, lt=10**9)]
+_Number = Annotated[int, Meta(ge=0, lt=10**12)]
 
 
 class StoredExit(Strict):
@@ -46,38 +46,33 @@ class Bar(NamedTuple):
 def check_states(
     states: Sequence[StoredStanding], bars: Sequence[Bar], eligible: frozenset[int], seats: int
 ) -> None:
-    require(
-        "M",
-        states and states[0].sure <= eligible <= states[0].possible,
-        "the first state is not the start of the count",
-    )
+    starts = states and states[0].sure <= eligible <= states[0].possible
+    require("M13", starts, "the first state is not the start of the count")
     for number, state in enumerate(states):
-        require(
-            "M",
-            [each.candidate for each in state.exits] == sorted(state.sure),
-            f"state {number} does not have one exit for each candidate who is sure to stand",
-        )
+        complete = [each.candidate for each in state.exits] == sorted(state.sure)
+        require("M14", complete, f"state {number} lacks an exit, or has one too many")
         for each in state.exits:
             name = f"in state {number}, the exclusion of candidate {each.candidate}"
-            possible = state.possible
+            possible, out = state.possible, {each.candidate}
             for reason in each.reasons:
-                require("M", reason < len(bars), f"{name} has no reason {reason}")
-                bar = bars[reason]
-                missing = bar.weight - len(bar.rivals & state.sure)
-                fits = bar.needs <= state.sure and possible <= bar.allows and missing <= 1
-                require(
-                    "M", fits and bar.candidate == each.candidate, f"{name} has an unfit reason"
-                )
-                # One more rival would bar it, so it happens only if no more of them stand.
-                possible = possible - (bar.rivals - state.sure) if missing == 1 else frozenset()
+                fits = reason < len(bars) and _fits(bars[reason], each.candidate, state, possible)
+                require("M15", fits, f"{name} has a reason that does not apply")
+                _, rivals, weight, *_ = bars[reason]
+                # If one more rival would bar it, then it happens only where no more stand.
+                barred = len(rivals & state.sure) >= weight
+                possible = frozenset() if barred else possible - (rivals - state.sure)
             if each.next is None:
-                require("M", len(possible) <= seats, f"{name} is neither barred nor followed")
+                require("M16", len(possible) <= seats, f"{name} is neither barred nor followed")
                 continue
-            out = {each.candidate}
-            require(
-                "M",
-                each.next < len(states)
-                and states[each.next].sure <= state.sure - out
-                and possible - out <= states[each.next].possible,
-                f"{name} does not lead to the state that it names",
-            )
+            after = states[each.next] if each.next < len(states) else None
+            leads = after and after.sure <= state.sure - out and possible - out <= after.possible
+            require("M17", leads, f"{name} does not lead to the state that it names")
+
+
+def _fits(bar: Bar, candidate: int, state: StoredStanding, possible: frozenset[int]) -> bool:
+    return (
+        bar.candidate == candidate
+        and bar.needs <= state.sure
+        and possible <= bar.allows
+        and len(bar.rivals & state.sure) >= bar.weight - 1
+    )
