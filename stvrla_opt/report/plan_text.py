@@ -11,14 +11,10 @@ from stvrla_opt.report.plan_summary import PUBLISH, PlanSummary, plan_summary
 from stvrla_opt.report.plan_wording import (
     MISMATCH,
     AuditChoices,
-    headline,
-    settings_text,
 )
 from stvrla_opt.report.screen import Listing, Part, fitted
 from stvrla_opt.report.tables import table
 from stvrla_opt.wording import counted, listed, votes
-
-__all__ = ["claim_entry", "comparison_text", "headline", "plan_text", "settings_text"]
 
 HARDEST_SHOWN = 5
 

@@ -251,8 +251,8 @@ def test_an_audit_shows_its_risks_and_discrepancies_and_is_left_as_it_was(cli, t
     page = parse((tmp_path / "audit-report.html").read_text(encoding="utf-8"))
     assert "Confirmed: Ash and Birch won." in text(page.find("body/header"))
     assert state.fingerprint in text(by_id(page, "audit"))
-    assert discrepancy_text(state.discrepancies[0]) in text(by_id(page, "evidence"))
+    assert discrepancy_text(state.contests[0].discrepancies[0]) in text(by_id(page, "evidence"))
     risks = {row[0]: row[3] for row in cells(by_id(page, "evidence").find("details/table"))}
-    assert risks == {str(each.id): risk_text(each.risk) for each in state.assertions}
+    assert risks == {str(each.id): risk_text(each.risk) for each in state.contests[0].assertions}
     assert cli("report", "audit", "--out", "audit/round-1.csv").returncode == 2
     assert contents(folder) == before
