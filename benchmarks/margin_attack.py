@@ -10,7 +10,7 @@ from math import comb
 from stvrla_opt.counting import cannot_win, possible_winners
 from stvrla_opt.counting.gregory import GregoryCounter, GregoryState
 from stvrla_opt.counting.question import ANY_CHANGE, Question
-from stvrla_opt.drift.claim import Claim
+from stvrla_opt.drift.claim import DriftClaim
 from stvrla_opt.drift.proof import Tactics
 from stvrla_opt.drift.state import DriftState
 from stvrla_opt.drift.tallies import tallies_of
@@ -57,7 +57,7 @@ def most_changed(
     records, borne, blocked = RecordTotals(election), -1, election.valid
     while blocked - borne > 1:
         middle = min((borne + blocked) // 2, 2 * borne + 3)
-        if isinstance(explore(Claim(records, winners, middle, question), tactics), Proved):
+        if isinstance(explore(DriftClaim(records, winners, middle, question), tactics), Proved):
             borne = middle
         else:
             blocked = middle
@@ -145,7 +145,7 @@ class Forecast:
         self.records, self.states = RecordTotals(election), list[DriftState]()
         self.candidate = question.candidate
         self.found = explore(
-            Claim(self.records, winners, cards, question), tactics, self.states.append
+            DriftClaim(self.records, winners, cards, question), tactics, self.states.append
         )
 
     @property

@@ -18,7 +18,7 @@ class QuotaCase(NamedTuple):
     """The valid ballots, and enough more to cover what another number of them does to a tally."""
 
 
-class Claim:
+class DriftClaim:
     """No `cards` changed or added cards bring about the other result that `question` asks about."""
 
     def __init__(

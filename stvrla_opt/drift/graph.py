@@ -8,16 +8,16 @@ from msgspec import Meta, Struct, field
 from stvrla_opt.drift.state import DriftState, StateKey, joined
 from stvrla_opt.drift.steps import DriftStep
 
-Numbers = tuple[Annotated[int, Meta(ge=0)], ...]
+WholeNumbers = tuple[Annotated[int, Meta(ge=0)], ...]
 
 
 class ListedState(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    sure: Numbers
-    maybe: Numbers = ()
-    seated: Numbers = ()
-    waiting: tuple[Numbers, ...] = ()
-    blur: Numbers = ()
-    next: Numbers = ()
+    sure: WholeNumbers
+    maybe: WholeNumbers = ()
+    seated: WholeNumbers = ()
+    waiting: tuple[WholeNumbers, ...] = ()
+    blur: WholeNumbers = ()
+    next: WholeNumbers = ()
     """The places, later in the list, of the states that its steps lead to."""
 
     @classmethod
@@ -34,7 +34,7 @@ class ListedState(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults
         return frozenset(self.sure), frozenset(self.maybe), frozenset(self.seated), waiting
 
 
-class Graph(Struct, frozen=True, forbid_unknown_fields=True):
+class StateGraph(Struct, frozen=True, forbid_unknown_fields=True):
     quota: int
     states: tuple[ListedState, ...] = field(name="graph")
     """The first is the start of the count."""
@@ -43,7 +43,7 @@ class Graph(Struct, frozen=True, forbid_unknown_fields=True):
 class ListedFrontier:
     """Puts each state where the graph says. It has no place for one that the graph leaves out."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: StateGraph) -> None:
         self._listed = graph.states
         self._reached: dict[int, DriftState] = {}
         self._next = [0] if graph.states else []
@@ -64,5 +64,5 @@ class ListedFrontier:
                 yield state, frozenset(listed.blur)
 
 
-def _rising(candidates: frozenset[int]) -> Numbers:
+def _rising(candidates: frozenset[int]) -> WholeNumbers:
     return tuple(sorted(candidates))

@@ -7,8 +7,8 @@ from msgspec import Meta, Struct, field
 from stvrla_opt.assertions.mismatch import Mismatch, Standing
 from stvrla_opt.counting import possible_winners
 from stvrla_opt.counting.question import ANY_CHANGE, Question
-from stvrla_opt.drift.claim import Claim, QuotaCase
-from stvrla_opt.drift.graph import Graph, ListedFrontier, Numbers
+from stvrla_opt.drift.claim import DriftClaim, QuotaCase
+from stvrla_opt.drift.graph import ListedFrontier, StateGraph, WholeNumbers
 from stvrla_opt.drift.replay import Frontier, follow
 from stvrla_opt.drift.steps import Replay
 from stvrla_opt.drift.totals import RecordTotals
@@ -21,7 +21,7 @@ from stvrla_opt.rules import RULES
 class Tactics(Struct, frozen=True, forbid_unknown_fields=True):
     """The settings with which the search drew the graphs. They trade tightness for time."""
 
-    minor: Numbers = ()
+    minor: WholeNumbers = ()
     """Those who are blurred together when more than one of them could go out."""
     join_within: Annotated[int, Meta(ge=0, le=10**9)] = 30
     """States are joined if that widens them by at most this percentage of the changed cards."""
@@ -42,7 +42,7 @@ class DriftProof(
     """With no tactics and no graphs, the proof is the count itself, which bears no card."""
 
     tactics: Tactics | None
-    graphs: tuple[Graph, ...] = field(default=(), name="states")
+    graphs: tuple[StateGraph, ...] = field(default=(), name="states")
     """One for each case of the quota. An earlier format has only the tactics."""
 
 
@@ -54,7 +54,7 @@ def standings_proved(
     question: Question = ANY_CHANGE,
 ) -> frozenset[Standing] | None:
     """Every point that a count can reach with under `lower` cards, or None if the proof fails."""
-    claim = Claim(RecordTotals(election), winners, lower - 1, question)
+    claim = DriftClaim(RecordTotals(election), winners, lower - 1, question)
     cases: list[QuotaCase]
     frontiers: list[Frontier]
     if proof.graphs:

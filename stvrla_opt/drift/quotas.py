@@ -7,7 +7,7 @@ import numpy as np
 
 from stvrla_opt.assertions.ballots import Mask
 from stvrla_opt.drift import moves
-from stvrla_opt.drift.claim import Claim, QuotaCase
+from stvrla_opt.drift.claim import DriftClaim, QuotaCase
 from stvrla_opt.drift.state import NOBODY, DriftState, SeatedPile
 from stvrla_opt.drift.tallies import TallyRanges, left_for, tallies_of
 
@@ -16,7 +16,11 @@ UNLIMITED = 1 << 62
 
 class Quotas:
     def __init__(
-        self, claim: Claim, case: QuotaCase, state: DriftState, tallies: TallyRanges | None = None
+        self,
+        claim: DriftClaim,
+        case: QuotaCase,
+        state: DriftState,
+        tallies: TallyRanges | None = None,
     ) -> None:
         records = claim.records
         self.records, self.claim, self.case, self.state = records, claim, case, state

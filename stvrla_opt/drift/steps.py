@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from stvrla_opt.assertions.mismatch import Standing
 from stvrla_opt.drift import moves
-from stvrla_opt.drift.claim import Claim, QuotaCase
+from stvrla_opt.drift.claim import DriftClaim, QuotaCase
 from stvrla_opt.drift.quotas import UNLIMITED, Quotas
 from stvrla_opt.drift.state import NOBODY, DriftState
 from stvrla_opt.drift.surplus import transferred
@@ -39,7 +39,7 @@ class Branch(NamedTuple):
 class Replay:
     """What holds throughout the replay of one case of the quota."""
 
-    claim: Claim
+    claim: DriftClaim
     case: QuotaCase
     standings: set[Standing]
     """Collects every set of candidates among whom papers can move."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stvrla_opt.drift.claim import Claim
+from stvrla_opt.drift.claim import DriftClaim
 from stvrla_opt.drift.state import DriftState, StateKey, joined
 from stvrla_opt.drift.steps import DriftStep
 from stvrla_opt.drift.totals import Totals
@@ -31,7 +31,7 @@ def with_later_fields(data: dict[str, object]) -> dict[str, object]:
 
 
 class TacticsFrontier:
-    def __init__(self, tactics: "Tactics", claim: Claim) -> None:
+    def __init__(self, tactics: "Tactics", claim: DriftClaim) -> None:
         self._minor, self._most_apart = frozenset(tactics.minor), tactics.most_apart
         self._near = claim.cards * claim.records.one * tactics.join_within // 100
         self._levels: defaultdict[int, dict[StateKey, list[DriftState]]] = defaultdict(dict)

@@ -8,12 +8,10 @@ from stvrla_opt.assertions.mismatch import Mismatch, Standing
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.certificate import StoredMismatch
 
-Json = dict[str, Any]
-
 _STANDING = re.compile(r"[01?]*")
 
 
-def mismatch_json(assertion: Assertion, mismatch: Mismatch) -> Json:
+def mismatch_json(assertion: Assertion, mismatch: Mismatch) -> dict[str, Any]:
     def shown(standing: Standing) -> str:
         marks = dict.fromkeys(standing.sure, "1") | dict.fromkeys(standing.maybe, "?")
         return "".join(marks.get(c, "0") for c in range(len(assertion.contest.candidates)))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stvrla_opt.assertions.mismatch import Standing
-from stvrla_opt.drift.claim import Claim
-from stvrla_opt.drift.graph import Graph, ListedState
+from stvrla_opt.drift.claim import DriftClaim
+from stvrla_opt.drift.graph import ListedState, StateGraph
 from stvrla_opt.drift.proof import DriftProof, Tactics
 from stvrla_opt.drift.quotas import UNLIMITED
 from stvrla_opt.drift.replay import follow
@@ -32,7 +32,7 @@ class Proved(NamedTuple):
 
 
 def explore(
-    claim: Claim, tactics: Tactics, watch: Callable[[DriftState], None] = lambda state: None
+    claim: DriftClaim, tactics: Tactics, watch: Callable[[DriftState], None] = lambda state: None
 ) -> Proved | DriftPath:
     """The proof, or else a path to the other result. `watch` sees each state as it is reached."""
     standings: set[Standing] = set()
@@ -41,7 +41,7 @@ def explore(
         frontier = _JoiningFrontier(tactics, claim.cards * claim.records.one)
         if (taken := follow(Replay(claim, case, standings, watch), frontier)) is not None:
             return frontier.current.path.onward(taken)
-        graphs.append(Graph(case.quota, frontier.listed()))
+        graphs.append(StateGraph(case.quota, frontier.listed()))
     return Proved(DriftProof(tactics, tuple(graphs)), frozenset(standings))
 
 

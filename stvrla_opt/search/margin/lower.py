@@ -6,7 +6,7 @@ from typing import NamedTuple
 from stvrla_opt.assertions.mismatch import Standing
 from stvrla_opt.counting import Count
 from stvrla_opt.counting.question import ANY_CHANGE, Question
-from stvrla_opt.drift.claim import Claim
+from stvrla_opt.drift.claim import DriftClaim
 from stvrla_opt.drift.proof import DriftProof, Tactics, holds_in_every_draw
 from stvrla_opt.drift.state import DriftState
 from stvrla_opt.drift.totals import RecordTotals
@@ -135,7 +135,9 @@ class LowerSearch:
                 raise _OutOfWorkError
 
         try:
-            return explore(Claim(self.records, self.winners, cards, self.question), tactics, spend)
+            return explore(
+                DriftClaim(self.records, self.winners, cards, self.question), tactics, spend
+            )
         except _OutOfWorkError:
             return None
 
