@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from stvrla_opt.check import verify
     from stvrla_opt.election import Election
     from stvrla_opt.errors import InputError
-    from stvrla_opt.formats import read_election
+    from stvrla_opt.formats import read_contests, read_election
     from stvrla_opt.plan import Plan, read_plan
     from stvrla_opt.search.margin.bounds import margin
     from stvrla_opt.search.solving import solve
@@ -28,6 +28,7 @@ __all__ = [
     "count",
     "margin",
     "read_audit",
+    "read_contests",
     "read_election",
     "read_plan",
     "solve",
@@ -45,6 +46,7 @@ _HOMES = {
     "count": "api",
     "margin": "search.margin.bounds",
     "read_audit": "audit",
+    "read_contests": "formats",
     "read_election": "formats",
     "read_plan": "plan",
     "solve": "search.solving",

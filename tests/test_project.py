@@ -10,7 +10,7 @@ import pytest
 from tests.conftest import MODELS, ROOT
 
 LAYERS = [
-    *("kernel", "errors", "wording", "output", "garbage", "collector", "rules", "election"),
+    *("kernel", "errors", "wording", "output", "collector", "rules", "election"),
     *("formats", "counting", "assertions", "drift", "meek", "risk"),
     *("plan", "check", "search", "audit", "report", "surveying", "api", "cli"),
 ]

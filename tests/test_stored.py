@@ -7,6 +7,7 @@ import jsonschema
 import pytest
 
 from stvrla_opt import read_election, read_plan, verify
+from tests.audit.room import read_rows, refusal, write_rows
 from tests.cli.files import edit_json
 from tests.conftest import MODELS, ROOT
 
@@ -70,3 +71,34 @@ def test_an_older_folder_is_tied_to_a_file_with_names_that_it_did_not_keep(cli, 
     assert (answer.returncode, "Assumed: This older plan commits" in answer.stdout) == (0, True)
     edit_json(published, lambda stored: stored["cards"]["ballots"].reverse())
     assert "another ranking" in cli("audit", "check", "audit", "--records", published).stderr
+
+
+@pytest.mark.parametrize("name", ["audit-1-no-contest", "audit-2-no-contest"])
+def test_a_folder_with_paper_that_lacks_the_contest_is_scored_again(cli, tmp_path, name):
+    """Its release had confirmed it."""
+    shutil.copytree(STORED / name, tmp_path / "audit")
+    answer = cli("audit", "check", "audit", "--size", 55)
+    assert (answer.returncode, "This audit was scored again" in answer.stdout) == (1, True)
+    header, *rows = read_rows(sheet := tmp_path / "audit" / "round-2.csv")
+    for row in rows:
+        card = (int(row[1]) - 1) * 50 + int(row[2]) - 1
+        row[header.index("Rank 1")] = "Ash" if card < 45 else "Birch" if card < 87 else "Cedar"
+    write_rows(sheet, [header, *rows])
+    assert [cli("audit", "check", "audit").returncode for _ in range(2)] == [0, 0]
+
+
+def test_a_folder_names_what_its_release_guessed(cli, tmp_path):
+    shutil.copytree(STORED / "audit-2-guessed", tmp_path / "audit")
+    state = json.loads(cli("audit", "check", "audit", "--json").stdout)
+    assert (state["outcome"], state["cards"]["total"]) == ("confirmed", 100)
+    assumed = " ".join(state["assumptions"])
+    assert "manifest.csv: line 1: it is above the header" in assumed
+    assert "'Bir' means Birch" in assumed
+
+
+def test_a_folder_whose_release_lost_a_candidate_goes_on_only_by_consent(cli, tmp_path):
+    shutil.copytree(STORED / "audit-2-blank", tmp_path / "audit")
+    assert "start a new audit" in refusal(cli("audit", "check", "audit"))
+    answer = cli("audit", "check", "audit", "--accept-conflicts")
+    assert (answer.returncode, "\nConflict: " in answer.stdout) == (0, True)
+    assert cli("report", "audit", "--out", "report.html").returncode == 0

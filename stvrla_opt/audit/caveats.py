@@ -41,10 +41,10 @@ class Caveats:
         )
 
 
-def require_consent(verdict: Verdict, source: object) -> None:
+def require_consent(verdict: Verdict, source: object, plan: object = "the plan") -> None:
     if verdict.conflicts:
         raise InputError(
-            f"{source}: the plan conflicts with this file:",
+            f"{source}: {plan} conflicts with this file:",
             *(f"  {conflict}" for conflict in verdict.conflicts),
             "Make the plan again to suit the file. If the file is what is wrong, "
             "`audit start --accept-conflicts` records your consent, and every result shows it.",

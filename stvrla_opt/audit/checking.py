@@ -32,13 +32,14 @@ def check_audit(
     winners: Texts = None,
     name: str | None = None,
     contest: str | None = None,
+    accept_conflicts: bool = False,
 ) -> AuditState:
     """Take in the waiting round's sheets, from the folder and `sheet`; draw more if need be."""
     folder, split = arguments.path("folder", folder), arguments.split(split)
     size = arguments.number_of_cards("a round's size", size)
     open_folder(folder)  # before a lock file is left in a folder that is no audit's
     with locked(folder) as writable:
-        audit = _open(folder, winners, name)
+        audit = _open(folder, accept_conflicts, winners, name)
         published = _published(audit, records, contest)
         audit.check_split(split)
         audit.add_aliases(arguments.aliases(aliases))
@@ -64,9 +65,10 @@ def dry_run(
     winners: Texts = None,
     name: str | None = None,
     contest: str | None = None,
+    accept_conflicts: bool = False,
 ) -> DryRun:
     """Read the waiting round's sheets, and compare them with each other. Nothing is written."""
-    audit = _open(arguments.path("folder", folder), winners, name)
+    audit = _open(arguments.path("folder", folder), accept_conflicts, winners, name)
     _published(audit, records, contest)
     if not is_waiting(audit.ledger):
         raise InputError(f"{folder}: no round is waiting for a sheet")
@@ -76,7 +78,7 @@ def dry_run(
 
 def read_audit(folder: FilePath) -> AuditState:
     """Recompute the draw and the risks of the checked rounds. Nothing is written."""
-    return state_of(_open(arguments.path("folder", folder)))
+    return state_of(_open(arguments.path("folder", folder), consents=True))
 
 
 def open_folder(folder: Path) -> AuditFolder:
@@ -100,8 +102,9 @@ def open_folder(folder: Path) -> AuditFolder:
         return AuditFolder(folder, read_ledger(file_bytes(path)))
 
 
-def _open(path: Path, winners: Texts = None, title: str | None = None) -> Audit:
+def _open(path: Path, consents: bool, winners: Texts = None, title: str | None = None) -> Audit:
     folder = open_folder(path)
+    folder.consents = consents
     contests = folder.contests(arguments.texts("winners", winners), title)
     return Audit(folder, contests, folder.manifest(contests))
 

@@ -82,7 +82,7 @@ class Audit:
         if changed := added.keys() & known.keys():
             raise InputError(f"alias {min(changed)!r}: this already has a meaning on a sheet")
         elections = [each.election for each in self.contests]
-        check_aliases(elections, known | added if self.folder.asks_consent else added)
+        check_aliases(elections, known | added if self.folder.checks_aliases else added)
         last = self.ledger.rounds[-1]
         self._set_last_round(replace(last, aliases={**last.aliases, **added}))
 

@@ -63,7 +63,7 @@ def _contest_state(audit: Audit, number: int, published: Published) -> ContestSt
         found.discrepancies,
         found.sizes,
         found.errors,
-        replace(caveats, accepted=audit.folder.asks_consent),
+        replace(caveats, accepted=bool(audit.inputs.accepted_conflicts)),
     )
 
 

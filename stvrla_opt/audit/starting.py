@@ -84,10 +84,10 @@ def start_audit(
 
     originals = _contents(plans, manifests)
     contests = _read_contests(plans, source, arguments.texts("winners", winners), name, contest)
-    for each in contests:
+    for each, plan in zip(contests, plans, strict=True):
         check_auditable(each.election, each.plan.audit, bool(manifests), source)
         if not accept_conflicts:
-            require_consent(each.verdict, source)
+            require_consent(each.verdict, source, plan if plans[1:] else "the plan")
     files = dict(zip(_manifest_names(manifests), originals[len(plans) :], strict=True))
     listings = [HashedFile.of(*file) for file in files.items()]
     given = _contest_inputs(contests, originals, files, contest_cards, order, paper)

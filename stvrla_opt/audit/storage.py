@@ -40,7 +40,9 @@ def listed_batches(
 class AuditFolder:
     """One in today's format. `stvrla_opt.legacy` has a subclass for the earlier ones."""
 
-    asks_consent = True
+    checks_aliases = True
+    consents = False
+    """Whether this run accepts conflicts that an earlier release did not know of."""
 
     def __init__(self, path: Path, ledger: Ledger) -> None:
         self.path, self.ledger, self.inputs = path, ledger, ledger.inputs
@@ -69,12 +71,12 @@ class AuditFolder:
         contests = list(map(verified, plans, elections, plan_files, records_files))
         for contest, file in zip(contests, records_files, strict=True):
             self.require_consent(contest.verdict, file)
-        if self.asks_consent:
+        if self.checks_aliases:
             check_aliases(elections, aliases_until(self.ledger, len(self.ledger.rounds)))
         return contests
 
     def require_consent(self, verdict: Verdict, source: Path) -> None:
-        if self.asks_consent and not self.inputs.accepted_conflicts:
+        if not self.inputs.accepted_conflicts:
             require_consent(verdict, source)
 
     def manifest(self, contests: Sequence[Verified]) -> Manifest:
@@ -163,7 +165,7 @@ class AuditFolder:
 
     def caveats(self, contests: Sequence[Verified], entries: Sequence[Entry]) -> Caveats:
         """Any that come of the folder's format."""
-        return Caveats(accepted=self.asks_consent)
+        return Caveats()
 
 
 def canonical_manifest(

@@ -215,6 +215,12 @@ def check(
     size: Size = None,
     alias: Aliases = None,
     split: Split = None,
+    accept_conflicts: Annotated[
+        bool,
+        typer.Option(
+            "--accept-conflicts", help="Go on with an earlier release's audit despite a conflict."
+        ),
+    ] = False,
     show_all: options.All = False,
     json: options.Json = False,
 ) -> None:
@@ -232,17 +238,16 @@ def check(
     from stvrla_opt import audit
     from stvrla_opt.report.audit_text import dry_run_text
 
-    aliases = _aliases(alias or [])
+    flags = asdict(reading) | {"aliases": _aliases(alias or []), "records": records}
+    flags["accept_conflicts"] = accept_conflicts
     if dry_run:
-        result = audit.dry_run(folder, sheet, records=records, aliases=aliases, **asdict(reading))
+        result = audit.dry_run(folder, sheet, **flags)
         if json:
             say_json(result.to_json())
         else:
             say(dry_run_text(result))
         return
-    state = audit.check_audit(
-        folder, size, sheet, records=records, aliases=aliases, split=split, **asdict(reading)
-    )
+    state = audit.check_audit(folder, size, sheet, split=split, **flags)
     _show(state, folder, json, show_all)
     raise typer.Exit(YES if state.outcome == "confirmed" else NO)
 

@@ -1,5 +1,7 @@
 """An earlier folder, opened: its strict files are made in memory, as its release read things."""
 
+import os
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -40,7 +42,7 @@ class _EarlierFolder(AuditFolder):
     def __init__(self, path: Path, document: object) -> None:
         self._stored, ledger = migrated(document)
         super().__init__(path, ledger)
-        self.asks_consent = self._stored.edition > 1
+        self.checks_aliases = self._stored.edition > 1
         self._passed_over = 0
         self._lacking_contest = 0
         self._forms: list[SheetForm] = []
@@ -67,6 +69,17 @@ class _EarlierFolder(AuditFolder):
                 "that could not have read its plan"
             )
         return [contest]
+
+    def require_consent(self, verdict: Verdict, source: Path) -> None:
+        """The first release did not ask. The second did not know of every conflict."""
+        has_consent = self.consents or self.inputs.accepted_conflicts
+        if verdict.conflicts and self._stored.edition > 1 and not has_consent:
+            raise InputError(
+                f"{source}: the plan conflicts with this file:",
+                *(f"  {conflict}" for conflict in verdict.conflicts),
+                "Make the plan again, and start a new audit. If the plan is right, "
+                "`audit check --accept-conflicts` goes on, and shows this beside the result.",
+            )
 
     def manifest(self, contests: Sequence[Verified]) -> Manifest:
         paths, [contest] = self._manifests(), contests
@@ -140,7 +153,7 @@ class _EarlierFolder(AuditFolder):
                 f"{counted(self._lacking_contest, 'card')}, for a blank. Where the record has the "
                 "contest, that is now the worst score, so this corrected result may differ."
             )
-        return Caveats((), self.asks_consent, tuple(assumptions), tuple(notes))
+        return Caveats(assumptions=tuple(assumptions), notes=tuple(notes))
 
     def _doubts(self, contests: Sequence[Verified]) -> Iterator[str]:
         """What its release guessed, and an audit started today would not."""
@@ -156,7 +169,10 @@ class _EarlierFolder(AuditFolder):
             elif election.records is not None:
                 refuse_look_alikes(election, self.inputs.records.name)
         except InputError as error:
-            yield f"The audit's release guessed rightly where a new audit would stop: {error}"
+            doubt = re.split(r"\. If |; correct ", str(error).replace(f"{self.path}{os.sep}", ""))[
+                0
+            ]
+            yield f"The audit's release guessed rightly where a new audit would stop: {doubt}."
         names = SheetNames(election, {})
         guessed = {
             f"{text!r} means {name}"
