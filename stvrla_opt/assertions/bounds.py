@@ -4,7 +4,6 @@ A bound sorts the rankings into those that it leaves out, counts at the first wi
 value, and counts in full. The assertions' scores and the search's sums both come from that sort.
 """
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +20,6 @@ class Tally(NamedTuple):
 
     discounted: int
     in_full: int
-
-    def at(self, transfer_value: Fraction) -> Fraction:
-        return self.in_full + transfer_value * self.discounted
 
 
 def sort_lower(
@@ -58,30 +54,6 @@ def tally(ballots: Ballots, sorting: Sorting) -> Tally:
 
 def l_basic(ballots: Ballots, candidate: int) -> int:
     return ballots.total(ballots.first_for(candidate))
-
-
-def u_basic(ballots: Ballots, candidate: int) -> int:
-    return ballots.total(ballots.prefers(candidate, frozenset()))
-
-
-def u_comp(ballots: Ballots, candidate: int, other: int) -> int:
-    return ballots.total(ballots.prefers(candidate, frozenset({other})))
-
-
-def l_elim(ballots: Ballots, candidate: int, out: frozenset[int]) -> int:
-    return tally(ballots, sort_lower(ballots, candidate, out)).in_full
-
-
-def u_complex(
-    ballots: Ballots,
-    candidate: int,
-    other: int,
-    seated: int,
-    transfer_value: Fraction,
-    greater: frozenset[int],
-) -> Fraction:
-    standing = (greater - {seated}) | {other}
-    return tally(ballots, sort_upper(ballots, candidate, standing, seated)).at(transfer_value)
 
 
 def u_comp_matrix(ballots: Ballots, among: Mask) -> NDArray[np.float64]:

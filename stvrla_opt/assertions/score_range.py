@@ -7,7 +7,7 @@ from stvrla_opt.assertions.scoring import (
     ONE,
     SCALED,
     VOTE,
-    Source,
+    ValueSource,
     Weights,
     drops_empty_surplus,
     resumes,
@@ -17,10 +17,10 @@ from stvrla_opt.assertions.scoring import (
 from stvrla_opt.assertions.terms import Pile
 from stvrla_opt.rules import Rules
 
-Bounds = tuple[int, int, int, int]
+_Extremes = tuple[int, int, int, int]
 """The least and greatest score, and those of (this case's score) - (the first case's)."""
 
-_NOTHING: Bounds = (0, 0, 0, 0)
+_NOTHING: _Extremes = (0, 0, 0, 0)
 
 
 class ScoreRange:
@@ -30,12 +30,12 @@ class ScoreRange:
         self._rules, self._moments, self._weights = rules, moments, weights
         self._piles = {pile.candidate: pile for pile in piles}
         self._watched = [m.seated.union(at) for m, at in zip(moments, weights, strict=True)]
-        self._known: dict[tuple[int, Source, int | None], Bounds] = {}
+        self._known: dict[tuple[int, ValueSource, int | None], _Extremes] = {}
 
     def bounds(self) -> tuple[int, int]:
         return self._with_anyone(0, None)[:2]
 
-    def _with_anyone(self, time: int, source: Source) -> Bounds:
+    def _with_anyone(self, time: int, source: ValueSource) -> _Extremes:
         if time == len(self._moments):
             return _NOTHING
         if (time, source, None) not in self._known:
@@ -44,7 +44,7 @@ class ScoreRange:
             self._known[time, source, None] = min(lows), max(highs), min(falls), max(rises)
         return self._known[time, source, None]
 
-    def _later(self, holder: int, time: int, source: Source) -> Bounds:
+    def _later(self, holder: int, time: int, source: ValueSource) -> _Extremes:
         """A ballot keeps its holder for as long as the holder is sure and nobody joins."""
         moments = self._moments
         for later in range(time + 1, len(moments)):
@@ -55,7 +55,7 @@ class ScoreRange:
                 return self._with(holder, later, source)
         return _NOTHING
 
-    def _with(self, holder: int, time: int, source: Source) -> Bounds:
+    def _with(self, holder: int, time: int, source: ValueSource) -> _Extremes:
         if (time, source, holder) in self._known:
             return self._known[time, source, holder]
         moment, elsewhere = self._moments[time], self._later(holder, time, source)
@@ -81,7 +81,7 @@ class ScoreRange:
         self._known[time, source, holder] = low, high, fall, rise
         return low, high, fall, rise
 
-    def _passed_on(self, pile: Pile, time: int, multiplier: int) -> Bounds:
+    def _passed_on(self, pile: Pile, time: int, multiplier: int) -> _Extremes:
         rules, back = self._rules, resumes(self._moments, time, pile.candidate)
         options = []
         for end, rate in enumerate(_ends(pile)):
@@ -104,7 +104,7 @@ class ScoreRange:
         return low, high, min(fall, other[2]), max(rise, other[3])
 
 
-def _scaled(onward: Bounds, pile: Pile, rate: int) -> Bounds:
+def _scaled(onward: _Extremes, pile: Pile, rate: int) -> _Extremes:
     """The bounds once the pile's transfer value, which is `rate` in this case, is applied."""
     low, high, fall, rise = onward
     if pile.is_varied:

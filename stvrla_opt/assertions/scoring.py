@@ -32,9 +32,9 @@ Integers = NDArray[np.int64]
 Weights = Sequence[Mapping[int, int]]
 """For each moment, the weight on each candidate's tally."""
 
-Source = tuple[int, int] | None
+ValueSource = tuple[int, int] | None
 """None for a ballot at full value. Else the pile that last set its value, and which end."""
-SCALED: Source = (-1, 0)
+SCALED: ValueSource = (-1, 0)
 """A transferred ballot whose score is in proportion to its value, and is given per unit."""
 
 
@@ -51,7 +51,7 @@ def resumes(moments: Sequence[Moment], time: int, winner: int) -> int:
     return time
 
 
-def source_after(rules: Rules, winner: int, end: int) -> Source:
+def source_after(rules: Rules, winner: int, end: int) -> ValueSource:
     if rules.resets_values:
         return winner, end
     return SCALED if rules.floors_parcels else None
@@ -104,13 +104,13 @@ class Scorer:
         self._holdings, self._holders = holdings, holdings >> HOLDER
         self._flags: list[int] = np.bitwise_or.reduce(np.maximum(holdings, 0), axis=1).tolist()
         self._nothing = np.zeros((len(cases), holdings.shape[1]), np.int64)
-        self._known: dict[tuple[int, Source], Integers] = {}
+        self._known: dict[tuple[int, ValueSource], Integers] = {}
 
     def scores(self) -> Integers:
         """A row for each case, and a column for each class."""
         return self._onward(0, None)
 
-    def _onward(self, time: int, source: Source) -> Integers:
+    def _onward(self, time: int, source: ValueSource) -> Integers:
         """What a ballot that is in no waiting pile scores from this moment on."""
         if time == len(self._moments):
             return self._nothing
@@ -124,7 +124,12 @@ class Scorer:
         return self._known[time, source]
 
     def _with(
-        self, holder: int, time: int, source: Source, held: NDArray[np.intp], elsewhere: Integers
+        self,
+        holder: int,
+        time: int,
+        source: ValueSource,
+        held: NDArray[np.intp],
+        elsewhere: Integers,
     ) -> Integers:
         """The scores of one holder's ballots, which would score `elsewhere` if it lacked them."""
         flags, any_flags = self._holdings[time].take(held), self._flags[time]

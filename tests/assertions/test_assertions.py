@@ -26,6 +26,13 @@ def assertion(statement, election):
     return Assertion(1, statement, Contest.of(election), 0.0, 0)
 
 
+def upper(ballots, candidate, standing, seated=None, transfer_value=1):
+    """U_basic, U_comp or U_complex."""
+    sorting = bounds.sort_upper(ballots, candidate, frozenset(standing), seated)
+    discounted, in_full = bounds.tally(ballots, sorting)
+    return in_full + transfer_value * discounted
+
+
 def margin(statement, election):
     return assertion(statement, election).margin_on(election)
 
@@ -42,10 +49,10 @@ def test_example_1_counts_as_in_the_paper():
 def test_example_1_bounds():
     ballots = Ballots.of(example("example-1"))
     assert [bounds.l_basic(ballots, c) for c in range(4)] == [9001, 3000, 5000, 4000]
-    assert [bounds.u_basic(ballots, c) for c in range(4)] == [13001, 7000, 16001, 12000]
-    assert bounds.u_comp(ballots, C2, C4) == 3000
-    assert bounds.u_comp(ballots, C3, C1) == 8000
-    assert bounds.l_elim(ballots, C3, frozenset({C2})) == 8000
+    assert [upper(ballots, c, NOBODY) for c in range(4)] == [13001, 7000, 16001, 12000]
+    assert upper(ballots, C2, {C4}) == 3000
+    assert upper(ballots, C3, {C1}) == 8000
+    assert bounds.tally(ballots, bounds.sort_lower(ballots, C3, frozenset({C2}))) == (0, 8000)
 
 
 def test_example_1_relation_gives_non_winners_g_and_o():
@@ -63,9 +70,9 @@ def test_example_2_needs_the_transfer_value():
     """The 4 ballots that reach c1 after it is seated keep their full value."""
     election = example("example-2")
     ballots = Ballots.of(election)
-    assert bounds.u_complex(ballots, C2, C4, C1, Fraction(2, 3), NOBODY) == 20 + 4 + 2
-    assert bounds.u_complex(ballots, C2, C4, C1, Fraction(3, 10), NOBODY) == 9 + 4 + 2
-    assert bounds.u_complex(ballots, C2, C4, C1, Fraction(3, 10), frozenset({C3})) == 9 + 2
+    assert upper(ballots, C2, {C4}, C1, Fraction(2, 3)) == 20 + 4 + 2
+    assert upper(ballots, C2, {C4}, C1, Fraction(3, 10)) == 9 + 4 + 2
+    assert upper(ballots, C2, {C3, C4}, C1, Fraction(3, 10)) == 9 + 2
     assert margin(NeverLoses("AG", C4, C2), election) == 20 - 36
     assert margin(NeverLoses("NL", C4, C2, C1, Fraction(2, 3)), election) == 20 - 26
     assert margin(NeverLoses("NL", C4, C2, C1, Fraction(3, 10)), election) == 20 - 15

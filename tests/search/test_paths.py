@@ -1,6 +1,7 @@
 """The path search, partial plans, and `solve` as a whole."""
 
 import gc
+import math
 from dataclasses import replace
 
 import pytest
@@ -9,8 +10,12 @@ from benchmarks.common import baseline, election_of
 from stvrla_opt import Election, InputError, read_election, solve, verify
 from stvrla_opt.collector import SELDOM
 from stvrla_opt.search.effort import Budget, Effort
+from stvrla_opt.search.paths.explore import Exploration
+from stvrla_opt.search.paths.tallies import Tallies
+from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.request import Request
 from stvrla_opt.search.solving import Solver
+from stvrla_opt.search.upset import find_upset
 from tests.elections import example, random_election
 
 
@@ -160,6 +165,52 @@ def test_only_the_clock_and_not_the_budget_of_work_cuts_a_search_short():
     hurried = Budget(1e7, Effort(time_limit=1e-9))
     assert not hurried.affords(4e6)
     assert hurried.effort.cut_short
+
+
+def test_a_lead_makes_a_hopeless_exploration_fail_sooner_and_changes_no_margin():
+    blind = led = 0
+    for seed in range(6):
+        solver = Solver(random_election(seed, 7, seats=3), Request())
+        task, target = solver.task, 2.0 * solver.most_changed + 1
+        tallies = Tallies(task, Work(task, Budget(math.inf)), target)
+
+        def explored(floor, lead=(), tallies=tallies, task=task):
+            run = Exploration(tallies, frozenset(task.winners), frozenset(), math.inf, floor, lead)
+            run.run(lambda: False)
+            return run
+
+        first = explored(0.0)
+        lead = [step for _, step in first.blocking_path()]
+        assert explored(0.0, lead).margin == pytest.approx(first.margin)
+        blind += explored(first.margin).size
+        led += explored(first.margin, lead).size
+    assert led < blind / 2
+
+
+def test_the_search_stops_where_no_card_is_worth_more_work(monkeypatch):
+    election = example("three-seats")
+    usual = solve(election)
+    monkeypatch.setattr("stvrla_opt.search.paths.work._WORK_PER_CARD", 1)
+    monkeypatch.setattr("stvrla_opt.search.paths.work._WORK_PER_RANKING", 0)
+    grudged = solve(election)
+    assert grudged.status == "full"
+    assert grudged.margin < usual.margin / 2
+
+
+def test_a_proof_ends_the_search_for_an_upset_only_if_it_leaves_no_room(monkeypatch):
+    looks = []
+
+    def spy(*arguments, work, **options):
+        looks.append(work)
+        return find_upset(*arguments, work=work, **options)
+
+    monkeypatch.setattr("stvrla_opt.search.methods.find_upset", spy)
+    wide = Election.from_rankings("ABC", {("A",): 9000, ("B",): 7000, ("C",): 4000})
+    assert solve(wide).floor.changed == 1501
+    assert 1.0 not in looks
+    narrow = Election.from_rankings("ABC", {("A",): 90, ("B",): 70, ("C",): 40})
+    assert solve(narrow).floor.changed == 16
+    assert 1.0 in looks
 
 
 def test_python_callers_get_the_quicker_collector_and_then_their_own_again(monkeypatch):

@@ -17,7 +17,7 @@ from stvrla_opt.rules.coverage import PAIRS
 from stvrla_opt.search.pairs.relation import AlwaysGreater
 from stvrla_opt.search.task import LEAST_MARGIN, Attempt, Task, numbered
 
-Case = tuple[Statement, ...]
+PairCase = tuple[Statement, ...]
 """An argument's main assertion, then its supports."""
 
 
@@ -28,7 +28,7 @@ class PairEngine:
         self.size = len(self.contest.candidates)
         self.first = np.array([bounds.l_basic(self.ballots, c) for c in range(self.size)])
         self._ahead = bounds.u_comp_matrix(self.ballots, self.ballots.valid)
-        self.greedy: dict[str, list[Case] | None] = {}
+        self.greedy: dict[str, list[PairCase] | None] = {}
         self._exact = cache(task.margin)
         self._pile = cache(self._pile_sums)
         self._lower = cache(
@@ -99,12 +99,12 @@ class PairEngine:
         scale = 10**self.task.places
         return Fraction(math.ceil(value * scale) if up else math.floor(value * scale), scale)
 
-    def left_open(self, cases: Iterable[Case]) -> list[Pair]:
+    def left_open(self, cases: Iterable[PairCase]) -> list[Pair]:
         closed = {pair for main, *_ in cases for pair in pairs_ruled_out(main, self.size)}
         return [pair for pair in self.other_pairs if pair not in closed]
 
     def attempt(
-        self, method: str, cases: Sequence[Case], solver: SolverReport | None = None
+        self, method: str, cases: Sequence[PairCase], solver: SolverReport | None = None
     ) -> Attempt:
         """The plan that these arguments make, or the pairs that they leave open."""
         if open_pairs := self.left_open(cases):

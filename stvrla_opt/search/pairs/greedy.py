@@ -8,17 +8,17 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
-from stvrla_opt.search.pairs.engine import Case, PairEngine
+from stvrla_opt.search.pairs.engine import PairCase, PairEngine
 from stvrla_opt.search.task import LEAST_MARGIN
 
 _STEP = Fraction(1, 100)
 
 
-def general(engine: PairEngine) -> list[Case]:
+def general(engine: PairEngine) -> list[PairCase]:
     """Figures 1 and 2. It goes on past a pair that it cannot rule out, so as to name them all."""
     relation = engine.always_greater()
     non_winners = relation.non_winners(2)
-    cases: list[Case] = [
+    cases: list[PairCase] = [
         (NeverLoses("AG", winner, loser),)
         for loser in sorted(non_winners)
         for winner in relation.clearest_over(loser)[:2]
@@ -27,7 +27,7 @@ def general(engine: PairEngine) -> list[Case]:
     for pair in engine.other_pairs:
         if pair & non_winners:
             continue
-        options: list[Case] = []
+        options: list[PairCase] = []
         for other in sorted(engine.contest.everyone - pair):
             less = relation.less_than(other)
             for seated, loser in (sorted(pair), sorted(pair, reverse=True)):
@@ -45,13 +45,13 @@ def general(engine: PairEngine) -> list[Case]:
     return cases
 
 
-def two_quota(engine: PairEngine) -> list[Case] | None:
+def two_quota(engine: PairEngine) -> list[PairCase] | None:
     if min(engine.first[list(engine.task.winners)]) < engine.task.election.quota:
         return None
     return [(InitialQuota(winner),) for winner in engine.task.winners]
 
 
-def one_quota(engine: PairEngine) -> list[Case] | None:
+def one_quota(engine: PairEngine) -> list[PairCase] | None:
     """Raise the bound on the first winner's transfer value until the cost starts to rise."""
     seated, second = sorted(engine.task.winners, key=lambda winner: -engine.first[winner])
     votes, papers = engine.pile_size(seated)
@@ -60,7 +60,7 @@ def one_quota(engine: PairEngine) -> list[Case] | None:
         return None
     ceiling = engine.contest.transfer_ceiling
     high = engine.rounded(surplus / papers if papers else 1, up=True)
-    best: list[Case] = [(InitialQuota(seated),)]
+    best: list[PairCase] = [(InitialQuota(seated),)]
     best_margin = 0.0
     while high < ceiling:
         high = min(high + _STEP, ceiling)
@@ -76,9 +76,9 @@ def one_quota(engine: PairEngine) -> list[Case] | None:
     return best
 
 
-def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -> list[Case]:
+def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -> list[PairCase]:
     """IQ, and an argument for each loser whom the second winner can be shown to beat."""
-    given: Case = (InitialQuota(seated),)
+    given: PairCase = (InitialQuota(seated),)
     cases = [given]
     if high < engine.contest.transfer_ceiling:
         given += (TransferBound("UT", seated, high),)
@@ -92,7 +92,7 @@ def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -
         greater = relation.greater_than(loser) - {second}
         supports = [always(second, o) for o in less] + [always(g, loser) for g in greater]
         supports.sort(key=lambda support: (engine.margin(support), support.winner, support.loser))
-        options: list[Case] = [(always(second, loser), *given)]
+        options: list[PairCase] = [(always(second, loser), *given)]
         # Blom et al. leave G and O open here: drop the weakest support while it is the dearest.
         for dropped in range(len(supports) + 1):
             kept = supports[dropped:]
@@ -109,14 +109,14 @@ def _given_bound(engine: PairEngine, seated: int, second: int, high: Fraction) -
     return cases
 
 
-METHODS: dict[str, Callable[[PairEngine], list[Case] | None]] = {
+METHODS: dict[str, Callable[[PairEngine], list[PairCase] | None]] = {
     "general": general,
     "one-quota": one_quota,
     "two-quota": two_quota,
 }
 
 
-def greedy_cases(engine: PairEngine, method: str) -> list[Case] | None:
+def greedy_cases(engine: PairEngine, method: str) -> list[PairCase] | None:
     """One method's arguments, found once for its own plan and for the cover's pool."""
     if method not in engine.greedy:
         engine.greedy[method] = METHODS[method](engine)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
 from stvrla_opt.plan.proofs import Pair
-from stvrla_opt.search.pairs.engine import Case, PairEngine
+from stvrla_opt.search.pairs.engine import PairCase, PairEngine
 from stvrla_opt.search.pairs.relation import AlwaysGreater
 from stvrla_opt.search.task import LEAST_MARGIN
 
@@ -17,15 +17,15 @@ _POOLED_LEVELS = (1, 0.75, 0.5)
 """Shares of the best margin. In a pooled audit, a smaller margin with less spread can cost less."""
 
 
-def best_pool(engine: PairEngine) -> list[Case]:
+def best_pool(engine: PairEngine) -> list[PairCase]:
     """Sweep the margin by bisection, and return the arguments at the highest that covers."""
     low, high = LEAST_MARGIN, 2.0 * engine.contest.cards
-    if _Level(engine, low).covers():
+    if _AtMargin(engine, low).covers():
         while high - low > max(_PRECISION * low, LEAST_MARGIN):
             middle = (low + high) / 2
-            low, high = (middle, high) if _Level(engine, middle).covers() else (low, middle)
+            low, high = (middle, high) if _AtMargin(engine, middle).covers() else (low, middle)
     shares = _POOLED_LEVELS if engine.task.settings.is_pooled else (1,)
-    levels = (_Level(engine, max(share * low, LEAST_MARGIN)) for share in shares)
+    levels = (_AtMargin(engine, max(share * low, LEAST_MARGIN)) for share in shares)
     return list(dict.fromkeys(case for level in levels for case in level.cases()))
 
 
@@ -36,18 +36,18 @@ class _Premise:
     seated: int
     high: Fraction
     low: Fraction | None
-    given: Case
+    given: PairCase
     relation: AlwaysGreater
 
 
-class _Level:
+class _AtMargin:
     """The arguments whose assertions all have a margin of at least `least`."""
 
     def __init__(self, engine: PairEngine, least: float) -> None:
         self.engine, self.least = engine, least
         self.relation = engine.always_greater(least)
         self._premises: dict[int, list[_Premise]] = {}
-        self.simple: list[Case] = [
+        self.simple: list[PairCase] = [
             (InitialQuota(winner),) for winner in engine.task.winners if self._has_quota(winner)
         ]
         for loser in range(engine.size):
@@ -57,7 +57,7 @@ class _Level:
     def covers(self) -> bool:
         return all(next(self._mains(pair), None) for pair in self.engine.left_open(self.simple))
 
-    def cases(self) -> Iterator[Case]:
+    def cases(self) -> Iterator[PairCase]:
         yield from self.simple
         for pair in self.engine.left_open(self.simple):
             for main, premise in self._mains(pair):
@@ -109,7 +109,7 @@ class _Level:
 
     def _first_round(self, seated: int) -> Iterator[_Premise]:
         """The tightest affordable bounds on the transfer value, with and without the lower."""
-        given: Case = (InitialQuota(seated),)
+        given: PairCase = (InitialQuota(seated),)
         high = self.engine.contest.transfer_ceiling
         if upper := self._transfer_bound(seated, above=True):
             given, high = (*given, upper), upper.bound
@@ -143,7 +143,7 @@ class _Level:
                     main = leaner
         return main
 
-    def _case(self, main: NeverLoses, premise: _Premise) -> Case:
+    def _case(self, main: NeverLoses, premise: _Premise) -> PairCase:
         def always(winner: int, loser: int) -> NeverLoses:
             if self.relation.holds(winner, loser):
                 return NeverLoses("AG", winner, loser)

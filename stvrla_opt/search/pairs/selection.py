@@ -8,13 +8,13 @@ from stvrla_opt.plan import SolverReport
 from stvrla_opt.plan.proofs import Pair, pairs_ruled_out
 from stvrla_opt.risk import audit_cost
 from stvrla_opt.search.cover import CoverModel, CoverProblem
-from stvrla_opt.search.pairs.engine import Case, PairEngine
+from stvrla_opt.search.pairs.engine import PairCase, PairEngine
 from stvrla_opt.search.pairs.greedy import METHODS, greedy_cases
 from stvrla_opt.search.pairs.pool import best_pool
 from stvrla_opt.search.task import LEAST_MARGIN, Attempt
 
 
-def whole_pool(engine: PairEngine) -> list[Case]:
+def whole_pool(engine: PairEngine) -> list[PairCase]:
     """The swept arguments, and the greedy ones so that the cover can do no worse than they."""
     greedy = [case for method in METHODS for case in greedy_cases(engine, method) or ()]
     cases = dict.fromkeys([*best_pool(engine), *greedy])
@@ -22,7 +22,7 @@ def whole_pool(engine: PairEngine) -> list[Case]:
 
 
 class PairCover:
-    def __init__(self, engine: PairEngine, pool: Sequence[Case]) -> None:
+    def __init__(self, engine: PairEngine, pool: Sequence[PairCase]) -> None:
         self.engine, self.pool = engine, pool
         self.statements = list(dict.fromkeys(statement for case in pool for statement in case))
         self.needs: dict[Pair, list[int]] = {pair: [] for pair in engine.other_pairs}

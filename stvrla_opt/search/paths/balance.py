@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Votes
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.cases import corners, slopes, span, trials
 from stvrla_opt.search.paths.evaluation import (
-    Case,
     Evaluation,
-    Floats,
-    Flow,
-    Flows,
+    PileCase,
+    PileFlow,
+    PileFlows,
     as_multiplier,
     trimmed,
 )
@@ -43,7 +43,7 @@ class Closure:
     """With every transfer value at its whole range, and no multipliers."""
     at: tuple[int, ...]
     surpluses: tuple[Surplus, ...]
-    cases: tuple[Case, ...]
+    cases: tuple[PileCase, ...]
 
     def statements(self) -> tuple[PathStatement, ...]:
         parcels = trimmed(replace(self.statement, piles=self.cases[0])).parcels
@@ -111,7 +111,9 @@ class _Forms:
             s.winner: 0.5 if s.winner in unsure else s.position for s in closure.surpluses
         }
         self.barred = tallies.surpluses.never_favoured(closure.surpluses)
-        self.flows = Flows(self.evaluation, {s.winner: float(s.likely) for s in closure.surpluses})
+        self.flows = PileFlows(
+            self.evaluation, {s.winner: float(s.likely) for s in closure.surpluses}
+        )
         self.losses: dict[int, float] = {}
         """What it costs the margin to take each ballot of a pile at the worse end of the range."""
         self.sizes: dict[int, float] = {}
@@ -122,7 +124,7 @@ class _Forms:
 
         many = len(closure.surpluses) > _MOST_CORNERED
 
-        def note(winner: int, flow: Flow) -> float:
+        def note(winner: int, flow: PileFlow) -> float:
             surplus = self.surpluses[winner]
             if surplus.width:
                 self.losses[winner] = scale * surplus.width * flow.loss(self.positions[winner])
@@ -161,12 +163,12 @@ class _Forms:
         """Unsure ballots and rounding tilt the sum, so it is levelled by the cases' slopes."""
         balanced, tilts = frozenset(chosen), dict.fromkeys(chosen, 0.0)
 
-        def choose(winner: int, flow: Flow) -> float:
+        def choose(winner: int, flow: PileFlow) -> float:
             if winner in balanced:
                 return self._allowed(winner, flow.mean() + tilts[winner])
             return self._allowed(winner, flow.quantile(self.positions[winner]))
 
-        tried: list[tuple[float, tuple[Case, ...], Floats]] = []
+        tried: list[tuple[float, tuple[PileCase, ...], Floats]] = []
         for _ in range(_MOST_LEVELLINGS):
             multipliers = self.flows.multipliers(choose)
             piles = [

@@ -8,7 +8,8 @@ from itertools import product
 import numpy as np
 
 from stvrla_opt.assertions.terms import Pile
-from stvrla_opt.search.paths.evaluation import Case, Floats
+from stvrla_opt.risk.functions import Floats
+from stvrla_opt.search.paths.evaluation import PileCase
 
 Depths = Mapping[int, float]
 """For piles that may be tried on both sides: how far below 0, without widening the scores."""
@@ -16,7 +17,7 @@ Depths = Mapping[int, float]
 _PLACES = 3
 
 
-def corners(piles: Sequence[Pile], balanced: frozenset[int]) -> tuple[Case, ...]:
+def corners(piles: Sequence[Pile], balanced: frozenset[int]) -> tuple[PileCase, ...]:
     choices = (
         (pile._replace(high=pile.low), pile._replace(low=pile.high))
         if pile.candidate in balanced
@@ -39,7 +40,7 @@ def span(piles: Iterable[Pile], depths: Depths) -> float:
     )
 
 
-def trials(piles: Sequence[Pile], balanced: frozenset[int], depths: Depths) -> tuple[Case, ...]:
+def trials(piles: Sequence[Pile], balanced: frozenset[int], depths: Depths) -> tuple[PileCase, ...]:
     """A first case; and then each value in turn, varied so far that the cases span all."""
     tried = [pile for pile in piles if pile.candidate in balanced]
     # A second side costs a case, so it goes only to the piles that gain most by it.
@@ -70,7 +71,7 @@ def _centred(pile: Pile, both: Depths) -> Pile:
     return pile._replace(trial=centre, centre=centre)
 
 
-def slopes(cases: Sequence[Case], sums: Floats, balanced: frozenset[int]) -> dict[int, float]:
+def slopes(cases: Sequence[PileCase], sums: Floats, balanced: frozenset[int]) -> dict[int, float]:
     """How the sum rises with each balanced pile's transfer value."""
     found = {}
     for piles in zip(*cases, strict=True):

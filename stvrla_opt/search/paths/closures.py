@@ -11,8 +11,8 @@ import numpy as np
 from stvrla_opt.assertions.moments import NOBODY, Moment, holder_sequences
 from stvrla_opt.assertions.terms import Claim, Votes
 from stvrla_opt.plan.proofs import Event
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.balance import Closure, close
-from stvrla_opt.search.paths.evaluation import Floats
 from stvrla_opt.search.paths.steps import NextStep, Steps
 from stvrla_opt.search.paths.tallies import QUOTA, Tallies
 from stvrla_opt.search.paths.transfer_values import Seatings
@@ -25,7 +25,7 @@ _CLAIM_PRICE = 0.004
 """The share of margin that one more claim must gain, since it is harder to read."""
 
 
-class Objection(NamedTuple):
+class Counterclaim(NamedTuple):
     """A claim that the path contradicts, with the margin that the records give it."""
 
     margin: float
@@ -160,7 +160,7 @@ class Closures:
         history: tuple[Event, ...],
         event: Event,
         to_beat: float,
-        others: Iterable[Objection] = (),
+        others: Iterable[Counterclaim] = (),
     ) -> Closure | None:
         path = tuple(each.moment for each in (*history, event))
         own = self.objections(history, event)
@@ -194,20 +194,22 @@ class Closures:
             self._closures[key] = close(self.tallies, path, claims, hope)
         return self._closures[key]
 
-    def objections(self, history: Sequence[Event], event: Event) -> list[Objection]:
+    def objections(self, history: Sequence[Event], event: Event) -> list[Counterclaim]:
         """The claims against an event, likeliest first."""
         return self._objections(seatings_of(history), event, len(history))
 
-    def _event_objections(self, seatings: Seatings, event: Event, time: int) -> list[Objection]:
+    def _event_objections(self, seatings: Seatings, event: Event, time: int) -> list[Counterclaim]:
         bounds = self.tallies.view(seatings, event.moment._replace(seated=NOBODY)).likely
         pairs = self.steps.contradictions(seatings, event, bounds)
         margins = sorted(((bounds.margin(*pair), pair) for pair in pairs), reverse=True)
         self.tallies.work.count("step")
         return [
-            Objection(margin, _claim_at(time, *pair)) for margin, pair in margins[:_MOST_CLAIMS]
+            Counterclaim(margin, _claim_at(time, *pair)) for margin, pair in margins[:_MOST_CLAIMS]
         ]
 
-    def _larger_surpluses(self, history: tuple[Event, ...], step: NextStep) -> Iterator[Objection]:
+    def _larger_surpluses(
+        self, history: tuple[Event, ...], step: NextStep
+    ) -> Iterator[Counterclaim]:
         """That another waiting surplus is larger than the one which the step moves."""
         if step.kind != "transfer":
             return
@@ -224,10 +226,10 @@ class Closures:
         first_time, first_bounds = seats.pop(first)
         for winner, (time, bounds) in sorted(seats.items()):
             claim = Claim(Votes(time, frozenset({winner})), Votes(first_time, step.candidates))
-            yield Objection(bounds.lower[winner] - first_bounds.upper[first], claim)
+            yield Counterclaim(bounds.lower[winner] - first_bounds.upper[first], claim)
 
     def _combination(
-        self, path: Sequence[Moment], objections: Sequence[Objection]
+        self, path: Sequence[Moment], objections: Sequence[Counterclaim]
     ) -> tuple[float, tuple[Claim, ...]]:
         """The small weights that promise most. Claims help where their ranges do not add up."""
         claims = tuple(objection.claim for objection in objections)

@@ -13,16 +13,16 @@ from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.score_range import ScoreRange
 from stvrla_opt.assertions.scoring import VOTE, resumes
 from stvrla_opt.assertions.terms import Pile
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task
 
-Floats = NDArray[np.float64]
-Case = tuple[Pile, ...]
+PileCase = tuple[Pile, ...]
 
 _MULTIPLIER_PLACES = 3
 
 
-class Flow(NamedTuple):
+class PileFlow(NamedTuple):
     """How one pile's ballots go on to score, as if nothing were unsure."""
 
     scores: Floats
@@ -87,7 +87,7 @@ class Evaluation:
         self._offsets: dict[tuple[Decimal, ...], tuple[float, float]] = {}
         work.count("classes")
 
-    def sums(self, cases: Sequence[Case]) -> Floats:
+    def sums(self, cases: Sequence[PileCase]) -> Floats:
         """The sum of the scores under each case. The cases must agree on the multipliers."""
         scores = self.statement.class_scores(self.contest, self.classes, cases)
         per_valid, constant = self._offsets_of(cases[0])
@@ -96,7 +96,7 @@ class Evaluation:
         sums: Floats = np.einsum("ij,j", scores, self.cards) / VOTE
         return sums + per_valid * self._valid + constant
 
-    def widths(self, cases: Sequence[Case]) -> Floats:
+    def widths(self, cases: Sequence[PileCase]) -> Floats:
         """The width of the range of scores under each case."""
         rules, moments, weights = self.contest.rules, self.statement.moments, self.statement.weights
         ranges = (ScoreRange(rules, moments, weights, case).bounds() for case in cases)
@@ -107,7 +107,7 @@ class Evaluation:
         self.work.count("pile ranged", len(cases) * (1 + len(cases[0])))
         return np.array([max(width, 1e-9) for width in widths])
 
-    def _offsets_of(self, case: Case) -> tuple[float, float]:
+    def _offsets_of(self, case: PileCase) -> tuple[float, float]:
         multipliers = tuple(pile.multiplier for pile in case)
         if multipliers not in self._offsets:
             per_valid, constant = replace(self.statement, piles=case).offsets(self.contest)
@@ -115,7 +115,7 @@ class Evaluation:
         return self._offsets[multipliers]
 
 
-class Flows:
+class PileFlows:
     """An assertion's ballots, followed through its piles at these transfer values."""
 
     def __init__(self, evaluation: Evaluation, rates: Mapping[int, float]) -> None:
@@ -145,13 +145,13 @@ class Flows:
                 gains = by_holder[holders]
             self._stages.append(_Stage(piles, gains))
 
-    def multipliers(self, choose: Callable[[int, Flow], float]) -> dict[int, float]:
+    def multipliers(self, choose: Callable[[int, PileFlow], float]) -> dict[int, float]:
         """One for each pile, chosen from the last back to the first."""
         onward, multipliers = np.zeros(self._size), {}
         for piles, gains in reversed(self._stages):
             for winner, held, shares, size in piles:
                 scores = onward[held]
-                multiplier = multipliers[winner] = choose(winner, Flow(scores, shares, size))
+                multiplier = multipliers[winner] = choose(winner, PileFlow(scores, shares, size))
                 rate = 0 if self._resets else self._rates[winner]
                 onward[held] = multiplier + rate * (scores - multiplier) * (shares > 0)
             if gains is not None:

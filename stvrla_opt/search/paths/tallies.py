@@ -12,7 +12,7 @@ from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.parcels import Codes, Route, routes_of
 from stvrla_opt.assertions.path import Parcels, PathStatement
 from stvrla_opt.assertions.scoring import VOTE, Scorer
-from stvrla_opt.search.paths.evaluation import Floats
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.transfer_values import Seatings, TransferValues
 from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task

@@ -13,11 +13,11 @@ from stvrla_opt.assertions.moments import Moment, last_before_move
 from stvrla_opt.assertions.path import Parcels, PathStatement
 from stvrla_opt.assertions.scoring import VOTE
 from stvrla_opt.assertions.terms import RATE_PLACES, Pile
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.evaluation import (
-    Case,
     Evaluation,
-    Floats,
-    Flows,
+    PileCase,
+    PileFlows,
     as_multiplier,
     trimmed,
 )
@@ -124,7 +124,7 @@ class TransferValues:
 
     def _tighten(
         self,
-        bounds: dict[int, Case],
+        bounds: dict[int, PileCase],
         evaluation: Evaluation,
         earlier: Sequence[Surplus],
         likely: Decimal,
@@ -134,7 +134,7 @@ class TransferValues:
             return
         winner = bounds[1][-1].candidate
         rates = {winner: float(likely), **{s.winner: float(s.likely) for s in earlier}}
-        medians = Flows(evaluation, rates).multipliers(
+        medians = PileFlows(evaluation, rates).multipliers(
             lambda c, flow: 1 if c == winner else flow.quantile(0.5)
         )
         barred, grid = self.never_favoured(earlier), sorted({*self._grid, likely})
@@ -151,7 +151,7 @@ class TransferValues:
                 if sign * bound[-1].low > sign * bounds[sign][-1].low:
                     bounds[sign] = bound
 
-    def _bound(self, evaluation: Evaluation, cases: Sequence[Case], sums: Floats) -> Case:
+    def _bound(self, evaluation: Evaluation, cases: Sequence[PileCase], sums: Floats) -> PileCase:
         """The case between these that has the target margin, or else the loosest."""
         *earlier, (winner, _, _, sign, *_) = cases[0]
         grid = np.array([float(case[-1].low) for case in cases])
@@ -177,5 +177,5 @@ class TransferValues:
         return Decimal(rounding(value * 10**self._places)).scaleb(-self._places)
 
 
-def _tried(earlier: Case, winner: int, sign: int, values: Sequence[Decimal]) -> list[Case]:
+def _tried(earlier: PileCase, winner: int, sign: int, values: Sequence[Decimal]) -> list[PileCase]:
     return [(*earlier, Pile(winner, value, value, Decimal(sign))) for value in values]

@@ -11,7 +11,7 @@ QUOTA = END
 """Stands for the quota in a comparison. It indexes the spare last entry of a row of tallies."""
 
 
-class Lead(NamedTuple):
+class Ordering(NamedTuple):
     """Before the step at `place`, one tally must be above another."""
 
     place: int
@@ -23,7 +23,7 @@ class Lead(NamedTuple):
     """It holds already, and only orders two losers who both go out, which seldom matters."""
 
 
-def comparisons(tree: Tree, prefixes: list[TreePath], cap: int) -> Iterator[Lead]:
+def comparisons(tree: Tree, prefixes: list[TreePath], cap: int) -> Iterator[Ordering]:
     """Those that `cap` cards could undo. None is needed whose failure is itself an upset."""
     later: set[int] = set()  # those excluded later on the path
     soon: set[int] = set()  # of those, the ones who go before anyone else is seated
@@ -37,7 +37,7 @@ def comparisons(tree: Tree, prefixes: list[TreePath], cap: int) -> Iterator[Lead
                 continue
             if gap < (1 if QUOTA in (above, below) else 2) * cap:
                 incidental = excludes and gap >= 0 and above in later and below not in tree.must_win
-                yield Lead(place, above, below, gap, incidental)
+                yield Ordering(place, above, below, gap, incidental)
         if excludes:
             later.add(step.source)
             soon.add(step.source)

@@ -5,10 +5,11 @@ from numpy.typing import NDArray
 
 from stvrla_opt.counting.papers import next_holders
 from stvrla_opt.election import END, pad_rankings
-from stvrla_opt.search.upset.comparisons import QUOTA, Lead, comparisons
+from stvrla_opt.risk.functions import Floats
+from stvrla_opt.search.upset.comparisons import QUOTA, Ordering, comparisons
 from stvrla_opt.search.upset.moves import BLANK_ROW, Change, pair_up
 from stvrla_opt.search.upset.paths import TreePath, subsets
-from stvrla_opt.search.upset.tree import Floats, Piles, Tree
+from stvrla_opt.search.upset.tree import Piles, Tree
 
 _MOST_CONDITIONS = 1500
 _MOST_DONORS = 120
@@ -169,7 +170,7 @@ class Conditions:
         return _random_marks(*watched.shape) * watched
 
     def _choose_donors(
-        self, close: list[Lead], piles: list[Piles], first: NDArray[np.intp], sizes: Floats
+        self, close: list[Ordering], piles: list[Piles], first: NDArray[np.intp], sizes: Floats
     ) -> NDArray[np.intp]:
         """The largest classes, and those whose loss does most for the unmet conditions."""
         benefit = np.zeros(len(first))
@@ -183,7 +184,7 @@ class Conditions:
         best = np.argsort(-benefit[largest], kind="stable")[:_MOST_DONORS]
         return largest[np.union1d(best, np.arange(len(best)))]
 
-    def _new_rankings(self, close: list[Lead]) -> list[tuple[int, ...]]:
+    def _new_rankings(self, close: list[Ordering]) -> list[tuple[int, ...]]:
         """Rankings to add: some of those who need votes and one other, in order of leaving."""
         behind = [c for c in close if c.gap < 1 and c.above != QUOTA and not c.incidental]
         needy = list(dict.fromkeys(c.above for c in behind))[:_MOST_HELPED]

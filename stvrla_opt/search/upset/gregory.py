@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.upset.best import BestUpset
 from stvrla_opt.search.upset.conditions import Conditions
 from stvrla_opt.search.upset.hints import Hint, steps_of
@@ -11,7 +12,7 @@ from stvrla_opt.search.upset.moves import apply
 from stvrla_opt.search.upset.paths import CheapestPaths, TreePath
 from stvrla_opt.search.upset.plain import offer_plain_upset
 from stvrla_opt.search.upset.programme import Programme, Solution, relax, round_up
-from stvrla_opt.search.upset.tree import Floats, Tree
+from stvrla_opt.search.upset.tree import Tree
 
 _LINEARISATIONS = 5
 _TRIALS = 6

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.effort import Budget
-from stvrla_opt.search.upset.tree import Floats
 
 _TOLERANCE = 1e-6
 _ROWS_AT_ONCE = 25

@@ -15,11 +15,10 @@ from stvrla_opt.counting import cannot_win
 from stvrla_opt.counting.papers import next_holders
 from stvrla_opt.counting.question import Question
 from stvrla_opt.election import END, Election
+from stvrla_opt.risk.functions import Floats
 from stvrla_opt.rules import RULES
 from stvrla_opt.rules.order import surpluses_due
 from stvrla_opt.search.effort import Budget
-
-Floats = NDArray[np.float64]
 
 _ROWS_REMEMBERED = 15_000_000
 """The papers of recent nodes are kept up to this many rows in all, about 100 MB."""
