@@ -8,7 +8,7 @@ from stvrla_opt.audit import Discrepancy, Sizes
 from stvrla_opt.audit.caveats import Caveats
 from stvrla_opt.audit.state import ContestState
 from stvrla_opt.report.claims import plain_claims
-from stvrla_opt.report.summary import Fact, Figure, Tone
+from stvrla_opt.report.summary import Fact, KeyFigure, Tone
 from stvrla_opt.wording import counted, listed, percent
 
 _STANDINGS = {
@@ -28,7 +28,7 @@ class ContestSummary:
     verdict: str
     reasons: list[str]
     """Sentences that follow the verdict."""
-    figures: list[Figure]
+    figures: list[KeyFigure]
     settings: str
     scope: str | None
     """What a partial plan leaves out."""
@@ -148,18 +148,18 @@ def _sizes(sizes: Sizes, left: int) -> str:
     )
 
 
-def _figures(contest: ContestState) -> Iterator[Figure]:
-    yield Figure("Cards checked", f"{contest.checked:,}", f"of {contest.cards.total:,}")
+def _figures(contest: ContestState) -> Iterator[KeyFigure]:
+    yield KeyFigure("Cards checked", f"{contest.checked:,}", f"of {contest.cards.total:,}")
     if contest.outcome == "next-round":
         size = size_text(contest.sizes.median, contest.cards.total - contest.checked)
-        yield Figure("Cards needed to finish", size, "in half of audits")
+        yield KeyFigure("Cards needed to finish", size, "in half of audits")
     if contest.checked:
         limit = percent(contest.plan.settings.risk_limit)
-        yield Figure("Risk", risk_text(contest.risk), f"the limit is {limit}")
+        yield KeyFigure("Risk", risk_text(contest.risk), f"the limit is {limit}")
         remark = "between paper and record"
         if contest.plan.settings.is_pooled:
             remark = "no card has a record of its own"
-        yield Figure(_tally(contest).label, f"{len(contest.discrepancies):,}", remark)
+        yield KeyFigure(_tally(contest).label, f"{len(contest.discrepancies):,}", remark)
 
 
 def _risks(contest: ContestState) -> list[Fact]:

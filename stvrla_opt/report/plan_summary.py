@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from stvrla_opt.plan import Plan
 from stvrla_opt.report import plan_wording
 from stvrla_opt.report.plan_wording import AUDIT_NAMES, AUDIT_NEEDS, AuditChoices, sample_text
-from stvrla_opt.report.summary import Fact, Figure, Tone, facts
+from stvrla_opt.report.summary import Fact, KeyFigure, Tone, facts
 
 PUBLISH = "Before the seed is drawn, publish:"
 
@@ -18,7 +18,7 @@ class PlanSummary:
     unfit: str | None
     """Why these records cannot serve the audit that the headline gives the size of."""
     advice: list[str]
-    figures: list[Figure]
+    figures: list[KeyFigure]
     closeness: list[Fact]
     costs: str | None
     settings: str
@@ -54,12 +54,12 @@ def plan_summary(
     )
 
 
-def _figures(plan: Plan, choices: AuditChoices | None) -> Iterator[Figure]:
-    yield Figure("Cards to draw", *_sample(plan, choices))
+def _figures(plan: Plan, choices: AuditChoices | None) -> Iterator[KeyFigure]:
+    yield KeyFigure("Cards to draw", *_sample(plan, choices))
     if plan.floor:
         changed = f"{plan.floor.changed:,}"
-        yield Figure("Cards to change the result", changed, "the fewest that were found")
-    yield Figure("Cards checked", "none", "this is a plan, not an audit")
+        yield KeyFigure("Cards to change the result", changed, "the fewest that were found")
+    yield KeyFigure("Cards checked", "none", "this is a plan, not an audit")
 
 
 def _sample(plan: Plan, choices: AuditChoices | None) -> tuple[str, str]:

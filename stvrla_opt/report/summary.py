@@ -14,7 +14,7 @@ class Fact(NamedTuple):
         return f"{self.label}: {self.text}"
 
 
-class Figure(NamedTuple):
+class KeyFigure(NamedTuple):
     label: str
     value: str
     remark: str

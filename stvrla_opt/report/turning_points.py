@@ -17,7 +17,7 @@ _SHOWN = 3
 _WIDEST_THIRD = 3
 """A third point's gap is at most this many times the narrowest, or the plan's margin."""
 
-Lead = tuple[int | None, int | None]
+Advantage = tuple[int | None, int | None]
 """Who is ahead of whom, where None is the quota."""
 
 
@@ -99,7 +99,7 @@ class _Count:
                 text = f"{self.names[winner]} reached the quota with {_votes(gap)} to spare."
                 yield TurningPoint(gap, number, winner, "quota", text)
 
-    def _matters(self, lead: Lead, standing: frozenset[int], gap: float) -> bool:
+    def _matters(self, lead: Advantage, standing: frozenset[int], gap: float) -> bool:
         """Most steps could come in another order with the same result, as a full plan proves."""
         if self.plan.status == "full" and 2 * gap < self.plan.margin:
             return False
@@ -124,9 +124,9 @@ class _Count:
         yield TurningPoint(gap, number, loser, "seat", f"{text}.")
 
 
-def _leads_relied_on(plan: Plan) -> dict[Lead, list[Moment]]:
+def _leads_relied_on(plan: Plan) -> dict[Advantage, list[Moment]]:
     """The moments at which the proof needs each lead."""
-    leads: dict[Lead, list[Moment]] = defaultdict(list)
+    leads: dict[Advantage, list[Moment]] = defaultdict(list)
     everyone = plan.election.contest.everyone
     for statement in (assertion.statement for assertion in plan.assertions):
         if isinstance(statement, InitialQuota):

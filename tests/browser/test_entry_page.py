@@ -11,11 +11,12 @@ from tests.cli.files import write_election
 def test_each_way_of_marking_a_card_reaches_the_sheet(room, board):
     room.records(CLEAR, ranks=3)
     room.solve("e.csv", "--seats", 2, "--rules", "portland")
-    room.start("e.csv", "--size", 5)
+    room.start("e.csv", "--size", 5, "--order", "C,A,B")
     one = board()
+    assert one.tab.each("#paper tbody th") == ["C", "A", "B", "write-in"]
     one.press("Enter")
     assert "Nothing is entered" in one.text("#problem")
-    cards = [["A", "", "C"], ["B", "B", "A"], ["A | C", "B", ""], ["C", "write-in", ""], []]
+    cards = [["A", "", "C"], ["B", "B", "A"], ["C | A", "B", ""], ["C", "write-in", ""], []]
     for marks in cards:
         one.mark(marks)
         one.press("y")

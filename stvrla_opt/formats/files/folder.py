@@ -27,7 +27,7 @@ from stvrla_opt.formats.files.source import (
     zip_of_several,
 )
 
-Content = TypeVar("Content")
+FileContent = TypeVar("FileContent")
 
 _DEEPEST = 2
 _SMALL = 1 << 20
@@ -58,7 +58,7 @@ class Folder:
         limits.check_limit(size, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
         return sorted(names, key=lambda name: _DIGITS.sub(lambda n: n[0].zfill(20), name))
 
-    def read(self, name: str, read: Callable[[Source], Content]) -> Content:
+    def read(self, name: str, read: Callable[[Source], FileContent]) -> FileContent:
         """Read one member, and name it in any error."""
         with about_member(name):
             return read(self.members[name].open())

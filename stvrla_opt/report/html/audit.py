@@ -17,6 +17,10 @@ from stvrla_opt.wording import votes
 RISKS_LISTED = 250
 
 _RISKS_SHOWN = 5
+_BOUND = (
+    "The bound counts every card that differs, whomever it helps. So it can exceed the margin of "
+    "a result that is confirmed."
+)
 
 
 def audit_section(state: AuditState, summary: AuditSummary) -> Section:
@@ -41,7 +45,7 @@ def contest_body(summary: ContestSummary, with_verdict: bool) -> Content:
         first_page.election_fact(plan),
         *([("How close", sentence_case(text))] if (text := closeness(plan)) else []),
         ("Cards", " ".join(filter(None, [*summary.cards, summary.scope]))),
-        *([summary.errors] if summary.errors else []),
+        *([("Errors", [summary.errors.text, tag("small", _BOUND)])] if summary.errors else []),
         *first_page.hash_entries(summary.hashes),
         *(("Note", note) for note in first_page.reading_notes(plan) if note not in told),
     ]

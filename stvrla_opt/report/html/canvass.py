@@ -16,7 +16,7 @@ from stvrla_opt.report.summary import Fact
 from stvrla_opt.wording import counted, listed
 
 # Printed heights, in points. US Letter is the shorter sheet, and A4 the narrower.
-_ROOM = 425
+_ROOM = 446
 """What is left beside the title, the seed, the fingerprint, the headings and the signatures."""
 _LINE, _SMALL_LINE, _BLANK_LINE = 13, 11, 25
 _LETTERS_A_LINE = 115
@@ -165,7 +165,9 @@ def _discrepancies(summary: AuditSummary) -> list[_Block]:
         if len(shown) == len(texts):
             return _Block([title, items], height)
         rest = f"{len(texts):,} in all. The pages that follow list each, with room to explain it."
-        return _Block([title, items, paragraph(rest)], height + _LINE + 8)
+        if shown:
+            return _Block([title, items, paragraph(rest)], height + _LINE + 8)
+        return _Block([title, paragraph(rest), explanation()], _LINE + _BLANK_LINE)
 
     return [listing(texts[:n]) for n in range(min(len(texts), _MOST_DISCREPANCIES), -1, -1)]
 
@@ -177,7 +179,6 @@ def _signatures() -> Markup:
     return tag(
         "div.signatures",
         tag("h3", "We carried out this audit, and this page is a true record of it."),
-        blanks("Date", "Place"),
-        blanks("Audit boards"),
+        blanks("Date", "Place", "Audit boards"),
         [blanks("Name and office", "Signature")] * _SIGNATURES,
     )

@@ -6,7 +6,7 @@ from stvrla_opt.election.origin import flag_of
 from stvrla_opt.plan import Plan
 from stvrla_opt.report.election_text import size_text
 from stvrla_opt.report.html.markup import Content, Markup, tag
-from stvrla_opt.report.summary import Fact, Figure, Tone
+from stvrla_opt.report.summary import Fact, KeyFigure, Tone
 from stvrla_opt.report.turning_points import turning_points
 
 _SIGNS = {"good": "✓", "caution": "!", "bad": "✕"}
@@ -19,7 +19,7 @@ def verdict(tone: Tone, answer: str, *more: str | None) -> Markup:
     return tag(f"p.verdict.{tone}", sign and tag("span.sign", sign, aria_hidden="true"), words)
 
 
-def figure_list(figures: Iterable[Figure]) -> Markup:
+def figure_list(figures: Iterable[KeyFigure]) -> Markup:
     items = (
         tag("li", tag("span", label), tag("b", value), tag("small", remark))
         for label, value, remark in figures

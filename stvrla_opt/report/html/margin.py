@@ -11,7 +11,7 @@ from stvrla_opt.report.html.first_page import figure_list, verdict
 from stvrla_opt.report.html.markup import Content, Markup, tag
 from stvrla_opt.report.html.parts import definitions, figure, paragraph, row, short_labels, table
 from stvrla_opt.report.margin_text import binding_fact, bounds_text
-from stvrla_opt.report.summary import Figure, facts
+from stvrla_opt.report.summary import KeyFigure, facts
 
 _ROW, _LABELS, _RIGHT, _BELOW = 22, 190, 30, 46
 _WIDEST_LINEAR = 100
@@ -49,8 +49,8 @@ def _opening(margin: Margin, verified: bool) -> Content:
     election = margin.election
     upper = "none found" if margin.upper is None else f"{margin.upper:,}"
     figures = [
-        Figure("At least", f"{margin.lower:,}", f"{_unit(margin)}, by proof"),
-        Figure("At most", upper, f"{_unit(margin)}, by a recount"),
+        KeyFigure("At least", f"{margin.lower:,}", f"{_unit(margin)}, by proof"),
+        KeyFigure("At most", upper, f"{_unit(margin)}, by a recount"),
     ]
     entries = facts(
         {
