@@ -25,5 +25,7 @@ def load_vectors(name: str) -> list[Vector]:
                 del files[file]
             else:
                 files[file] = text.encode()
-        vectors[each["name"]] = Vector(each["name"], files, each.get("refused"), each.get("accepted"))
+        vectors[each["name"]] = Vector(
+            each["name"], files, each.get("refused"), each.get("accepted")
+        )
     return list(vectors.values())

@@ -28,12 +28,17 @@ def commitment_to(records: CanonicalRecords) -> Commitment:
     numbers = np.array([*(names.index(name) + 1 for name in records.candidates), 0], ">u2")
     width = records.rankings.shape[1]
     packed = np.ascontiguousarray(numbers[records.rankings]).view(f"S{2 * width}").ravel()
-    rankings, row_of = np.unique(packed, return_inverse=True)
-    counts = np.zeros(len(rankings), np.int64)
-    np.add.at(counts, row_of, records.counts)
-    totals = [_hash_bytes(rankings.tobytes()), _hash_numbers(counts)]
+    # `np.unique` would copy the rankings several times, and there may be millions.
+    order = packed.argsort(kind="stable")
+    packed = packed[order]
+    starts = np.append(True, packed[1:] != packed[:-1])
+    counts = np.add.reduceat(records.counts[order], np.flatnonzero(starts))
+    totals = [_hash_bytes(packed[starts].view(np.uint8).data), _hash_numbers(counts)]
+    # The spare last entry is for informal cards.
+    row_of = np.zeros(len(order) + 1, np.intp)
+    row_of[order] = starts.cumsum()
     ballots = _hash([names, width, *totals, records.informal])
-    cards = records.cards and _cards_hash(records.cards, np.append(row_of + 1, 0))
+    cards = records.cards and _cards_hash(records.cards, row_of)
     paper = _paper_hash(records)
     return Commitment(_digest(ballots, cards, paper), ballots, cards, paper)
 
@@ -95,7 +100,7 @@ def _hash(value: object) -> str:
     return _hash_bytes(_canonical_json(value))
 
 
-def _hash_bytes(data: bytes) -> str:
+def _hash_bytes(data: bytes | memoryview) -> str:
     return hashlib.sha256(data).hexdigest()
 
 

@@ -54,7 +54,7 @@ def random_piles(rng, law, winners):
         yield f"{winner} " + " ".join(f"{rate:.7f}" for rate in rates)
 
 
-def random_path_assertion(rng, law):
+def random_path_assertion(rng, law, routes=70):
     moments = random_moments(rng, law)
 
     def side(most):
@@ -68,8 +68,12 @@ def random_path_assertion(rng, law):
         for _ in range(rng.randint(1, 3))
     ]
     texts = ("{} ?{} m{} s{} l{}".format(*map(digits, each)) for each in moments)
-    routes = [tuple(c for c in row if c >= 0) for row in RANKINGS[1:206].tolist()]
-    parcels = [(t, rng.sample(routes, 70)) for t in range(len(moments)) if rng.random() < 0.8]
+    short = [tuple(c for c in row if c >= 0) for row in RANKINGS[1:206].tolist()]
+    parcels = [
+        (t, rng.sample(short[: 3 * routes], routes))
+        for t in range(len(moments))
+        if rng.random() < 0.8
+    ]
     piles = ",".join(random_piles(rng, law, sorted(moments[-1][2])))
     return path_assertion(
         ",".join(texts), ",".join(claims), piles, parcels * (law.parcels == "by route")
