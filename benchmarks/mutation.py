@@ -87,7 +87,7 @@ def _faults(node: ast.AST) -> Iterator[ast.AST]:
 def _mutants(path: Path, node: ast.AST, scope: str) -> Iterator[Mutant]:
     if isinstance(node, ast.JoinedStr | ast.Assert):
         return
-    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+    if isinstance(node, ast.FunctionDef) and scope == "module":
         scope = node.name
     for fault in _faults(node):
         yield Mutant(path, scope, node, fault)
@@ -172,11 +172,13 @@ class _Trials:
             line = f"{file}: {mutant.name}"
             if self.only is not None and f"{line} (" not in self.only:
                 continue
-            if not _in_a_fork(partial(self._swapped, mutant, tree, functions), seconds)[0]:
+            # What lies outside a function runs on import, so it needs every module loaded again.
+            trial = partial(self._afresh, mutant, tree)
+            if any(function.__name__ == mutant.scope for function in functions):
+                trial = partial(self._swapped, mutant, tree, functions)
+            if not _in_a_fork(trial, seconds)[0]:
                 # The next mutant is likely to fall to the same test.
                 self.items.insert(0, self.items.pop(self.current.value))
-                self.tally["killed"] += 1
-            elif not _in_a_fork(partial(self._afresh, mutant, tree), seconds)[0]:
                 self.tally["killed"] += 1
             else:
                 fate = "explained" if mutant.name in explained else "survived"
@@ -184,12 +186,12 @@ class _Trials:
                 print(f"{line} ({fate}, line {getattr(mutant.node, 'lineno', 0)})", flush=True)
 
     def _swapped(self, mutant: Mutant, tree: ast.Module, functions: list[FunctionType]) -> bool:
-        """Quickly, by giving the loaded functions new code. That misses what ran on import."""
+        """Quickly, by giving the loaded functions new code."""
         codes = {(c.co_qualname, c.co_firstlineno): c for c in _codes(_planted(mutant, tree))}
         for function in functions:
             old = function.__code__
             function.__code__ = codes.get((old.co_qualname, old.co_firstlineno), old)
-        return mutant.scope == "module" or self._run()
+        return self._run()
 
     def _afresh(self, mutant: Mutant, tree: ast.Module) -> bool:
         code, get_code = _planted(mutant, tree), SourceFileLoader.get_code

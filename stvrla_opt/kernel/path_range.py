@@ -75,8 +75,7 @@ class _Intervals:
             low, high, fall, rise = self.anywhere(terms.resumes(winner), terms.worth_after(rate))
             if law.divisor == "papers":
                 taken = -multiplier * rate // ONE
-                low = min(low + taken, 0) if law.parcels and not rate else low + taken
-                options.append((low, high + taken, 0, 0))
+                options.append((low + taken, high + taken, 0, 0))
             else:
                 options.append(_scaled(low - multiplier, high - multiplier, fall, rise, pile, rate))
         low, high, fall, rise = _lesser(options[0], options[-1])

@@ -2,11 +2,13 @@
 
 from fractions import Fraction
 
+import msgspec
 import numpy as np
 import pytest
 
-from stvrla_opt.kernel.proving import prove_files
-from stvrla_opt.kernel.table import RankingTable
+from stvrla_opt.kernel.certificate import Certificate
+from stvrla_opt.kernel.proving import hold_on, prove_files
+from stvrla_opt.kernel.table import LinearScore, RankingTable
 from tests.kernel.parts import every_ranking, proved, refused, sample
 
 NAMES = (
@@ -54,6 +56,52 @@ def test_scores_are_clipped_at_the_stated_top():
         stated.update(hi=hi, total="0")
         with refused(flaw):
             proved(plan, records)
+
+
+def test_a_generous_top_changes_no_score():
+    plan, records = sample("plurality")
+    plan["assertions"][0].update(hi="2")
+    assert proved(plan, records).assertions[0].total == 80
+
+
+def test_two_candidates_may_both_win():
+    plan, records = sample("plurality")
+    del records["candidates"][2:], records["ballots"][2:], plan["election"]["candidates"][2:]
+    plan["election"] |= {"valid": 710, "cards": 722, "quota": 237}
+    plan["assertions"] = [plan["assertions"][0] | {"winner": 0, "loser": 1, "total": "110"}]
+    with refused("commitment is to other ballots"):
+        proved(plan, records)
+
+
+@pytest.mark.parametrize(
+    ("constant", "lo", "flaw"),
+    [(0, "0", "outside its"), (-982, "-1/2", "outside its"), (-982, "-1", None)],
+)
+def test_lo_is_below_0_and_bounds_an_informal_card_too(constant, lo, flaw):
+    plan, _ = sample("plurality")
+    total = 4 * 970 + constant
+    plan["assertions"] = [plan["assertions"][0] | {"lo": lo, "hi": "9", "total": str(total)}]
+    with refused(flaw):
+        held(plan, Fraction(constant), [2], 2)
+
+
+def test_a_score_below_the_proved_bound_is_refused_when_it_is_met():
+    plan, _ = sample("plurality")
+    plan["assertions"] = [plan["assertions"][0] | {"hi": "9", "total": str(4 * 970)}]
+    (each,) = held(plan, Fraction(), [2, 2, -4], 0)
+    with refused("scores below its assertion's range"):
+        each.scores(RankingTable(np.array([[0, -1], [0, 1]], np.int16), 4))
+
+
+def held(plan, constant, units, least):
+    """With a made-up score: 2 for a valid ballot, and more units by the length of its ranking."""
+
+    def scored(table):
+        return units, np.minimum((table.rankings >= 0).sum(axis=1), len(units) - 1)
+
+    score = LinearScore(Fraction(2), constant, Fraction(1), least, scored)
+    records = proved(*sample("plurality")).records
+    return hold_on(records, msgspec.convert(plan, Certificate), {1: score})
 
 
 def test_a_clipped_score_includes_its_share_of_the_quota_and_the_slack():

@@ -42,6 +42,7 @@ ANY_VALUE = "0 0 1"
         (("12 ?034, 12 ?034", "1>2"), [NOW, NOW], [1, 1], False),
         (("12 ?034", "1>2"), [SEATING, AFTER], [1], True),
         (("12 ?34", "1>2"), [SEATING, AFTER], [1], False),
+        (("123 ?0", "1>2"), [SEATING, LEAVING], [1], True),
         (("12 ?03", "1>2"), [SEATING, LEAVING], [1], True),
         (("012 ?34, 12 ?034", "1>2"), [SEATING, AFTER], None, True),
         (("12 ?034", "1>2"), [supposed("01234 s0"), supposed("1234 s3"), AFTER], [2], True),
@@ -128,7 +129,7 @@ UNPROVED, NO_BOUND = "value that is not proved", "does not bound a transfer valu
     [
         (["0 0 0.75"], [], None),
         (["0 0 0.74"], [], UNPROVED),
-        (["0 0.01 0.75"], [], UNPROVED),
+        (["0 0.000000000001 0.75"], [], UNPROVED),
         ([""], [], UNPROVED),
         (["0 0.2 0.4"], [BELOW, ABOVE], None),
         (["0 0.2 0.4"], [BELOW], UNPROVED),
@@ -148,6 +149,8 @@ UNPROVED, NO_BOUND = "value that is not proved", "does not bound a transfer valu
         (["0 0.2 0.4 1 0.2 0.2", "0 0.2 0.4 1 0.39 0.2"], [BELOW, ABOVE], UNPROVED),
         (["0 0.2 0.4 1 0.2 0.2", "0 0.2 0.3 1 0.4 0.2"], [BELOW, ABOVE], UNPROVED),
         (["0 0.2 0.4 1 0.2 0.2", "0 0.2 0.4 1 0.4 0.3"], [BELOW, ABOVE], "unlike cases"),
+        (["0 0.2 0.4 1 0.2 0.2", "0 0.2 0.4 1 0.4 0.20"], [BELOW, ABOVE], None),
+        (["0 0.2 0.4"], [BELOW, ("01234 s0", "", "0 0.2 0.2 0.000000000001")], None),
         (["0 0.2 0.4 1 0.2 0.2"], [BELOW, ABOVE], UNPROVED),
         (["0 0.2 0.4 1 0.4 0.2"], [BELOW, ABOVE], UNPROVED),
         (["0 0.2 0.2 1 0.2 0.2"], [ABOVE, ("01234 s0", "", "0 0.2 0.2 -1")], None),
@@ -178,6 +181,7 @@ NEXT = "01234 s0, 1234 m0 s3"
         ([f"0 0 1 1 {a} 0, 3 0 1 1 {b} 0" for a, b in ((0, 0), (2, 0), (0, 1.9))], [], UNPROVED),
         ([f"0 0 1 1 {a} 0, 3 0 1 1 {b} 0" for a, b in ((2, 0), (0, 2))], [], UNPROVED),
         ([f"0 0 1 1, 3 0 1 1 {b} 0" for b in (0, 0.9)], [], UNPROVED),
+        ([f"0 0 0 1 0 0, 3 0 1 1 {b} 0" for b in (0, 1)], [("01234 s0", "", "0 0 0 -1")], None),
         (["0 0 1, 3 0 0.3"], [(NEXT, "", "0 0 1, 3 0.3 0.3 -1")], None),
         (["0 0 1, 3 0 0.3"], [(NEXT, "", "0 0 0.4, 3 0.3 0.3 -1")], NO_BOUND),
         (["0 0 1, 3 0 0.3"], [BELOW, (NEXT, "", "0 0 0.4, 3 0.3 0.3 -1")], None),
@@ -204,7 +208,7 @@ def test_a_reason_needs_assertions_with_claims():
 
 @pytest.mark.parametrize(
     ("pile", "bounds", "flaw"),
-    [("0 0 1 0", [], None), ("0 0 1 0.5", [], UNPROVED), ("0 0 1 0.5", [BELOW], None)],
+    [("0 0 1 0", [], None), ("0 0 1 0.000000000001", [], UNPROVED), ("0 0 1 0.5", [BELOW], None)],
 )
 def test_under_nsw_a_positive_multiplier_needs_a_value_below_the_cap(pile, bounds, flaw):
     with refused(flaw):

@@ -91,6 +91,10 @@ def test_the_marks_may_be_those_of_another_rule():
         ({"informal": 10**9 - 2}, "too many cards"),
         ({"informal": 10**9 - 3}, None),
         ({"ballots": [{"ranking": ["Ann", "Ann"], "count": 3}]}, "names somebody twice"),
+        (
+            {"ballots": [*RECORDS["ballots"], {"ranking": ["Ann"] * 2, "count": 1}]},
+            "somebody twice",
+        ),
         ({"ballots": [{"ranking": ["Wim"], "count": 3}]}, "not a candidate"),
         ({"ballots": [{"ranking": [], "count": 3}]}, "length >= 1"),
         ({"ballots": [{"ranking": ["Ann"], "count": 0}]}, ">= 1"),
@@ -103,6 +107,12 @@ def test_the_marks_may_be_those_of_another_rule():
         (cards(ids=["a", "b", "c", "\ud800"]), "id is not text"),
         (cards(positions=[0, 5, 5, 0]), "two cards have one place"),
         (cards(positions=[0, 10**9, 1, 0]), None),
+        (cards(positions=[10**9, 0, 1, 2]), None),
+        (cards(ballots=[], ids=[], tabulators=[], batches=[], positions=[]), "do not add up"),
+        (
+            {"ballots": RECORDS["ballots"][:1], **cards(ballots=[0, 0, None, None]), "informal": 2},
+            None,
+        ),
         (cards(batches=None, positions=None), "no batch"),
         (cards(batches=None, tabulators=None), "no batch"),
         ({"cards": {"ballots": CARDS["ballots"]}}, "need ids or batches"),

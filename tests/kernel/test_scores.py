@@ -80,6 +80,21 @@ def random_path_assertion(rng, law, routes=70):
     )
 
 
+def random_chain(rng):
+    """Three surpluses in turn, the last of them varied, so that the others carry its change."""
+    maybe = [rng.choice(["4", "4 ?", " ?4"]) for _ in range(4)]
+    moments = "0123{} s0, 123{} m0 s1, 23{} m01 s2, 34 m012".format(*maybe)
+    piles = []
+    for winner in range(3):
+        low, centre, high = sorted(rng.random() for _ in range(3))
+        trials = rng.choice([[], [centre] * 2, [centre] * 2])
+        rates = [low, high, rng.uniform(-2, 2), *(trials if winner < 2 else [])]
+        rates += [rng.uniform(-3, 3), centre] * (winner == 2)
+        piles.append(f"{winner} " + " ".join(f"{rate:.7f}" for rate in rates))
+    claims = rng.sample(["3>4", "3*4>3", "Q>3", "2*3>Q", "3@1>1@1", "2@2>3@2", "Q>0@0"], 2)
+    return path_assertion(moments, ",".join(claims), ",".join(piles))
+
+
 def random_pair_assertion(rng):
     winner, loser, seated, *rest = rng.sample(range(5), 5)
     low, high = sorted(f"0.{rng.randrange(1000):03}" for _ in range(2))
@@ -118,6 +133,29 @@ def test_path_scores_agree(rules):
     for _ in range({"nsw": 90, "senate": 70, "weighted": 90, "unweighted": 30}.get(rules, 8)):
         stated = random_path_assertion(rng, ours.law)
         assert_as_the_search_scores(stated, path_score(stated, ours), ours, table)
+
+
+@pytest.mark.parametrize("rules", ["weighted", "nsw"])
+def test_chains_of_trial_values_agree(rules):
+    rng, ours, table = random.Random(rules), race(rules, 3, 5), RankingTable(RANKINGS, 5)
+    for _ in range(40):
+        stated = random_chain(rng)
+        assert_as_the_search_scores(stated, path_score(stated, ours), ours, table)
+
+
+@pytest.mark.parametrize(
+    ("rules", "parts"),
+    [
+        ("weighted", ("01 ?234", "1>Q")),
+        ("weighted", ("01234 s0", "", "0 0.3 0.3 0.5")),
+        ("scottish", ("01234 s0, 1234 m0 s1", "", "0 0 1, 1 0.3 0.3 0.0000001")),
+        ("nsw", ("01234 s0, 1234, 123, 12 m0", "1>2", "0 0.2 0.3 1")),
+    ],
+    ids=["whole votes", "a bound", "the least multiplier", "exclusions while a surplus waits"],
+)
+def test_some_chosen_scores_agree(rules, parts):
+    stated, ours = path_assertion(*parts), race(rules, 3, 5)
+    assert_as_the_search_scores(stated, path_score(stated, ours), ours, RankingTable(RANKINGS, 5))
 
 
 @pytest.mark.parametrize("rules", ["scottish", "portland", "senate", "nsw"])
@@ -221,6 +259,8 @@ def never_loses(shape=stored.StoredNL, **changes):
         (stored.StoredIQ(1, *COMMON, 3), "not a candidate"),
         (stored.StoredAG(1, *COMMON, 0, 3), "not a candidate"),
         (never_loses(less=group("3")), "not a candidate"),
+        (never_loses(greater=group("1"), less=group("2")), None),
+        (never_loses(stored.StoredAGStar), None),
         (stored.StoredUT(1, *COMMON, 0, "1"), None),
         (stored.StoredUT(1, *COMMON, 0, "1.1"), "outside 0 to 1"),
         (never_loses(low="1", high="1"), None),

@@ -77,7 +77,9 @@ EACH_OUT = "eliminate 0, eliminate 1, eliminate 2"
     [
         ("weighted", 2, "01", node("01"), ""),
         ("weighted", 2, "01", node("012", has="01"), ""),
+        ("weighted", 1, "0", node("012", has="0"), ""),
         ("weighted", 1, "0", node("012"), EACH_OUT),
+        ("weighted", 2, "13", node("01 ?23", has="0"), "seat 0, seat 01, seat 02, seat 03"),
         ("weighted", 2, "01", node("012"), f"seat 0, seat 1, seat 2, seat 02, seat 12, {EACH_OUT}"),
         ("weighted", 2, "01", node("012", lacks="012"), EACH_OUT),
         ("weighted", 2, "01", node("01 ?23", has="0", lacks="3"), "seat 0, seat 02"),
@@ -232,6 +234,21 @@ def test_at_most_one_needs_a_claim_for_each_who_would_stand(claims, changes, tru
     if true:
         each = supposed("01234"), supposed("012", "0", 0), supposed("013", "0", 0)
         assert [path[-1] for path in reasons.paths[:3]] == list(each)
+
+
+def test_at_most_one_is_shown_once():
+    reason = replace(REASON, denies=("lowest",) * 2)
+    first = step("eliminate 0", True, out="23", at_most_one=(stored.StoredFinding((2, 3), reason),))
+    state = node("01 ?23", steps=[first, step("eliminate 1")])
+    check = StateCheck(
+        state, Believing([claim("0>2", 0), claim("0>3", 0)]), race(seats=1), group("0")
+    )
+    list(check.successors())
+    assert check.checked == check.parts() - 1
+
+
+def test_a_state_may_leave_everyone_possible():
+    follow((node("012345"), node("1 ?02345")), node("1 ?02345"))
 
 
 def test_at_most_one_needs_the_excluded_to_be_the_lowest():

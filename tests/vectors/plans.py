@@ -15,7 +15,7 @@ from stvrla_opt.kernel.certificate import Certificate
 from stvrla_opt.kernel.laws import LAWS
 from tests.kernel.parts import sample
 from tests.kernel.test_records import RECORDS
-from tests.kernel.test_scores import random_pair_assertion, random_path_assertion
+from tests.kernel.test_scores import random_chain, random_pair_assertion, random_path_assertion
 from tests.vectors.figures import accepted, recommit, refusal_of, restate, text_of
 from tests.vectors.proof_edits import proof_edits
 
@@ -36,7 +36,7 @@ def vectors():
     for requirement, name, base, plan, records in (*_edits(bare), *proof_edits(bare)):
         refusal = refusal_of(plan, records)
         assert refusal and refusal.requirement == requirement, (name, refusal)
-        files = {"plan.json": text_of(plan)} if plan != bare[base][0] else {}
+        files = {"plan.json": text_of(plan)} if text_of(plan) != text_of(bare[base][0]) else {}
         files |= {"records.json": text_of(records)} if records != bare[base][1] else {}
         yield {"name": f"{base}: {name}", "base": base, "files": files, "refused": requirement}
 
@@ -65,11 +65,16 @@ def _election(rng, seats, rules):
     return Election.from_rankings(list("ABCDE"), rankings, seats, 7, rules)
 
 
+def _spare(rng, law):
+    chained = law.divisor != "papers" and rng.random() < 0.5
+    return random_chain(rng) if chained else random_path_assertion(rng, law, routes=25)
+
+
 def _made():
     """Each law gets assertions that its proof does not use, to try every part of the scores."""
     for rules in GREGORY:
         rng = random.Random(rules)
-        kinds = {"paths": (3, lambda: random_path_assertion(rng, LAWS[rules], routes=25))}  # noqa: B023
+        kinds = {"paths": (3, lambda: _spare(rng, LAWS[rules]))}  # noqa: B023
         if not LAWS[rules].batches:
             kinds["cover"] = (2, lambda: random_pair_assertion(rng))  # noqa: B023
         for method, (seats, another) in kinds.items():
