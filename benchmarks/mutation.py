@@ -107,7 +107,8 @@ def _planted(mutant: Mutant, tree: ast.Module) -> CodeType:
         def visit(self, node: ast.AST) -> ast.AST:
             return fault if node is mutant.node else self.generic_visit(node)
 
-    return compile(ast.fix_missing_locations(Planter().visit(tree)), mutant.path, "exec")
+    Planter().visit(tree)
+    return compile(ast.fix_missing_locations(tree), mutant.path, "exec")
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:

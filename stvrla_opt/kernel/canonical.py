@@ -123,7 +123,7 @@ def read_records(
         require("R1", len(set(labels)) == len(labels), "two groups have one label")
         require("R2", counts.sum() + file.informal <= _MOST_CARDS, "there are too many cards")
         rankings = _rankings(file.ballots, candidates)
-        cards = file.cards and _columns(file.cards, counts, file.informal)
+        cards = None if file.cards is None else _columns(file.cards, counts, file.informal)
     except Refusal as refusal:
         raise Refusal(refusal.requirement, f"{name}: {refusal}") from None
     except UnicodeError:

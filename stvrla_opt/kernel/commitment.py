@@ -38,7 +38,7 @@ def commitment_to(records: CanonicalRecords) -> Commitment:
     row_of = np.zeros(len(order) + 1, np.intp)
     row_of[order] = starts.cumsum()
     ballots = _hash([names, width, *totals, records.informal])
-    cards = records.cards and _cards_hash(records.cards, row_of)
+    cards = None if records.cards is None else _cards_hash(records.cards, row_of)
     paper = _paper_hash(records)
     return Commitment(_digest(ballots, cards, paper), ballots, cards, paper)
 

@@ -66,7 +66,7 @@ class _Case:
         if moment.maybe or moment.leaving:
             doubt = seen & (UNSURE if worth is None else UNSURE | DELAYED)
             held = np.where(doubt, np.minimum(held, elsewhere), held)
-        return held
+        return np.asarray(held)
 
     def _passed_on(self, winner: int, seen: Indexes) -> _Scores | int:
         """What a pile's ballot scores once it moves, less the multiplier on what it takes along."""

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
@@ -21,9 +21,13 @@ class Refusal(Exception):
         return self.flaw
 
 
-class Strict(
-    msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, cache_hash=True
-):
+# Subclasses inherit these. Type checkers would want `frozen` said again on each.
+_STRICT: dict[str, Any] = dict.fromkeys(
+    ("frozen", "forbid_unknown_fields", "omit_defaults", "cache_hash"), True
+)
+
+
+class Strict(msgspec.Struct, **_STRICT):
     """An object in a file. A key that nothing reads would be one that nothing checks."""
 
 

@@ -7,7 +7,7 @@ at most theirs, plus what those already seated have over a quota.
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from msgspec.structs import astuple
+from msgspec.structs import asdict
 
 from stvrla_opt.kernel.certificate import (
     ProofByPaths,
@@ -39,7 +39,7 @@ def check_paths_with_endgames(
     confirmed: frozenset[int],
 ) -> None:
     nodes = tuple(
-        _EndgameNode(*astuple(node), losers=losers) if losers else node
+        _EndgameNode(**asdict(node), losers=losers) if losers else node
         for node, losers in zip(proof.nodes, endgames, strict=True)
     )
     check_paths(ProofByPaths(nodes), assertions, race, confirmed, _EndgameCheck)
