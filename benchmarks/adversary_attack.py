@@ -17,10 +17,11 @@ from ortools.linear_solver import pywraplp
 
 from benchmarks.adversary_counts import BLANK, Floats, Path, conditions, every_ranking, next_turns
 from stvrla_opt.assertions import Ballots
-from stvrla_opt.counting import RULES, possible_winners
+from stvrla_opt.counting import possible_winners
 from stvrla_opt.election import Election
 from stvrla_opt.election.rankings import merge_rankings
 from stvrla_opt.plan import Plan
+from stvrla_opt.rules import RULES
 
 Cards = NDArray[np.int64]
 

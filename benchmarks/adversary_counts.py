@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stvrla_opt.counting import RULES, cannot_win
+from stvrla_opt.counting import cannot_win
 from stvrla_opt.election import Election, Rankings, pad_rankings
+from stvrla_opt.rules import RULES
 
 Floats = NDArray[np.float64]
 

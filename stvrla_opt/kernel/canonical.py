@@ -13,8 +13,8 @@ from stvrla_opt.kernel.laws import MarksReading, law_of
 from stvrla_opt.kernel.refusal import Refusal, Strict, decode, require
 
 _MOST_CARDS = 10**9
-_Count = Annotated[int, Meta(ge=1, le=_MOST_CARDS)]
-_Number = Annotated[int, Meta(ge=0, le=_MOST_CARDS)]
+_OneToMost = Annotated[int, Meta(ge=1, le=_MOST_CARDS)]
+_UpToMost = Annotated[int, Meta(ge=0, le=_MOST_CARDS)]
 
 
 class PaperGroup(Strict):
@@ -30,35 +30,35 @@ class PaperLayout(Strict):
     marks: str | MarksReading | None = None
     """A reading, or the name of the rule whose reading it is. None is the election's rule."""
     not_votes: tuple[str, ...] = ()
-    least_below: _Count = 1
+    least_below: _OneToMost = 1
     groups: tuple[PaperGroup, ...] = ()
-    ranks: _Count | None = None
+    ranks: _OneToMost | None = None
     order: tuple[str, ...] = ()
     kind: Literal["ovals", "boxes"] | None = None
 
 
 class _BallotLine(Strict):
     ranking: Annotated[list[str], Meta(min_length=1)]
-    count: _Count
+    count: _OneToMost
 
 
 class _CardLists(Strict):
-    ballots: list[_Number | None]
+    ballots: list[_UpToMost | None]
     ids: list[str] | None = None
     counties: list[str] | None = None
     tabulators: list[str] | None = None
     batches: list[str] | None = None
     place_names: list[str] | None = None
-    positions: list[_Number] | None = None
+    positions: list[_UpToMost] | None = None
     boxes: list[str] | None = None
 
 
 class _RecordsFile(Strict):
     format: Literal["stvrla-election/2", "stvrla-election/3"]
-    seats: _Count
+    seats: _OneToMost
     rules: str
     candidates: Annotated[tuple[str, ...], Meta(max_length=500)]
-    informal: _Number
+    informal: _UpToMost
     ballots: Annotated[list[_BallotLine], Meta(min_length=1)]
     withdrawn: tuple[str, ...] = ()
     write_ins: tuple[str, ...] = ()

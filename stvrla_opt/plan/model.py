@@ -11,10 +11,10 @@ from stvrla_opt.kernel.certificate import StoredSettings
 from stvrla_opt.plan.proofs import Proof
 from stvrla_opt.plan.stored import (
     MethodResult,
-    PlanFile,
     SolverReport,
     StoredChange,
     StoredFloor,
+    StoredPlan,
     as_json,
 )
 from stvrla_opt.plan.storing import Storer, stored_round
@@ -25,7 +25,7 @@ FORMAT: Literal["stvrla-plan/3"] = "stvrla-plan/3"
 WORDING = 1
 """The edition of the assertions' sentences. A release that rewords any of them must raise it."""
 
-Status = Literal["full", "partial", "none"]
+PlanStatus = Literal["full", "partial", "none"]
 
 
 class CardChange(NamedTuple):
@@ -66,7 +66,7 @@ class Plan:
     election: ElectionSummary
     settings: AuditSettings
     method: str
-    status: Status
+    status: PlanStatus
     winners: tuple[str, ...]
     confirmed: tuple[str, ...]
     asn: int | None
@@ -112,10 +112,10 @@ class Plan:
         """Whether the floor shows that no plan at all confirms every winner by a sample."""
         return self.floor is not None and self.floor.asn >= self.election.cards
 
-    def stored(self, worded: bool = True) -> PlanFile:
+    def stored(self, worded: bool = True) -> StoredPlan:
         """The kernel needs no sentences, and they are slow to make."""
         storer = Storer(worded)
-        return PlanFile(
+        return StoredPlan(
             format=FORMAT,
             status=self.status,
             winners=self.winners,

@@ -13,7 +13,7 @@ from stvrla_opt.kernel.certificate import Commitment, StoredElection
 from stvrla_opt.kernel.commitment import is_current
 from stvrla_opt.plan.model import FORMAT, CardChange, Floor, Plan, StoredSentences
 from stvrla_opt.plan.reading_proofs import ProofReader
-from stvrla_opt.plan.stored import PlanFile, StoredFloor, StoredRound, converted
+from stvrla_opt.plan.stored import StoredFloor, StoredPlan, StoredRound, converted
 from stvrla_opt.plan.summary import ElectionSummary
 from stvrla_opt.risk import AuditSettings
 from stvrla_opt.rules import RULES
@@ -31,13 +31,13 @@ def plan_from_json(data: object) -> Plan:
     if not (isinstance(data, dict) and str(data.get("format")).startswith("stvrla-plan/")):
         raise InputError(f'not a plan: it has no "format": "{FORMAT}". Make one with solve --out')
     if data["format"] == FORMAT:
-        return plan_of(converted(data, PlanFile))
+        return plan_of(converted(data, StoredPlan))
     from stvrla_opt.legacy.plans.reading import earlier_plan
 
     return earlier_plan(data)
 
 
-def plan_of(file: PlanFile, reader_type: type[ProofReader] = ProofReader) -> Plan:
+def plan_of(file: StoredPlan, reader_type: type[ProofReader] = ProofReader) -> Plan:
     election, settings = _summary(file.election), file.settings
     reader = reader_type(election.contest)
     return Plan(

@@ -69,7 +69,7 @@ class MethodResult(Strict, omit_defaults=False):
     assertions: Whole | None = None
 
 
-class PlanFile(Certificate, kw_only=True):
+class StoredPlan(Certificate, kw_only=True):
     """Assertions, hardest first, which if all true prove that the `confirmed` candidates won."""
 
     asn: Whole | None
@@ -111,6 +111,6 @@ def as_json(stored: object) -> dict[str, Any]:
 
 def plan_schema() -> dict[str, object]:
     """What models/plan.schema.json holds."""
-    parts = msgspec.json.schema(PlanFile)["$defs"]
+    parts = msgspec.json.schema(StoredPlan)["$defs"]
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return {**dialect, **parts.pop("PlanFile"), "title": "stvrla-opt plan", "$defs": parts}
+    return {**dialect, **parts.pop("StoredPlan"), "title": "stvrla-opt plan", "$defs": parts}

@@ -11,7 +11,7 @@ from stvrla_opt.plan.stored import as_json
 from stvrla_opt.risk import audits_allowed
 from stvrla_opt.rules import RULES
 
-Source = Literal["file", "user"]
+Announcer = Literal["file", "user"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ class ElectionSummary:
     audits: tuple[str, ...] = ()
     """The kinds of audit that the records can serve, cheapest first."""
     assumed: tuple[Setting, ...] = ()
-    winners_from: Source | None = None
+    winners_from: Announcer | None = None
     """Who gave the announced winners, if anyone did."""
     read_options: ReadOptions = ReadOptions()  # noqa: RUF009 (it is frozen)
 
@@ -87,7 +87,7 @@ class ElectionSummary:
         return as_json(self.stored())
 
 
-def _winners_from(election: Election) -> Source | None:
+def _winners_from(election: Election) -> Announcer | None:
     if election.reported_winners is None:
         return None
     return (

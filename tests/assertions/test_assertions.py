@@ -13,8 +13,10 @@ from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
 from stvrla_opt.assertions.two_seats import InitialQuota, NeverLoses, TransferBound
-from stvrla_opt.counting import RULES, count
+from stvrla_opt.counting import count
 from stvrla_opt.election import pad_rankings
+from stvrla_opt.rules import RULES
+from stvrla_opt.rules.coverage import PATHS
 from stvrla_opt.search.pairs.relation import AlwaysGreater
 from tests.elections import every_ranking, example, random_election
 
@@ -105,7 +107,7 @@ def test_nsw_divides_the_surplus_among_papers_that_go_on():
     ("rules", "seats", "method"),
     [
         *((rules, 2, m) for rules in ("weighted", "senate", "nsw") for m in ("cover", "paths")),
-        *((rules, 3, "paths") for rules in RULES),
+        *((rules, 3, "paths") for rules in PATHS.rule_names),
     ],
 )
 def test_every_ranking_scores_within_the_range(rules, seats, method):
@@ -119,7 +121,9 @@ def test_every_ranking_scores_within_the_range(rules, seats, method):
         assert item.lo <= min(scores) < 0 < max(scores) <= item.hi
 
 
-@pytest.mark.parametrize("rules", [name for name, r in RULES.items() if r.surplus_over != "papers"])
+@pytest.mark.parametrize(
+    "rules", [name for name in PATHS.rule_names if not RULES[name].resets_values]
+)
 def test_the_range_holds_wherever_a_value_is_tried(rules):
     rng, contest = random.Random(rules), Contest(tuple("PRSAB"), 4, 1000, RULES[rules])
     papers = pad_rankings(every_ranking(range(5)))

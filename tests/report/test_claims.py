@@ -9,10 +9,10 @@ from stvrla_opt.assertions import Assertion, Contest
 from stvrla_opt.assertions.moments import Moment
 from stvrla_opt.assertions.path import PathStatement
 from stvrla_opt.assertions.terms import Claim, Pile, Votes
-from stvrla_opt.counting import RULES
 from stvrla_opt.report.claim_wording import short_names
 from stvrla_opt.report.claims import numbers_text, plain_claims, plain_sentence
 from stvrla_opt.report.turning_points import turning_points
+from stvrla_opt.rules import RULES
 from tests.report.plans import EXAMPLES, example
 
 CONTEST = Contest(("Ash, Ann", "Birch", "Cedar", "Elm", "Fir"), 2, 1000, RULES["weighted"])

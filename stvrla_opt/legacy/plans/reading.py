@@ -16,13 +16,13 @@ from stvrla_opt.plan.model import FORMAT, Plan, StoredSentences
 from stvrla_opt.plan.proofs import PathProof
 from stvrla_opt.plan.reading import plan_of
 from stvrla_opt.plan.reading_proofs import ProofReader
-from stvrla_opt.plan.stored import PlanFile, converted
+from stvrla_opt.plan.stored import StoredPlan, converted
 
 FIRST, SECOND = "stvrla-plan/1", "stvrla-plan/2"
 
 _STOPS = ("The search was stopped early", "There were too many possible counts")
 """The notes by which a first-format plan says that its search did not finish."""
-_Json = dict[str, Any]
+_Parsed = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +32,9 @@ class EarlierPlan(Plan):
     format: str
     text: str = field(repr=False, compare=False)
 
-    def to_json(self) -> _Json:
+    def to_json(self) -> _Parsed:
         """As it was read, since it may have what today's format cannot hold."""
-        stored: _Json = json.loads(self.text)
+        stored: _Parsed = json.loads(self.text)
         return stored
 
 
@@ -44,7 +44,7 @@ class _EarlierReader(ProofReader):
             raise InputError(f"this is an assertion of kind {statement.kind!r}")
 
 
-def earlier_plan(given: _Json) -> EarlierPlan:
+def earlier_plan(given: _Parsed) -> EarlierPlan:
     if (name := given["format"]) not in (FIRST, SECOND):
         raise InputError(f"format {name!r} is not {FORMAT}; a newer stvrla-opt may read it")
     text = json.dumps(given)
@@ -53,7 +53,7 @@ def earlier_plan(given: _Json) -> EarlierPlan:
         data = _as_second_format(data)
     depths = [_explicit_assertion(each) for each in _objects(data, "assertions")]
     endgames = [_explicit_node(node) for node in _objects(data, "proof", "nodes")]
-    plan = plan_of(converted(data, PlanFile), _EarlierReader)
+    plan = plan_of(converted(data, StoredPlan), _EarlierReader)
     assertions = tuple(map(_as_scored_then, plan.assertions, depths))
     parts = {each.name: getattr(plan, each.name) for each in fields(plan)}
     parts["assertions"] = assertions
@@ -68,20 +68,20 @@ def earlier_plan(given: _Json) -> EarlierPlan:
     return EarlierPlan(**parts, format=name, text=text)
 
 
-def _objects(value: object, *keys: str) -> Iterator[_Json]:
+def _objects(value: object, *keys: str) -> Iterator[_Parsed]:
     """The objects along a path of keys. What has a wrong shape is left for `converted` to name."""
     for each in value if isinstance(value, list) else [value]:
         if isinstance(each, dict):
             yield from _objects(each.get(keys[0]), *keys[1:]) if keys else [each]
 
 
-def _add(holder: _Json, **added: object) -> None:
+def _add(holder: _Parsed, **added: object) -> None:
     for key in sorted(holder.keys() & added.keys()):
         raise InputError(f"unknown field {key!r}")
     holder.update(added)
 
 
-def _as_second_format(data: _Json) -> _Json:
+def _as_second_format(data: _Parsed) -> _Parsed:
     pooled = any(s.get("audit", "comparison") != "comparison" for s in _objects(data, "settings"))
     if pooled or any(election.get("commitment") for election in _objects(data, "election")):
         raise InputError(f"format: this plan has fields of {SECOND}, which {FIRST} would not check")
@@ -97,11 +97,11 @@ def _as_second_format(data: _Json) -> _Json:
         election |= {"write_ins": [], "commitment": commitment, "audits": [], "assumed": []}
         election |= {"winners_from": None, "read_options": {}}
     # The first release passed over keys that it did not know.
-    known = {key: value for key, value in data.items() if key in PlanFile.__struct_fields__}
+    known = {key: value for key, value in data.items() if key in StoredPlan.__struct_fields__}
     return known | {"stopped_early": False, "wording": 0}
 
 
-def _explicit_assertion(given: _Json) -> tuple[int | None, ...]:
+def _explicit_assertion(given: _Parsed) -> tuple[int | None, ...]:
     """Returns the depth alone if it is scored as in the first format, and otherwise nothing."""
     given.setdefault("sentence", "")
     if given.get("kind") != "mismatch":
@@ -119,7 +119,7 @@ def _explicit_assertion(given: _Json) -> tuple[int | None, ...]:
     return (depth if depth is None else converted(depth, Whole, "depth"),)
 
 
-def _explicit_node(node: _Json) -> tuple[int, ...]:
+def _explicit_node(node: _Parsed) -> tuple[int, ...]:
     """Returns the losers of its endgame."""
     holders = [("has_quota",), ("lacks_quota",), ("steps", "out"), ("steps", "at_most_one")]
     for keys in (("steps", "closed_by"), *((*holder, "reason") for holder in holders)):
