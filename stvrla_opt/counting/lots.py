@@ -54,9 +54,8 @@ def follow_draws(
     It also stops at a draw whose winners satisfy `until`.
     """
     election = counter.election
-    weight = (
-        1 + len(election.counts) / _ROWS_PER_STEP + len(election.candidates) / _CANDIDATES_PER_STEP
-    )
+    weight = counter.step_weight + len(election.counts) / _ROWS_PER_STEP
+    weight += len(election.candidates) / _CANDIDATES_PER_STEP
     found: dict[frozenset[int], Count] = {}
     seen: set[Hashable] = set()
     stack: list[tuple[CountSoFar, Turn | None, tuple[Tie, ...]]] = [(counter.start(), None, ())]

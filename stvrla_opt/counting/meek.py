@@ -41,6 +41,7 @@ class MeekState:
 
 class MeekCounter(Counter[MeekState]):
     rules: MeekRules
+    step_weight = 8
 
     def __init__(self, election: Election, rules: Rules, shorten: bool = False) -> None:
         super().__init__(election, rules)
@@ -80,12 +81,21 @@ class MeekCounter(Counter[MeekState]):
         return state.factors, state.hopeful, state.stalled, tuple(orders)
 
     def any_order_will_do(self, state: MeekState, turn: Turn) -> bool:
-        """True of candidates whom no part of any ballot can reach."""
-        return (
-            len(state.hopeful) - len(turn.tied) >= self.vacancies(state)
-            and not any(state.votes[c] for c in turn.tied)
-            and not state.flow.reached.intersection(turn.tied)
-        )
+        """Another order could differ only in the last places of the keep factors."""
+        votes, order = state.votes, sorted(state.hopeful, key=state.votes.__getitem__)
+        spare, tied = len(order) - self.vacancies(state), len(turn.tied)
+        if tied <= spare and not state.flow.reached.intersection(turn.tied):
+            return True
+        totals = enumerate(accumulate(votes[c] for c in order[:spare]), 1)
+        room = state.surplus + self.election.seats * self.largest_stall
+        doomed = [
+            size for size, total in totals if size >= tied and total + room < votes[order[size]]
+        ]
+        if not doomed or self.rules.tie_rounds == "latest":
+            return False
+        # Between others who are level now, a later tie might look back to the order.
+        others = [votes[c] for c in order[doomed[0] :]]
+        return self.rules.tie_rounds == "none" or len(set(others)) == len(others)
 
     def _pass(self, state: MeekState) -> MeekState:
         """Share out every ballot, work out the quota, and elect whoever has it."""

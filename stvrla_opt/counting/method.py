@@ -44,6 +44,9 @@ def cannot_win(election: Election, rules: Rules) -> tuple[int, ...]:
 class Counter(ABC, Generic[_State]):
     """States are immutable, so a tie can be followed every way from the same one."""
 
+    step_weight = 1
+    """The work of one step, beside that of a small Gregory count."""
+
     def __init__(self, election: Election, rules: Rules, shorten: bool = False) -> None:
         """With `shorten`, a counter may cut long figures, and raise TooClose if that matters."""
         self.election, self.rules = election, rules

@@ -1,5 +1,6 @@
 """The proof of a margin under Meek's method, and its replay in whole numbers."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import Annotated
@@ -8,9 +9,8 @@ import numpy as np
 from msgspec import Meta
 
 from stvrla_opt.assertions.mismatch import Mismatch, Standing
-from stvrla_opt.counting import cannot_win
+from stvrla_opt.counting import cannot_win, count
 from stvrla_opt.counting.question import ANY_CHANGE, Question
-from stvrla_opt.drift.proof import holds_in_every_draw
 from stvrla_opt.election import END, Election
 from stvrla_opt.kernel.meek_states import Bar, StoredStanding, check_states
 from stvrla_opt.kernel.refusal import Refusal, Strict, require
@@ -53,6 +53,12 @@ def rounding_slack(election: Election, cards: float) -> Fraction:
     return per_card * (Fraction(cards) + 1) + Fraction(2, 1000)
 
 
+def needs_no_lot(election: Election, winners: frozenset[int]) -> bool:
+    """Whether the count elects these winners with no tie left to lot."""
+    result = count(replace(election, tie_decisions=(), reported_winners=None))
+    return frozenset(result.winners) == winners and not any(tie.is_open for tie in result.ties)
+
+
 def margin_flaw(
     election: Election,
     winners: frozenset[int],
@@ -65,7 +71,7 @@ def margin_flaw(
     eligible = frozenset(range(len(election.candidates))).difference(cannot_win(election, rules))
     try:
         require("", isinstance(rules, MeekRules), f"this proof does not hold under {rules.name}")
-        if not proof.states and lower == 1 and holds_in_every_draw(election, winners, question):
+        if not proof.states and lower == 1 and needs_no_lot(election, winners):
             return None
         check_states(
             proof.states, _Replay(election, question, lower - 1, proof).bars(), eligible, seats

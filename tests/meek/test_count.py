@@ -64,6 +64,12 @@ def test_the_reference_rule_leaves_a_tie_to_lot():
     assert possible_winners(lettered(1, A=7, BC=5, CB=5, D=1)) == {frozenset({1}), frozenset({2})}
 
 
+def test_ties_among_doomed_candidates_are_not_all_tried():
+    minors = {f"{name}{'AB'[n % 2]}": 1 for n, name in enumerate("CDEFGHIJKLMNOPQRSTUV")}
+    result = count(lettered(1, "meek", "ABCDEFGHIJKLMNOPQRSTUV", A=405, B=400, **minors))
+    assert (result.winners, result.every_draw_tried) == ((0,), True)
+
+
 def test_a_surplus_that_passes_whole_between_winners_does_not_stop_the_passes():
     # B is so near the quota as to keep all of A's surplus for a pass.
     ballots = {"ABC": 400_000_000, "BC": 250_000_000, "C": 150_000_000, "D": 199_999_999}

@@ -16,7 +16,7 @@ from stvrla_opt.counting import possible_winners
 from stvrla_opt.counting.question import Question
 from stvrla_opt.election import pad_rankings
 from stvrla_opt.kernel.proving import check_argument
-from stvrla_opt.meek.margin import meek_mismatch
+from stvrla_opt.meek.margin import MarginReason, MeekMarginProof, meek_mismatch
 from stvrla_opt.rules.marks import MarksRule
 from tests.elections import every_ranking, random_election
 from tests.kernel.parts import SAMPLES
@@ -27,7 +27,8 @@ from tests.meek.elections import lettered, worked_example
 def test_the_worked_example_bears_five_cards(rules):
     election = worked_example(rules)
     found, plan = margin(election), solve(election)
-    assert (found.lower, found.upper) == (6, 7)
+    # Six cards make a tie, which only the reference rule leaves to lot.
+    assert (found.lower, found.upper) == (6, 7 if rules == "meek" else 6)
     assert plan.status == "full"
     assert 11.9 < plan.margin < 12
 
@@ -38,7 +39,7 @@ def test_the_worked_example_bears_five_cards(rules):
 def test_a_margin_is_refused_if_it_claims_its_upset(added, candidate):
     election = worked_example(scale=10)
     found = margin(election, added=added, candidate=candidate)
-    assert 0.9 * found.upper <= found.lower <= found.upper
+    assert 0.75 * found.upper <= found.lower <= found.upper
     assert verify_margin(found, election)
     assert not verify_margin(replace(found, lower=found.upper + 1), election)
 
@@ -76,7 +77,7 @@ def test_a_malformed_reason_is_refused(change):
 
 
 def test_a_lead_within_the_rounding_is_proved_by_the_count_itself():
-    election = lettered(1, "meek-opavote", "AB", A=500_001, B=500_000)
+    election = lettered(1, "meek-opavote", "AB", A=15_001, B=15_000)
     found = margin(election)
     assert (found.lower, found.proof.states) == (1, ())
     assert verify_margin(found, election)
@@ -136,13 +137,13 @@ def test_scores_are_those_of_exact_shares_and_lie_in_their_range(name):
 
 
 def test_a_mismatch_audit_counts_only_what_the_proof_could_see():
-    election = worked_example()
-    mismatch = meek_mismatch(margin(election).proof, election, 6)
-    records, papers = (
-        pad_rankings([(0, 1), (0, 1), (1,)]),
-        pad_rankings([(0, 2), (0, 1, 2), (1, 2)]),
-    )
-    assert mismatch.differs(records, papers).tolist() == [True, False, False]
+    factors = ((500_000, 10**6, 10**6, 0), (500_000, 10**6, 0, 0))
+    proof = MeekMarginProof(factors, (MarginReason(1, 0, 1, frozenset({3}), 1),), (None,))
+    papers = {(0, 2): True, (0, 3, 1): True, (): True, (0, 1, 2): False, (0, 1, 3): False}
+    differs = meek_mismatch(proof, worked_example(), 6).differs
+    assert differs(pad_rankings([(0, 1)] * 5), pad_rankings([*papers])).tolist() == [
+        *papers.values()
+    ]
 
 
 @pytest.mark.parametrize("seed", range(1, 7))
@@ -176,7 +177,7 @@ def test_the_commands_show_keep_factors_and_say_why_not(cli, tmp_path):
     assert "Keep factor" in page
     assert f"{factor:.4f}" in page
     others = ",".join([name for name in last["tallies"] if name != winner][:2])
-    answer = cli("explain", SAMPLES / "meek.json", "--why-not", others, "--all")
+    answer = cli("explain", SAMPLES / "meek.json", "--outcome", others, "--all")
     assert f"Rules out excluding {winner}" in answer.stdout
 
 

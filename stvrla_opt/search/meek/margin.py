@@ -6,9 +6,14 @@ import numpy as np
 
 from stvrla_opt.counting import Count
 from stvrla_opt.counting.question import Question
-from stvrla_opt.drift.proof import holds_in_every_draw
 from stvrla_opt.election import Election
-from stvrla_opt.meek.margin import Factors, MarginReason, MeekMarginProof, rounding_slack
+from stvrla_opt.meek.margin import (
+    Factors,
+    MarginReason,
+    MeekMarginProof,
+    needs_no_lot,
+    rounding_slack,
+)
 from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.meek.explore import (
     Explorer,
@@ -42,7 +47,7 @@ class MarginSearch(Explorer[_Sides]):
     ) -> None:
         """`work` multiplies the usual budget."""
         super().__init__(election, count, Budget(work * allowance(election), effort, _TIME_SHARE))
-        self.question, self.added = question, question.added
+        self.added = question.added
         self.must_win = question.must_win(self.winners)
         self.must_lose = (self.eligible - self.winners).intersection({question.candidate})
 
@@ -50,8 +55,7 @@ class MarginSearch(Explorer[_Sides]):
         """The fewest cards that are not ruled out, and the proof. `upper` cards are too many."""
         self.run(upper)
         if not self.graph:
-            holds = holds_in_every_draw(self.election, self.winners, self.question)
-            return int(holds), MeekMarginProof((), (), ())
+            return int(needs_no_lot(self.election, self.winners)), MeekMarginProof((), (), ())
         return int(self.borne), self._proof()
 
     def explore(self, followed: Group, cards: float) -> Graph[_Sides] | None:
