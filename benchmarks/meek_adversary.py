@@ -104,6 +104,8 @@ def main() -> int:
             if is_broken and not name.startswith("control"):
                 print(f"BROKEN: {name}, seed {seed}", flush=True)
         seed += 1
+        if seed % 100 == 0:
+            print(f"{tried['plans']} plans so far", file=sys.stderr, flush=True)
     return report_targets(
         Target(
             name,

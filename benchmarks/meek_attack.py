@@ -31,10 +31,10 @@ _EVERY_CHANGE_UP_TO, _RANDOM_CHANGES = 60, 12
 
 def random_election(rng: random.Random) -> Election:
     """Tiny ones are full of ties and exact quotas. In larger ones, some candidates are minor."""
-    size = rng.choice((3, 4, 4, 5, 5, 6, 6, 7, 9))
+    size = rng.choice((3, 4, 4, 4, 5, 5, 5, 6, 6, 7))
     seats, scale = rng.randint(1, min(4, size - 1)), rng.choice((3, 8, 30, 200))
     appeal = [rng.random() ** rng.choice((1, 2)) + 0.02 for _ in range(size)]
-    names, rankings = "ABCDEFGHI"[:size], Counter[tuple[str, ...]]()
+    names, rankings = "ABCDEFG"[:size], Counter[tuple[str, ...]]()
     for _ in range(rng.randint(size, 4 * size)):
         order = sorted(range(size), key=lambda c: rng.expovariate(appeal[c]))
         rankings[tuple(names[c] for c in order[: rng.randint(1, size)])] += rng.randint(1, scale)

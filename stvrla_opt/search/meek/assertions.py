@@ -112,7 +112,7 @@ class AssertionSearch(Explorer[Grounds]):
         self, c: int, sure: Group, high: Rest, low: Rest, pivots: tuple[int, ...], cards: float
     ) -> Objection[Grounds] | None:
         """Against the lowest rival, or else the mean of the lowest few."""
-        self.budget.spend(15)
+        self.budget.spend(60 + 3 * self.settler.size)
         beaten = (x for x in sure if x != c and low.reach[x] < high.tallies[c] - cards)
         rivals = sorted((x for x in beaten if x not in low.reduced), key=lambda x: low.reach[x])
         for size in range(1, len(rivals) + 1):

@@ -21,8 +21,10 @@ _FIRST_FOLLOWED = 2
 """How many of the strongest rivals are followed one by one, before more are."""
 _ROUGHLY = 0.02
 """While some are not followed singly, a bound this near to a failure is near enough."""
+_MANY = 6
+"""With so many rivals followed and so many not, a bound roughly at the upset is final."""
 _MOST_NAMED = 4
-_BASE_WORK, _WORK_PER_ROW, _MOST_WORK = 2_000_000, 200, 35_000_000
+_BASE_WORK, _WORK_PER_ROW, _MOST_WORK = 3_000_000, 200, 35_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +119,9 @@ class Explorer(ABC, Generic[_Grounds]):
                 cards, is_first = failed if is_first else (self.borne + failed) / 2, False
             else:
                 return
+            many = min(len(followed) - self.seats, len(self.eligible - followed)) >= _MANY
+            if many and self.borne >= upper * (1 - _ROUGHLY):
+                return
 
     def obstacle(self) -> str | None:
         """What the last failure could not rule out."""
@@ -179,7 +184,7 @@ class Explorer(ABC, Generic[_Grounds]):
         while len(possible) > self.seats:
             before = possible
             known = [each for each in reversed(self.known[candidate]) if each.cards > cards]
-            self.budget.spend(10 + len(self.known[candidate]) / 2)
+            self.budget.spend(15 + len(self.known[candidate]))
             if barring := next((each for each in known if not each.leaves(sure, possible)), None):
                 return [*used, barring], NOBODY
             new = self.fresh(sure, possible, candidate, cards)

@@ -81,7 +81,7 @@ class MarginSearch(Explorer[_Sides]):
                 low = self.settler.settle(needed, c, Aim(raised))
                 over = np.maximum(low.tallies - low.quota - raised, 0)
                 most, gaps = cards + over.sum() - over[c], least - low.reach
-                self.budget.spend(40)
+                self.budget.spend(60 + self.settler.size)
                 rivals = sorted((x for x in sure if gaps[x] > 0 and x != c), key=lambda x: -gaps[x])
                 for size, total in enumerate(np.cumsum(gaps[rivals]).tolist(), 1):
                     if total > most:

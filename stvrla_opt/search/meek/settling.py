@@ -122,6 +122,7 @@ class Settler:
         factors[list(standing)] = 1.0
         while True:
             spread = self.spread(standing, passing)
+            self.budget.spend(120)
             self._lower(spread, factors, held, aim)
             rest = Rest(
                 spread, np.maximum(np.rint(factors * KEEP_ALL), factors > 0) / KEEP_ALL, self.seats
