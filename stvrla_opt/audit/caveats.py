@@ -86,9 +86,7 @@ def audit_caveats(
     if len(inputs.seed) < _SEED_DIGITS:
         notes.append(f"A seed shorter than {_SEED_DIGITS} digits could have been guessed.")
     if not manifest.by_id and inputs.jurisdiction != default_jurisdiction(contests):
-        notes.append(
-            "The jurisdiction is not the plan's title, so it had to be published before the seed."
-        )
+        notes.append("The jurisdiction enters the draw, so it had to be published before the seed.")
     return Caveats(assumptions=tuple(assumptions), notes=tuple(notes))
 
 

@@ -176,7 +176,9 @@ def canonical_manifest(
     if listed is None:
         flags.require_all_used()
         refuse_look_alikes(contests[0].election, source)
-    manifest = reconcile(contests, listed, inputs.renumber)
+    manifest = msgspec.structs.replace(
+        reconcile(contests, listed, inputs.renumber), stated=inputs.stated
+    )
     bounds = {each.name: each.bound for each in inputs.contests if each.bound is not None}
     return with_outside_counts(manifest, contests, listed, inputs.cards, bounds)
 

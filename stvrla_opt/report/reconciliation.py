@@ -31,6 +31,8 @@ def reconciliation_text(state: AuditState) -> Lines:
         table(_HEADER, rows, "<>>>>"),
         "",
         *(f"{fact.label}: {fact.text}" for fact in (*summary.notes, *summary.warnings)),
-        "The inputs agree. Nothing was drawn or written. Publish the flags that you gave, and the",
-        f"canonical manifest's hash, before the seed: {state.inputs.canonical_manifest.sha256}",
+        "The inputs agree. Nothing was drawn or written.",
+        "Before the seed is rolled, publish the canonical manifest's hash. It also fixes "
+        f"--cards and the jurisdiction, {state.inputs.jurisdiction!r}:",
+        f"  Canonical    {state.inputs.canonical_manifest.sha256}",
     )

@@ -19,7 +19,7 @@ LIMIT = Fraction(1, 20)
 def test_the_tickets_are_the_public_samplers():
     batches = Batch("O'x", 400, "North", tabulator="é\u200b"), Batch("7", 3, positions=(2, 5, 9))
     flags = {"by_id": False, "by_county": True, "one_contest": False, "unplaced": 0, "exported": 0}
-    manifest = Manifest(format="", notes=(), assumptions=(), batches=batches, **flags)
+    manifest = Manifest(format="", stated=None, notes=(), assumptions=(), batches=batches, **flags)
     names = [(("North", "é\u200b", "O'x"), position) for position in range(1, 401)]
     names += [*((("J", None, "7"), n) for n in (2, 5, 9)), ("unlocated", 1), ("unlocated", 2)]
     theirs = [(t, names.index(name)) for t, name, _ in sampler(names, "seed", digits=18)]

@@ -1,20 +1,18 @@
 """Makes models/vectors/audits.json: `python -m tests.vectors.audits`."""
 
-import hashlib
 import json
 import random
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-import msgspec
-
+from benchmarks.answers import kernel_answer
+from benchmarks.answers import sealed as with_hashes
 from benchmarks.audit_county import changed, fill_sheet, write_export, write_manifest, write_rows
-from benchmarks.audit_figures import audit_figures, reader
 from stvrla_opt import check_audit, solve, start_audit
 from stvrla_opt.formats import read_contests
-from stvrla_opt.kernel.sample.files import Inputs, Round
-from stvrla_opt.kernel.sample.sampling import fingerprint, open_sampling
+from stvrla_opt.kernel.sample.files import Round
+from stvrla_opt.kernel.sample.sampling import open_sampling
 from tests.conftest import MODELS
 
 SEED = "31415926535897932384"
@@ -92,18 +90,25 @@ def edited(files, name, edit, seal=True):
     value = json.loads(files[name])
     edit(value)
     files = files | {name: json.dumps(value, separators=(",", ":"))}
-    return sealed(files) if seal else files
+    return sealed(restated(files)) if seal else files
+
+
+def restated(files):
+    inputs, manifest = json.loads(files["audit.json"])["inputs"], json.loads(files["manifest.json"])
+    stated = {key: inputs[key] for key in ("jurisdiction", "cards")}
+    stated["bounds"] = [contest["bound"] for contest in inputs["contests"]]
+    is_same = manifest["stated"] == stated
+    return (
+        files if is_same else files | {"manifest.json": json.dumps(manifest | {"stated": stated})}
+    )
+
+
+def as_bytes(files):
+    return {name: text.encode() for name, text in files.items()}
 
 
 def sealed(files):
-    def rehashed(value):
-        if value.keys() == {"name", "sha256"} and value["name"] in files:
-            return value | {"sha256": hashlib.sha256(files[value["name"]].encode()).hexdigest()}
-        return value
-
-    ledger = json.loads(files["audit.json"], object_hook=rehashed)
-    ledger["fingerprint"] = fingerprint(msgspec.convert(ledger["inputs"], Inputs))
-    return files | {"audit.json": json.dumps(ledger, separators=(",", ":"))}
+    return {name: content.decode() for name, content in with_hashes(as_bytes(files)).items()}
 
 
 def accepted_audits():
@@ -136,7 +141,7 @@ def redrawn(files, edit, size=30, contest="Board"):
     """Other inputs, and one round in which every card is entered as it is."""
     files = edited(files, "audit.json", lambda ledger: edit(ledger["inputs"]))
     round_ = {"size": size, "sizes": [size], "entries": {"name": "e.json", "sha256": ""}}
-    sampling = open_sampling(reader(files))[0]
+    sampling = open_sampling(as_bytes(files).get)[0]
     files = edited(files, "audit.json", lambda ledger: ledger.update(rounds=[round_]))
     entries = [
         {"ticket": ticket, "contest": contest}
@@ -181,6 +186,7 @@ def refused_audits(bases):
     yield "A1", one, bases[one] | {"checked/round-1.json": None}
     yield "A1", one, bases[one] | {"audit.json": None}
     yield ledger("A1", one, lambda v: v["rounds"][0]["entries"].update(name="../round-1.json"))
+    yield vector("A2", one, "audit.json", lambda v: v.update(fingerprint="0" * 64), seal=False)
     yield vector("A2", waiting, "audit.json", lambda v: v["inputs"].update(seed="1"), seal=False)
     yield ledger("A3", one, lambda v: v["rounds"][0].update(size=13))
     yield ledger("A3", waiting, lambda v: v["rounds"][0].update(sizes=[6, 6]))
@@ -220,6 +226,11 @@ def refused_audits(bases):
     yield entries("A25", lambda items: items[0].update(status="blank", ranking=["Ash"]))
     yield ledger("A26", waiting, lambda v: v["inputs"].update(seed="\ud800"))
     yield manifest("A26", by_id, spare_ids("\udc00"))
+    for fields in ({"jurisdiction": "Elsewhere"}, {"cards": 140}, {"bounds": [100]}):
+        files = edited(
+            bases[waiting], "manifest.json", lambda v, f=fields: v["stated"].update(f), False
+        )
+        yield "A27", waiting, sealed(files)
     yield entries("J3", lambda items: items[0].update(status="spoilt"))
     yield ledger("J3", one, lambda v: v.update(format="stvrla-audit/2"))
 
@@ -251,7 +262,7 @@ def one_card_twice(files):
 def vectors():
     bases = dict(accepted_audits())
     for name, files in bases.items():
-        yield {"name": name, "files": files, "accepted": audit_figures(files)}
+        yield {"name": name, "files": files, "accepted": kernel_answer(as_bytes(files))["accepted"]}
     times = Counter()
     for requirement, base, files in refused_audits(bases):
         times[requirement] += 1

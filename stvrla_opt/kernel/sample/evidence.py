@@ -73,8 +73,10 @@ class ContestSample:
             else:
                 require("A23", (ticket, self.name) in entries, f"the card {ticket} has no entry")
                 found.append(entries[ticket, self.name])
+        tickets = [each.ticket for each in drawn]
+        require("A21", len(set(tickets)) == len(tickets), "two cards have the same ticket")
         worst = list(map(self._is_worst, cards.tolist(), found))
-        return Papers(cards, [each.ticket for each in drawn], found, np.array(worst, np.bool_))
+        return Papers(cards, tickets, found, np.array(worst, np.bool_))
 
     def _is_worst(self, card: int, entry: Entry | None) -> bool:
         if entry is None or entry.status == "not found" or entry.unexpressible:

@@ -62,8 +62,17 @@ class Batch(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     """Each card's id, or "" if it has none."""
 
 
+class StatedCounts(Struct, frozen=True, forbid_unknown_fields=True):
+    """These repeat the ledger, so that one hash from before the seed fixes all that is drawn."""
+
+    jurisdiction: str
+    cards: Count | None
+    bounds: tuple[Count | None, ...]
+
+
 class Manifest(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     format: Literal["stvrla-manifest/1"]
+    stated: StatedCounts
     by_id: bool
     """Whether cards are drawn and fetched by their ids, and not by their places."""
     by_county: bool
@@ -129,6 +138,10 @@ class Inputs(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     accepted_conflicts: tuple[str, ...]
     double_entry: bool
     edition: Literal[3]
+
+    @property
+    def stated(self) -> StatedCounts:
+        return StatedCounts(self.jurisdiction, self.cards, tuple(c.bound for c in self.contests))
 
     @property
     def manifests(self) -> tuple[HashedFile, ...]:

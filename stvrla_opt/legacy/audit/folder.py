@@ -86,6 +86,7 @@ class _EarlierFolder(AuditFolder):
         check_auditable(contest.election, contest.plan.audit, bool(paths), self.path)
         listed = earlier_batches(paths, self._stored.edition) if paths else None
         manifest = reconcile(contests, listed, renumber=bool(paths))
+        manifest = msgspec.structs.replace(manifest, stated=self.inputs.stated)
         if self._stored.edition > 1:
             return manifest
         batches = tuple(msgspec.structs.replace(each, withheld=False) for each in manifest.batches)
