@@ -8,14 +8,11 @@ from stvrla_opt.counting.outcome import (
     possible_winners,
     winners_of,
 )
-from stvrla_opt.counting.rules import RULES, Rules
 from stvrla_opt.counting.transcript import Count, Round, Tie
 
 __all__ = [
-    "RULES",
     "Count",
     "Round",
-    "Rules",
     "Tie",
     "cannot_win",
     "check_reported",

@@ -1,6 +1,6 @@
 """Ties that a rule leaves to lot: official decisions, and following every other draw."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,10 +25,6 @@ class Draws:
     complete: bool
     work: float
     """In about microseconds, for a search that has to budget its recounts."""
-
-    @property
-    def picks(self) -> Collection[frozenset[int]]:
-        return self.counts.keys()
 
 
 def allowed_picks(counter: Counter[Any], turn: Turn, decisions: Decisions) -> tuple[int, ...]:
