@@ -1,25 +1,12 @@
 """A bound below the score of every ranking: the steps of the score, taken with intervals."""
 
-from stvrla_opt.kernel.path_terms import ONE, VOTE, PathTerms, WholePile
+from stvrla_opt.kernel.path_terms import ONE, VOTE, PathTerms
 
-_Interval = tuple[int, int, int, int]
-"""The low and high ends of a score, and of how far it is above the first case's: fall and rise."""
-
-_NO_SCORE = (0, 0, 0, 0)
+_Interval = tuple[int, int]
 
 
 def least_score(terms: PathTerms) -> int:
     return _Intervals(terms).anywhere(0, None)[0]
-
-
-def _lesser(one: _Interval, other: _Interval) -> _Interval:
-    """Bounds on the lesser of two scores."""
-    return (
-        min(one[0], other[0]),
-        min(one[1], other[1]),
-        min(one[2], other[2]),
-        max(one[3], other[3]),
-    )
 
 
 class _Intervals:
@@ -31,11 +18,11 @@ class _Intervals:
     def anywhere(self, time: int, worth: int | None) -> _Interval:
         """From this moment on, whoever holds the ballot."""
         if time == len(self.moments):
-            return _NO_SCORE
+            return 0, 0
         if (time, worth) not in self._known:
             held = [self._with(holder, time, worth) for holder in self.terms.weights[time]]
-            lows, highs, falls, rises = zip(self.anywhere(time + 1, worth), *held, strict=True)
-            self._known[time, worth] = min(lows), max(highs), min(falls), max(rises)
+            lows, highs = zip(self.anywhere(time + 1, worth), *held, strict=True)
+            self._known[time, worth] = min(lows), max(highs)
         return self._known[time, worth]
 
     def _after(self, holder: int, time: int, worth: int | None) -> _Interval:
@@ -46,7 +33,7 @@ class _Intervals:
                 return self.anywhere(later, worth)
             if holder in self.terms.weights[later]:
                 return self._with(holder, later, worth)
-        return _NO_SCORE
+        return 0, 0
 
     def _with(self, holder: int, time: int, worth: int | None) -> _Interval:
         if (holder, time, worth) in self._known_with:
@@ -57,43 +44,45 @@ class _Intervals:
         if worth is not None and self.terms.law.parcels == "by route":
             least = (min(tally, 0) + min(pile, 0)) * value // ONE
         elsewhere = self._after(holder, time, worth)
-        low, high, fall, rise = self._passed_on(holder) if holder in moment.seated else elsewhere
-        held = low + least, high + most, fall, rise
+        low, high = self._passed_on(holder) if holder in moment.seated else elsewhere
+        low, high = low + least, high + most
         if moment.maybe or (moment.leaving and worth is not None):
-            # It may be unsure, and so score the lesser, or it may not.
-            low, _, fall, rise = _lesser(held, elsewhere)
-            held = low, high + most, fall, rise
-        self._known_with[holder, time, worth] = held
-        return held
+            low = min(low, elsewhere[0])
+        self._known_with[holder, time, worth] = low, high
+        return low, high
 
     def _passed_on(self, winner: int) -> _Interval:
         terms, law = self.terms, self.terms.law
         if (pile := terms.piles.get(winner)) is None:
-            return _NO_SCORE
-        multiplier, options = pile.multiplier * (VOTE // ONE), []
+            return 0, 0
+        options = []
         for rate in pile.rates:
-            low, high, fall, rise = self.anywhere(terms.resumes(winner), terms.worth_after(rate))
             if law.divisor == "papers":
-                taken = -multiplier * rate // ONE
-                options.append((low + taken, high + taken, 0, 0))
-            else:
-                options.append(_scaled(low - multiplier, high - multiplier, fall, rise, pile, rate))
-        low, high, fall, rise = _lesser(options[0], options[-1])
-        if law.divisor == "continuing value":
-            return min(low, 0), max(high, 0), fall, rise
-        return low, high, fall, rise
+                low, high = self.anywhere(terms.resumes(winner), rate)
+                taken = -pile.multiplier * (VOTE // ONE) * rate // ONE
+                options.append((low + taken, high + taken))
+                continue
+            low, high = self._scaled(winner, rate)
+            if pile.trial is not None:
+                fall, rise = self._swing(terms.resumes(winner))
+                low += min((pile.high - rate) * fall, (pile.low - rate) * rise)
+            options.append((low // ONE, high // ONE))
+        low, high = map(min, zip(*options, strict=True))
+        return (min(low, 0), max(high, 0)) if law.divisor == "continuing value" else (low, high)
 
+    def _scaled(self, winner: int, rate: int) -> _Interval:
+        """The rate times what the winner's ballots go on to score over the pile's multiplier."""
+        terms = self.terms
+        multiplier = terms.piles[winner].multiplier * (VOTE // ONE)
+        onward = self.anywhere(terms.resumes(winner), terms.worth_after(rate))
+        low, high = sorted([rate * (end - multiplier) for end in onward])
+        return low, high
 
-def _scaled(low: int, high: int, fall: int, rise: int, pile: WholePile, rate: int) -> _Interval:
-    """The bounds once the pile's transfer value, which is `rate` in this case, is applied."""
-    if pile.centre is None:
-        low, high, fall, rise = rate * low, rate * high, rate * fall, rate * rise
-    elif rate == pile.centre:
-        low = rate * low + min((pile.high - rate) * fall, (pile.low - rate) * rise)
-        high, fall, rise = rate * high, pile.high * fall, pile.high * rise
-    else:
-        # No other pile is varied, so the first case has the same onward scores.
-        changes = (0, (rate - pile.centre) * low, (rate - pile.centre) * high)
-        low, high = sorted((rate * low, rate * high))
-        fall, rise = min(changes), max(changes)
-    return low // ONE, high // ONE, fall // ONE, -(-rise // ONE)
+    def _swing(self, time: int) -> _Interval:
+        """Bounds on how far a score from this moment on is above the first case's."""
+        for winner, (_, _, _, trial, centre) in self.terms.piles.items():
+            if trial != centre and any(winner in moment.seated for moment in self.moments[time:]):
+                assert trial is not None and centre is not None
+                fall, rise = self._scaled(winner, trial - centre)
+                return min(fall, 0) // ONE, -(-max(rise, 0) // ONE)
+        return 0, 0

@@ -81,15 +81,15 @@ def random_path_assertion(rng, law, routes=70):
 
 
 def random_chain(rng):
-    """Three surpluses in turn, the last of them varied, so that the others carry its change."""
+    """Three surpluses in turn, one of them varied, so that those before it carry its change."""
     maybe = [rng.choice(["4", "4 ?", " ?4"]) for _ in range(4)]
     moments = "0123{} s0, 123{} m0 s1, 23{} m01 s2, 34 m012".format(*maybe)
-    piles = []
+    piles, varied = [], rng.choice([0, 1, 2, 2])
     for winner in range(3):
         low, centre, high = sorted(rng.random() for _ in range(3))
         trials = rng.choice([[], [centre] * 2, [centre] * 2])
-        rates = [low, high, rng.uniform(-2, 2), *(trials if winner < 2 else [])]
-        rates += [rng.uniform(-3, 3), centre] * (winner == 2)
+        rates = [low, high, rng.uniform(-2, 2), *(trials if winner != varied else [])]
+        rates += [rng.uniform(-3, 3), centre] * (winner == varied)
         piles.append(f"{winner} " + " ".join(f"{rate:.7f}" for rate in rates))
     claims = rng.sample(["3>4", "3*4>3", "Q>3", "2*3>Q", "3@1>1@1", "2@2>3@2", "Q>0@0"], 2)
     return path_assertion(moments, ",".join(claims), ",".join(piles))
@@ -138,7 +138,7 @@ def test_path_scores_agree(rules):
 @pytest.mark.parametrize("rules", ["weighted", "nsw"])
 def test_chains_of_trial_values_agree(rules):
     rng, ours, table = random.Random(rules), race(rules, 3, 5), RankingTable(RANKINGS, 5)
-    for _ in range(40):
+    for _ in range(60):
         stated = random_chain(rng)
         assert_as_the_search_scores(stated, path_score(stated, ours), ours, table)
 
