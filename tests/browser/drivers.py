@@ -15,6 +15,8 @@ import pytest
 from websockets.sync.client import connect
 
 PROGRAMS = {"chromium": ["chromium", "chromium-browser"], "firefox": ["firefox-esr", "firefox"]}
+in_one_browser = pytest.mark.parametrize("browser", ["chromium"], indirect=True, scope="package")
+"""For tests of the page's own logic, where browsers do not differ."""
 PATIENCE = 60
 """Seconds. It is only ever waited out by a test that fails."""
 

@@ -2,6 +2,7 @@
 
 from stvrla_opt import __version__
 from tests.audit.room import CLEAR, card_number, read_rows, refusal
+from tests.browser.drivers import in_one_browser
 
 # The mayor's contest is on every card, and the North's on every other.
 NORTH = [{"North": ("Ash", "Cedar")}, {}, {"North": ("Birch",)}, {}]
@@ -114,6 +115,7 @@ def test_two_contests_from_the_entry_page_to_the_signed_page(county, board, open
     assert page.sheets() == 1
 
 
+@in_one_browser
 def test_a_card_is_lost_or_found_for_all_its_contests(county, board):
     county.plan(CARDS, "Mayor", "North")
     county.begin("--size", 2)

@@ -4,10 +4,11 @@ import re
 import shutil
 
 from tests.audit.room import CLEAR, read_rows, refusal
-from tests.browser.drivers import wait_for
+from tests.browser.drivers import in_one_browser, wait_for
 from tests.cli.files import write_election
 
 
+@in_one_browser
 def test_each_way_of_marking_a_card_reaches_the_sheet(room, board):
     room.records(CLEAR, ranks=3)
     room.solve("e.csv", "--seats", 2, "--rules", "portland")
@@ -26,6 +27,7 @@ def test_each_way_of_marking_a_card_reaches_the_sheet(room, board):
     assert room.state()["checked"] == 5
 
 
+@in_one_browser
 def test_an_entry_is_shown_back_and_survives_a_reload(room, board):
     room.begin(CLEAR, "--size", 3)
     one = board()
@@ -57,6 +59,7 @@ def senate(room):
     room.start("e.json", "--size", 3)
 
 
+@in_one_browser
 def test_a_senate_paper_is_entered_above_and_below_the_line(room, board):
     senate(room)
     one = board()
@@ -69,6 +72,7 @@ def test_a_senate_paper_is_entered_above_and_below_the_line(room, board):
     assert [read[draw] for draw in draws] == [["C", "A", "B"], ["D", "C", "A"], []]
 
 
+@in_one_browser
 def test_names_stay_text(room, board):
     names = {"A": "</script><img src=x>", "B": '=1+1, "$style"', "C": "<!-- C|D"}
     ballots = {(names[name],): n for (name,), n in CLEAR.items()}
@@ -117,6 +121,7 @@ def test_a_tab_keeps_its_card_and_its_cursor(room, board):
     assert one.tab.each("#paper :checked", "e.ariaLabel") == [f"{third}, rank 1"]
 
 
+@in_one_browser
 def test_only_a_change_takes_away_a_status_or_a_confirmation(room, board):
     senate(room)
     one = board()

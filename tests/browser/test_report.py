@@ -9,6 +9,7 @@ from stvrla_opt import Election, solve
 from stvrla_opt.report.html import plan_page
 from stvrla_opt.report.html.document import document
 from stvrla_opt.report.html.markup import tag
+from tests.browser.drivers import in_one_browser
 
 ODD_NAMES = ["<script>document.title=1</script>", '"><b id="x">&amp;', "=1+1", "[red]\u202e\u200f"]
 FATIMA, MOHAMMED = "فاطمة الزهراء", "محمد"
@@ -45,6 +46,7 @@ def page_of(winners):
     return plan_page(solve(election, time_limit=0.1))
 
 
+@in_one_browser
 def test_odd_names_stay_text(shown):
     a, b, c, d = ODD_NAMES
     ballots = {(a, c): 9001, (b, c, d): 3000, (c, d): 5000, (d, a, b): 4000}

@@ -1,11 +1,13 @@
 """The page says all that the terminal does, and nothing that did not happen."""
 
 import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from benchmarks.audit_county import changed
 from stvrla_opt import Election, solve
 from stvrla_opt.audit import Discrepancy, read_audit
 from stvrla_opt.audit.discrepancies import BoxDifference
@@ -15,8 +17,8 @@ from stvrla_opt.report.discrepancy_wording import discrepancy_text
 from stvrla_opt.report.html import plan_page
 from stvrla_opt.report.screen import SCREEN, height
 from stvrla_opt.report.turning_points import turning_points
-from tests.audit.county import County, changed, county_cards
-from tests.audit.room import CLEAR, UPSET, Room
+from tests.audit.county import County, county_cards
+from tests.audit.room import CLEAR, Room
 from tests.conftest import MODELS
 from tests.report.parsing import parse, text
 from tests.report.plans import example
@@ -59,19 +61,24 @@ def figures_of(page):
     return {text(item.find("span")): text(item.find("b")) for item in items}
 
 
-@pytest.mark.parametrize("outcome", ["started", "next-round", "confirmed", "hand-count"])
 @pytest.mark.parametrize("kind", ["comparison", "mismatch", "oneaudit", "polling"])
-def test_an_audits_page_has_every_warning_hash_and_figure_of_the_terminal(room, kind, outcome):
+def test_an_audits_page_has_every_warning_hash_and_figure_of_the_terminal(room, kind):
     room.records(CLEAR)
     flags = ("--method", kind) if kind == "mismatch" else ("--audit", kind)
     room.solve("e.csv", "--seats", 2, *flags)
-    size = ("--size", 3) if outcome == "next-round" else ()
-    room.start("e.csv", "--manifest", room.manifest([11, 2]), *size)
-    paper = (UPSET if outcome == "hand-count" else CLEAR) | {(): 2}
-    if outcome == "next-round":
-        room.fill(paper)
-    elif outcome != "started":
-        assert room.finish(paper)["outcome"] == outcome
+    room.start("e.csv", "--manifest", room.manifest([11, 2]), "--size", 3)
+    assert_page_agrees(room, kind, "started")
+    room.fill(CLEAR | {(): 2})
+    assert_page_agrees(room, kind, "next-round")
+    waiting = shutil.copytree(room.folder, room.path / "waiting")
+    for paper, outcome in ((CLEAR, "confirmed"), ({("C",): 1000}, "hand-count")):
+        shutil.rmtree(room.folder)
+        shutil.copytree(waiting, room.folder)
+        assert room.finish(paper | {(): 2})["outcome"] == outcome
+        assert_page_agrees(room, kind, outcome)
+
+
+def assert_page_agrees(room, kind, outcome):
     terminal, page = room.check().stdout, report_of(room)
     assert_all_on_page(terminal, page, heading_lines=3)
 
@@ -138,7 +145,7 @@ def test_several_contests_each_have_their_own_outcome_in_both(cli, tmp_path, aud
     room, cards = County(cli, tmp_path), county_cards()
     room.plan(cards, "Mayor", "North", audit=audit)
     room.begin("--manifest", "m.csv", "--cards", 1500, "--cards", "North=600")
-    paper = changed(cards, "North", ("Ash",), ("Cedar",), 250)
+    paper = changed(cards, "North", ("Ash",), ("Cedar",), 270)
     state = room.state()
     while True:
         terminal, page = room.check().stdout, report_of(room)

@@ -16,7 +16,7 @@ from stvrla_opt.report.summary import Fact
 from stvrla_opt.wording import counted, listed
 
 # Printed heights, in points. US Letter is the shorter sheet, and A4 the narrower.
-_ROOM = 446
+_ROOM = 434
 """What is left beside the title, the seed, the fingerprint, the headings and the signatures."""
 _LINE, _SMALL_LINE, _BLANK_LINE = 13, 11, 25
 _LETTERS_A_LINE = 115
