@@ -40,12 +40,13 @@ def audit_section(state: AuditState, summary: AuditSummary) -> Section:
 
 def contest_body(summary: ContestSummary, with_verdict: bool) -> Content:
     contest, plan = summary.contest, summary.contest.plan
+    errors: Content = [summary.errors.text, tag("small", _BOUND)] if summary.errors else None
     told = contest.caveats.notes
     entries: list[tuple[Content, Content]] = [
         first_page.election_fact(plan),
         *([("How close", sentence_case(text))] if (text := closeness(plan)) else []),
         ("Cards", " ".join(filter(None, [*summary.cards, summary.scope]))),
-        *([("Errors", [summary.errors.text, tag("small", _BOUND)])] if summary.errors else []),
+        *([("Errors", errors)] if errors else []),
         *first_page.hash_entries(summary.hashes),
         *(("Note", note) for note in first_page.reading_notes(plan) if note not in told),
     ]
