@@ -98,7 +98,7 @@ class PathStatement:
                 winners = (p.candidate for p in self.piles if p.candidate in moment.seated)
                 moves = ((w, moments[last_before_move(moments, w)]) for w in winners)
                 watch = watch._replace(moves=tuple(moves))
-            if contest.rules.parcels == "by transfer" and (time in listed or self.favoured[time]):
+            if contest.rules.rounds_by_route and (time in listed or self.favoured[time]):
                 watch = watch._replace(earlier=moments[:time], listed=listed.get(time, frozenset()))
             watches.append(watch)
         return classifier(ballots)(tuple(watches))
@@ -121,7 +121,7 @@ class PathStatement:
 
     def floored_parcels(self, contest: Contest, time: int, holder: int) -> int:
         """How many parcels, each losing under a vote, can make up the credited part of a tally."""
-        if contest.rules.parcels == "by transfer":
+        if contest.rules.rounds_by_route:
             return sum(
                 route[-1] == holder for t, routes in self.parcels if t == time for route in routes
             )

@@ -9,7 +9,6 @@ from stvrla_opt.assertions.scoring import (
     VOTE,
     ValueSource,
     Weights,
-    drops_empty_surplus,
     resumes,
     source_after,
     units,
@@ -90,7 +89,7 @@ class ScoreRange:
             if rules.resets_values:
                 taken = -multiplier * rate // ONE
                 low, high = low + taken, high + taken
-                if rate == 0 and drops_empty_surplus(rules):
+                if rate == 0 and rules.drops_empty_surplus:
                     low = min(low, 0)
                 options.append((low, high, 0, 0))
             else:

@@ -57,11 +57,6 @@ def source_after(rules: Rules, winner: int, end: int) -> ValueSource:
     return SCALED if rules.floors_parcels else None
 
 
-def drops_empty_surplus(rules: Rules) -> bool:
-    """Whether the ballots of a winner on exactly a quota stay out of later piles' divisors."""
-    return rules.resets_values and not rules.empty_surplus_moves
-
-
 class _Transfer(NamedTuple):
     ends: tuple[Integers, ...]
     """The transfer value, or both ends of its range, each as a column with a row for each case."""
@@ -167,7 +162,7 @@ class Scorer:
             onward = self._onward(back, source_after(rules, winner, end)).take(held, 1)
             if rules.resets_values:
                 onward -= multiplier * rate // ONE + (multiplier * rate % ONE > 0)
-                if drops_empty_surplus(rules):
+                if rules.drops_empty_surplus:
                     np.minimum(onward, 0, out=onward, where=rate == 0)
                 options.append(onward)
                 continue

@@ -107,7 +107,7 @@ def _solve(file: Path, request: "Request", ballots: options.BallotFlags) -> Benc
     try:
         election = ballots.read(file)
         with about_file(file):
-            plan = Solver(election, request).plan()
+            plan = Solver(election, request).plan(advise=False)
     except Exception as error:
         return BenchRow(str(file), error=trouble(error, file))
     greedy = [r.asn for r in plan.methods if r.method in GREEDY and r.asn is not None]

@@ -107,6 +107,21 @@ class Rules:
         """Whether each gain is cut to a whole number, so that every tally is one."""
         return self.parcels != "none"
 
+    @property
+    def rounds_by_value(self) -> bool:
+        """Whether an exclusion moves, and rounds, one parcel for each value of paper."""
+        return self.parcels == "by value"
+
+    @property
+    def rounds_by_route(self) -> bool:
+        """Whether papers are rounded together only if they have had the same holders."""
+        return self.parcels == "by transfer"
+
+    @property
+    def drops_empty_surplus(self) -> bool:
+        """Whether the papers of a winner on exactly a quota stay out of later piles' divisors."""
+        return self.resets_values and not self.empty_surplus_moves
+
     def transfer_ceiling(self, seats: int) -> Fraction:
         """What no transfer value can exceed, whatever the ballots."""
         return Fraction(1) if self.skips_exhausted else Fraction(seats, seats + 1)

@@ -60,8 +60,9 @@ class Solver(Methods):
         super().__init__(election, request.settings, effort or Effort(request.time_limit), count)
         self.method, self.max_sample = request.method, request.max_sample
 
-    def plan(self) -> Plan:
-        attempt = self._chosen()
+    def plan(self, advise: bool = True) -> Plan:
+        """To `advise`, auto also tries the mismatch method, which it never chooses."""
+        attempt = self._chosen(advise)
         if self.max_sample is not None and len(attempt.confirmed) < self.task.election.seats:
             note = f"The sample was limited to {counted(int(self.max_sample), 'card')}."
             attempt = replace(attempt, notes=(*attempt.notes, note))
@@ -82,7 +83,7 @@ class Solver(Methods):
             )
         return self.cover.model().text()
 
-    def _chosen(self) -> Attempt:
+    def _chosen(self, advise: bool) -> Attempt:
         election, method = self.task.election, self.method
         if self.task.contest.rules.method == "plurality":
             return self._leads()
@@ -92,7 +93,8 @@ class Solver(Methods):
             return self.attempt("paths")
         if method == "auto":
             best = self._best_of_all()
-            self.offer_mismatch(best)
+            if advise:
+                self.offer_mismatch(best)
             return best
         if method == "paths":
             return self._paths_or_partial()

@@ -109,7 +109,9 @@ class Controller:
                 target = target if detail == self._detail else roomy
             if self.margin >= target:
                 top = top if detail == self._detail else self._ceiling
-                target = top if top == self._ceiling else math.sqrt(target * top)
+                # A near failure is cheap, and shows where to look closer.
+                at_once = top == self._ceiling or top <= _NEAR * self.margin
+                target = top if at_once else math.sqrt(target * top)
             elif (near or not run.finished) and self.margin < _CLOSE_ENOUGH * earlier:
                 return
             else:

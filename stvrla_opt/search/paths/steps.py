@@ -233,7 +233,7 @@ class Steps:
             if margin >= self.target:
                 break
         group, moment = frozenset({candidate}), stages[-1]
-        by_parcels = self.rules.parcels == "by value" and moment.moved and vacancies > 1
+        by_parcels = self.rules.rounds_by_value and moment.moved and vacancies > 1
         after = moment._replace(sure=moment.sure - group, leaving=group if by_parcels else NOBODY)
         event, wrong = Event(moment, candidate), candidate in self.goal
         return NextStep("eliminate", group, event, after, margin, wrong, tuple(stages))

@@ -87,7 +87,7 @@ class Tallies:
 
     def parcels(self, moments: Sequence[Moment], time: int, holders: frozenset[int]) -> Parcels:
         """The routes to credit to these holders at one moment, if the rule goes by routes."""
-        if self.contest.rules.parcels != "by transfer" or not (holders and moments[time].moved):
+        if not (self.contest.rules.rounds_by_route and holders and moments[time].moved):
             return ()
         return ((time, self._routes(tuple(moments[:time]), moments[time], holders)),)
 
@@ -121,7 +121,7 @@ class Tallies:
         """The most that rounding can take from each tally."""
         if not moment.moved:
             return 0.0
-        if self.contest.rules.parcels == "by transfer":
+        if self.contest.rules.rounds_by_route:
             return self._credit(seatings, moment).lost
         excluded = self.contest.everyone - moment.possible - moment.moved
         cut = float(self.contest.value_cut) * self.task.election.valid

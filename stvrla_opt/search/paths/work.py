@@ -49,7 +49,7 @@ class Work:
         self._budget, self._cards = budget, contest.cards
         self.ungrudged = _WORK_PER_RANKING * rankings * contest.seats
         self._prices = {job: fixed + each * rankings for job, (fixed, each) in _PRICES.items()}
-        fixed, each = _PROVING_BY_ROUTE if contest.rules.parcels == "by transfer" else _PROVING
+        fixed, each = _PROVING_BY_ROUTE if contest.rules.rounds_by_route else _PROVING
         self.per_state = contest.seats * (fixed + each * rankings)
         """What each state of an exploration adds to the work of proving it."""
 

@@ -111,7 +111,8 @@ class Tree:
 
     def checks_quota(self, node: TreeNode) -> bool:
         """For the last seat a quota is a majority, so counting on gives the same winner."""
-        return node.vacancies > 1 and not (node.waiting and self.rules.surplus_order == "together")
+        together = node.waiting and surpluses_due(self.rules, node.waiting).together
+        return node.vacancies > 1 and not together
 
     def next_surpluses(self, node: TreeNode, seated: tuple[int, ...]) -> tuple[int, ...]:
         """Those of whom the largest moves next; just one where the order cannot matter."""
@@ -196,9 +197,9 @@ class Tree:
         votes = moving * self._counts[rows]
         self._budget.spend(40 + self.size + len(holder) / 500 + len(rows) / 8)
         gains = None
-        if self.rules.parcels == "by value":
+        if self.rules.rounds_by_value:
             gains = self._move_by_value(node, rows, moving, recipients, continuing)
-        elif self.rules.parcels == "by transfer":
+        elif self.rules.rounds_by_route:
             keys = parcel[rows].astype(np.intp) * (self.size + 1) + recipients
             _, first, group = np.unique(keys, return_index=True, return_inverse=True)
             gains = self._by_candidate(
