@@ -25,7 +25,7 @@ _Number = Annotated[int, Meta(ge=0, lt=10**9)]
 Factors = tuple[int, ...]
 
 
-class MarginReason(Strict, frozen=True):
+class MarginReason(Strict):
     """The candidate's tally at the factors `high` beats the mean of any `weight` of the rivals' at
     `low`. With no `low`, it beats the quota. Each is a place in the proof's `factors`.
     """
@@ -37,7 +37,7 @@ class MarginReason(Strict, frozen=True):
     weight: _Number
 
 
-class MeekMarginProof(Strict, frozen=True, tag_field="kind", tag="meek-margin"):
+class MeekMarginProof(Strict, tag_field="kind", tag="meek-margin"):
     """With no states, the proof is the count itself, which bears no card."""
 
     factors: tuple[tuple[Annotated[int, Meta(ge=0, le=KEEP_ALL)], ...], ...]
