@@ -16,7 +16,9 @@ from stvrla_opt.kernel.sample.files import ContestInputs, Entry, Ledger, Manifes
 from stvrla_opt.output import command_text
 from stvrla_opt.wording import counted, listed
 
-NO_MANIFEST = "With no manifest, the audit cannot notice cards that the records leave out."
+NO_MANIFEST = (
+    "With no manifest, the audit cannot notice cards that the records leave out, or list twice."
+)
 _SEED_DIGITS = 20
 
 
@@ -80,9 +82,13 @@ def audit_caveats(
     if aliases := aliases_until(ledger, len(ledger.rounds)):
         meanings = listed(f"{alias!r} means {name}" for alias, name in aliases.items())
         assumptions.append(f"On the sheets, {meanings}.")
-    lacks_contest = any(entry.status == NO_CONTEST for entry in entries)
+    has_others = manifest.exported > min(each.election.cards for each in contests)
+    lacks_contest = has_others or any(entry.status == NO_CONTEST for entry in entries)
     if rests_on_total and inputs.manifests and lacks_contest and not manifest.one_contest:
-        assumptions.append("The manifest counts every card of each batch, whatever its contests.")
+        assumptions.append(
+            "The manifest counts every card of each batch, whatever its contests. One that counts "
+            'only a contest\'s cards needs --cards "CONTEST=N".'
+        )
     if len(inputs.seed) < _SEED_DIGITS:
         notes.append(f"A seed shorter than {_SEED_DIGITS} digits could have been guessed.")
     if not manifest.by_id and inputs.jurisdiction != default_jurisdiction(contests):
@@ -137,8 +143,9 @@ def _about_styles(
             f"It is drawn from all {counts.total:,} cards, though the records put it on {held:,}. "
             f"That takes about {counts.total / held:.1f} times the sample that {flag} would."
         )
-    elif not is_pooled and given.bound is None and counts.phantoms > held / 10:
-        yield f"If the phantoms are cards of other contests, start again with {flag}."
+    elif given.bound is None and counts.phantoms > held / 10:
+        remedy = "--cards N" if is_pooled else flag
+        yield f"If the phantoms are cards of other contests, start again with {remedy}."
     if lacking := sum(each.status == NO_CONTEST and each.worst for each in discrepancies):
         yield (
             f"The contest is missing from {counted(lacking, 'card')} that should hold it. Each "

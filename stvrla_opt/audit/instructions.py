@@ -51,7 +51,10 @@ def instructions_text(form: SheetForm, double_entry: bool = False) -> str:
         *(f"  {status}: {meaning}" for status, meaning in every.items()),
     ]
     for name, entries in form.contests.items():
-        lines += ["", *[f"Contest: {name}"] * form.has_several]
+        lines += [
+            "",
+            *[f"Contest: {name}"] * bool(name and (form.has_several or entries.election.contest)),
+        ]
         lines += _rank_lines(entries.names) if isinstance(entries, RankEntries) else _box_lines()
     return "".join(one_line(line) + "\n" for line in lines)
 

@@ -44,7 +44,7 @@ class SheetNames:
         self._exact = {one_line(name): name for name in labels} | {name: name for name in labels}
         self._exact = {**aliases, **self._exact}
         times = Counter(map(cell_key, self._exact))
-        self._loose = {cell_key(t): n for t, n in self._exact.items() if times[cell_key(t)] == 1}
+        self._loose = {cell_key(t): t for t in self._exact if times[cell_key(t)] == 1}
         self._blanks = {cell_key(text) for text in election.stated.options.blank}
 
     def is_name(self, text: str) -> bool:
@@ -52,13 +52,18 @@ class SheetNames:
 
     def exact_label(self, text: str) -> str | None:
         """What the marks rules call this text: empty for no mark, None if it is unknown."""
-        if name := self._exact.get(text) or self._loose.get(cell_key(text)):
+        if name := self._exact.get(text) or self._same_name(text):
             return name
         if (code := marker_code(text)) is not None:
             return "" if code == BLANK else text
         if self._discards and self._discards(text):
             return text
         return self._write_in if is_write_in(text) else None
+
+    def _same_name(self, text: str) -> str | None:
+        """In any letter case and spacing, but with the same words: Ann Alee is not Anna Lee."""
+        written = self._loose.get(cell_key(text))
+        return self._exact[written] if written and name_words(written) == name_words(text) else None
 
     def label(self, text: str) -> str | None:
         """The same, or else the one candidate whom it is short for."""
@@ -71,7 +76,10 @@ class SheetNames:
 
     def fitting(self, text: str) -> list[str]:
         """Those whose names have all of its words, whole."""
-        return names_meant(text, self.people)
+        words = Counter(name_words(text))
+        return [
+            name for name in names_meant(text, self.people) if words <= Counter(name_words(name))
+        ]
 
     def doubt(self, text: str, is_followed: bool) -> str | None:
         """Why a word that means no mark may be a name here, if it may."""
@@ -82,9 +90,10 @@ class SheetNames:
                 f"{shown(text)} could be {shown(names[0])} or no mark; type the whole name, or "
                 "leave the cell empty"
             )
-        if is_followed and _LIKE_A_NAME.fullmatch(text) and cell_key(text) not in self._blanks:
+        is_like_a_name = _LIKE_A_NAME.fullmatch(text) and (is_followed or text.istitle())
+        if is_like_a_name and cell_key(text) not in self._blanks:
             return (
-                f"{shown(text)} could be a name or no mark; leave the cell of a skipped rank "
+                f"{shown(text)} could be a name or no mark; leave the cell of an unused rank "
                 "empty, and if the paper has a candidate of that name, stop and report it"
             )
         return None

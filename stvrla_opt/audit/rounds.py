@@ -89,6 +89,8 @@ class Audit:
     def dry_run(self, given: Sequence[Path]) -> DryRun:
         number = len(self.ledger.rounds)
         form = self._form(number)
+        if copies_of(self.path, number):
+            raise checked_before(self.path, number)
         sheets, merged = self._read_waiting(given, form)
         if merged.disputes:
             remedy = (

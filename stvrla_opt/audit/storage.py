@@ -7,7 +7,11 @@ from typing import Any
 
 import msgspec
 
-from stvrla_opt.audit.cards.checks import refuse_look_alikes, with_outside_counts
+from stvrla_opt.audit.cards.checks import (
+    refuse_look_alikes,
+    refuse_mixed_batches,
+    with_outside_counts,
+)
 from stvrla_opt.audit.cards.manifest import ListedBatches, read_manifest
 from stvrla_opt.audit.cards.manifest_flags import ManifestFlags
 from stvrla_opt.audit.cards.reconciling import export_of, reconcile
@@ -176,6 +180,8 @@ def canonical_manifest(
     if listed is None:
         flags.require_all_used()
         refuse_look_alikes(contests[0].election, source)
+    elif not inputs.renumber:
+        refuse_mixed_batches(contests, listed)
     manifest = msgspec.structs.replace(
         reconcile(contests, listed, inputs.renumber), stated=inputs.stated
     )

@@ -20,16 +20,21 @@ MAX_TABLE_ROWS = 200_000
 MAX_TABLE_CELLS = 5_000_000
 
 _NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
+_FIGURE = re.compile(r"\+?\d[\d,.' ]*")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:[a-z]*(?:ry|ch|il|e|y|ust|ber)|t)?"
 _YEAR = r"(?:19|20)\d\d\b(?! ?(?:ballot|card|paper|vote)s)"
 _NO_COUNT = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}T?|\d{1,2}:\d\d(?::\d\d)?"
     rf"|(?:\b\d\d?(?:st|nd|rd|th)? )?\b{_MONTH}\b\.?(?: \d\d?(?:st|nd|rd|th)?\b)?,?(?: {_YEAR})?"
-    r"|\b(?:ward|district|precinct|page|version|v|round|board|sheet|table|q)\.? ?\d+(?: of \d+)?\b"
+    r"|\b(?:ward|district|position|seat|precinct|page|version|v|round|board|sheet|table|q)"
+    r"\.? ?\d+(?: of \d+)?\b"
     r"(?! ?(?:ballot|card|paper|vote)s)",
     re.IGNORECASE,
 )
-_TITLE = re.compile(r"election|manifest|general|primary|report|export|audit", re.IGNORECASE)
+_TITLE = re.compile(r"election|manifest|general|primary|report|export|audit|county|city", re.I)
+_KIND_OF_CARD = re.compile(r"absentee|mail|postal|provisional|\blate|early|\bday\b", re.I)
+_COUNT_AS_DATE = re.compile(r"19[0-8]\d-\d\d-\d\d")
+"""What a spreadsheet makes of a number in a cell that is formatted as a date."""
 
 IsHeader = Callable[[list[str]], bool]
 
@@ -86,12 +91,18 @@ def column_headed(header: Sequence[str], headings: Sequence[str]) -> int | None:
     return None
 
 
+def is_figure(cell: str) -> bool:
+    return _FIGURE.fullmatch(cell) is not None
+
+
 def has_number(cell: str) -> bool:
     """Whether a cell has a figure that is not surely a date, a time or part of a title."""
     if not any(map(str.isdigit, cell)):
         return False
     rest = _NO_COUNT.sub(" ", cell)
-    return any(map(str.isdigit, re.sub(_YEAR, "", rest) if _TITLE.search(cell) else rest))
+    if _TITLE.search(cell) and not _KIND_OF_CARD.search(cell):
+        rest = re.sub(rf"(?<![:=] ){_YEAR}", "", rest)
+    return any(map(str.isdigit, rest)) or _COUNT_AS_DATE.match(cell) is not None
 
 
 def read_worksheets(path: Path, is_header: IsHeader) -> dict[str, list[TableRow]]:

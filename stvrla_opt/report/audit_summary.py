@@ -25,7 +25,7 @@ _COLUMNS = ("Contest", "Outcome", "Checked", "Needed", "Risk", "Differ", "At mos
 _MEANINGS = {
     "Needed": "further cards, in half of audits",
     "Differ": "cards checked that differ from their records",
-    "At most": "those in the whole contest, at 95% confidence",
+    "At most": "those in the whole contest, harmless or not, at 95% confidence; only the risk decides",
     "Margin": "no change to fewer cards alters the result",
 }
 

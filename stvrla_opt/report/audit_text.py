@@ -211,7 +211,7 @@ def _next_steps(state: AuditState, summary: AuditSummary, folder: Path) -> Itera
             and not is_overturned(each)
             for each in contests
         ):
-            yield f"To draw N cards all the same: {command} --size N"
+            yield f"To draw N more cards even so: {command} --size N"
         return
     yield f"{summary.waiting} For more, first run audit check --size N."
     shares = state.rounds[-1].shares

@@ -17,6 +17,8 @@ _STANDINGS = {
     "hand-count": "full hand count needed",
 }
 
+BOUND_IS_NO_TEST = " That bound counts harmless errors too; only the risk decides."
+
 
 @dataclass(frozen=True)
 class ContestSummary:
@@ -180,6 +182,11 @@ def _tally(contest: ContestState) -> Fact:
     return Fact("Discrepancies", f"{number}.")
 
 
+def _is_loose(contest: ContestState) -> bool:
+    is_over = contest.errors is not None and contest.errors.at_most >= contest.margin_cards
+    return is_over and contest.outcome == "confirmed"
+
+
 def _errors(contest: ContestState) -> Fact | None:
     errors = contest.errors
     if errors is None or not errors.checked:
@@ -189,7 +196,7 @@ def _errors(contest: ContestState) -> Fact | None:
         f"{errors.differing:,} of {counted(errors.checked, 'card')} checked "
         f"{'differs' if errors.differing == 1 else 'differ'} from the records. At 95% confidence, "
         f"at most {errors.at_most:,} of all {contest.cards.total:,} do, beside a margin of at "
-        f"least {counted(contest.margin_cards, 'card')}.",
+        f"least {counted(contest.margin_cards, 'card')}.{BOUND_IS_NO_TEST * _is_loose(contest)}",
     )
 
 

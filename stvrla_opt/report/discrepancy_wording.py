@@ -57,7 +57,7 @@ def effect_text(
     effects = []
     for votes, ids in sorted(ids_by_votes.items()):
         more = [f"{len(ids) - _IDS_SHOWN:,} more"] if len(ids) > _IDS_SHOWN else []
-        effects.append(f"{votes:+g} on no. {listed([*ids[:_IDS_SHOWN], *more])}")
+        effects.append(f"{votes:+g} on assertion {listed([*ids[:_IDS_SHOWN], *more])}")
     untouched = ["none on the rest"] if 0 in discrepancy.overstatements else []
     if not show_all and len(effects) > _EFFECTS_SHOWN:
         effects, untouched = effects[:_EFFECTS_SHOWN], ["less harm on the rest"]

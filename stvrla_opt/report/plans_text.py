@@ -77,11 +77,11 @@ def _assumed(solved: Sequence[SolvedContest]) -> str | None:
 def _next_step(solved: Sequence[SolvedContest], file: Path, folder: Path | None) -> str:
     if folder is None:
         return "--out FOLDER writes the plans."
-    flags = "--cards", f"{solved[0].name}=N", "--seed", "DIGITS", "--out", "audit"
+    flags = "--manifest", "MANIFEST", "--cards", "N", "--cards", f"{solved[0].name}=N", "--dry-run"
     return lines(
         f"Wrote {counted(len(solved), 'plan')} to {folder}. Before the seed is drawn, publish each "
-        "plan's SHA-256. Then start, with --cards for each contest, counted without the voting "
-        "system:",
+        "plan's SHA-256. Then try the inputs, with the cards cast and those of each contest, "
+        "all counted without the voting system:",
         f"  {command_text('stvrla-opt', 'audit', 'start', folder, file, *flags)}",
     )
 

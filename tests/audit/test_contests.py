@@ -135,7 +135,8 @@ def test_a_manifest_of_one_contest_keeps_each_cards_place_in_its_box(county, is_
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--cards", "North=599"], "the records have 600 cards, which is 1 more"),
+        (["--cards", "North=599"], "the records count 600 cards, which is 1 more"),
+        (["--cards", "North=1501", "--cards", 1500], "more than all 1,500 cards cast"),
         (["--cards", 1499], "the records have 1,500 cards"),
         (["--cards", 1400, "--manifest", "m.csv"], "m.csv lists 1,500 cards"),
         (["--cards", "North=600", "--cards", "nor=700"], "given twice for 'North'"),

@@ -59,7 +59,8 @@ def read(tmp_path):
             "utf-8",
         ),
         (
-            "General election 2024\nPrinted 11/5/2024 10:30\nBatch,Cards,Scanner,Location\n"
+            "Elm County 2024\nCouncil Position 3\nPrinted 11/5/2024 10:30\n"
+            "Batch,Cards,Scanner,Location\n"
             "7,1200,2,Box é\nSigned 6 November 2024\nPage 1 of 1\nTotal batches: 1",
             "utf-8",
         ),
@@ -85,6 +86,15 @@ def test_layouts_give_the_same_batch(read, text, encoding):
         (ARLO + "1,A,900000000", "over the limit"),
         ("Absentee 2000\n" + ARLO + "1,A,5", "line 1: it is above the header"),
         ("Batch,Ballots,Late ballots\nA,5,\nB,5,2", "line 3: '2' lies under 'Late ballots'"),
+        ("Batch,Ballots,,Box,Received\nA,5,,Absentee,200", "line 2: '200' lies under 'Received'"),
+        ("Batch,Ballots,Ballots in box\nA,5,7", "line 2: '7' lies under"),
+        ("Batch,Ballots\nA,5\nTotal,5,Absentee,200", "line 3: '200' lies beyond"),
+        ('Batch,Ballots,,Absentee,"1,200"\nA,5', "line 1: the header has a number"),
+        ("Container,Batch,Ballots\nX,A,5\nX,B,5\nAbsentee,Total,10", "line 4: it could be a total"),
+        ("County,Scanner,Batch,Ballots,Bin\nE,1,A,5,X\nCounty A,S,Batch 7,9 ballots,Y", "line 3"),
+        ("Election day absentee: 2000\n" + ARLO + "1,A,5", "line 1: it is above the header"),
+        ("Absentee,1900-07-18 00:00:00\n" + ARLO + "1,A,5", "line 1: it is above the header"),
+        ("Count of 7\nAbsentee,,200\n" + ARLO + "1,A,5", "line 1: .*--manifest-row 1=note"),
         ("Batch,Ballots,Batch,Ballots\nA,5,B,6", "two columns headed 'Batch'"),
     ],
 )

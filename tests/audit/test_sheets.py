@@ -96,6 +96,7 @@ def test_only_a_status_makes_a_blank_ballot(reading):
     ("cells", "message"),
     [
         (["", "Ashe", "Fir"], r"called 'Ashe'; did you mean 'Ash'\?; no candidate .* 'Fir'"),
+        (["", "Ash", "Blank"], "'Blank' could be a name or no mark"),
         (["", "Bir"], "no candidate is called 'Bir'"),
         (["", "Blank", "Ash"], "'Blank' could be a name or no mark"),
         (["", "Ash", "NULL", "Birch"], "'NULL' could be a name or no mark"),

@@ -175,12 +175,13 @@ def test_the_groups_and_the_rule_for_a_formal_vote_are_assumptions(room):
     assert room.shows("formal only with 2 preferences")
 
 
-@pytest.mark.parametrize("typed", ["Ann Lee", "Anna Lee", "A Leeson", "Lee"])
+@pytest.mark.parametrize("typed", ["Ann Lee", "Anna Lee", "A Leeson", "Lee", "Ann Aleeson"])
 def test_a_name_that_begins_like_anothers_is_not_taken_for_it(room, typed):
     room.begin({("Ash",): 400, ("Anna Leeson",): 450, ("Cedar",): 150})
     room.fill({("Ash",): 400, ("Anna Leeson",): 100, (typed,): 350, ("Cedar",): 150})
     assert f"no candidate is called '{typed}'" in refusal(room.check())
     room.fill({("Ash",): 400, ("leeson",): 450, ("Cedar",): 150})
+    assert room.state()["outcome"] == "confirmed"
     assert room.shows("as Anna Leeson")
 
 
@@ -256,6 +257,48 @@ def test_cards_that_are_recorded_twice_start_no_audit(room, columns, again, mess
 def test_names_that_a_person_reads_alike_are_look_alikes(other):
     assert look_alikes(["Box 1", "Box 2", other, "Box 11"]) == (0, 2)
     assert look_alikes(["1 000", "7", "1000"]) == (0, 2)
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        *((("1", "Box 1"), ("1", name)) for name in ("Box 1.0", "1", "Box No. 1", "Box l")),
+        (("1", "Box 1"), ("", "Box 1")),
+        (("1", "1000"), ("1", "1,000")),
+        (("1", "A1-01"), ("1", "A01-1")),
+    ],
+)
+def test_a_batch_that_is_recorded_twice_starts_no_audit(room, one, other):
+    marks = ["A", "A", "B", "B", "C"]
+    batches = one, ("1", "Tray 1"), ("2", "Day 2"), other
+    cards = ([*batch, place, name] for batch in batches for place, name in enumerate(marks, 1))
+    write_rows(room.path / "e.csv", [["Tabulator", "Batch", "Position", "Rank 1"], *cards])
+    room.solve()
+    assert "look like one batch" in refusal(room.start())
+    assert "Tray" not in room.start().stderr or other[1] == "1"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_phantom_that_lacks_the_contest_may_hide_a_card_that_holds_it(room, kind):
+    """The manifest may be of the contest's cards alone, unless --cards counts all the cards."""
+    flags, columns = KINDS[kind]
+    room.records({("A",): 400, ("B",): 450, ("C",): 140}, columns=columns)
+    room.solve("e.csv", "--rules", "portland", *flags)
+    for cards, worst in (([], True), (["--cards", 1000], False)):
+        room.start("e.csv", "--manifest", room.manifest(), "--size", 1000, *cards)
+        sheet = room.fill({("A",): 400, ("B",): 450, ("C",): 140, (): 10})
+        sheet.write_text(sheet.read_text().replace("blank", "no contest"))
+        assert [each["worst"] for each in room.state()["discrepancies"]] == [True] * 10 * worst
+        room.folder.rename(room.path / f"audit-{worst}")
+
+
+@pytest.mark.parametrize("audit", ["oneaudit", "polling"])
+def test_a_pooled_audit_needs_every_card_of_a_mixed_batch(room, audit):
+    header, *rows = read_rows(room.records(CLEAR))
+    write_rows(room.path / "e.csv", [header, *([b, 2 * int(n), *rest] for b, n, *rest in rows)])
+    room.solve("e.csv", "--audit", audit)
+    assert "positions span 1,990" in refusal(room.start("e.csv", "--manifest", room.manifest()))
+    assert room.start("e.csv", "--manifest", "m.csv", "--renumber").returncode == 0
 
 
 def test_ids_that_a_person_can_tell_apart_are_no_look_alikes():

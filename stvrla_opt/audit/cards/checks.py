@@ -1,7 +1,10 @@
 """What must hold of the records, the manifest and the outside counts before an audit starts."""
 
+import re
 from collections.abc import Mapping, Sequence
+from operator import add
 
+import numpy as np
 from msgspec.structs import replace
 
 from stvrla_opt.audit.cards.batch_names import batch_text
@@ -18,6 +21,12 @@ from stvrla_opt.kernel.sample.files import Batch, Manifest
 from stvrla_opt.output import command_text
 from stvrla_opt.risk import audits_allowed
 from stvrla_opt.wording import counted, listed
+
+_MOST_SPANNED = 1.1
+"""A few gaps in the records' numbers are only cards that were scanned again."""
+_BOXES = {"box", "batch", "bag", "tray", "bin"}
+_WORD = re.compile(r"([A-Za-z]+)")
+_NUMBER_WORD = re.compile(r"\b(no|num|number|nr)\b\.? ?(?=\d)", re.IGNORECASE)
 
 
 def check_auditable(election: Election, audit: str, has_manifest: bool, source: object) -> None:
@@ -36,6 +45,23 @@ def check_auditable(election: Election, audit: str, has_manifest: bool, source: 
             "for example a CSV with the columns Tabulator, Batch, Position, Rank 1, Rank 2 and so "
             "on. A row number is no such id, as nobody can fetch a card by it. "
             + " ".join([*causes, f"With a manifest, a plan from {others} needs no ids."])
+        )
+
+
+def refuse_mixed_batches(contests: Sequence[Verified], listed: ListedBatches) -> None:
+    """A pooled audit draws places 1, 2, 3, which must be all the cards of each batch."""
+    export = export_of(contests[0].election)
+    places = export.locations if export else None
+    if not (any(each.plan.settings.is_pooled for each in contests) and places and places.numbered):
+        return
+    first, last = np.full((2, len(places.batches)), [[places.positions.max()], [0]])
+    np.minimum.at(first, places.batch_of, places.positions)
+    np.maximum.at(last, places.batch_of, places.positions)
+    if (spanned := int(np.maximum(last - first + 1, 0).sum())) > listed.cards * _MOST_SPANNED:
+        raise InputError(
+            f"{listed.source}: it lists {counted(listed.cards, 'card')}, but the records' "
+            f"positions span {spanned:,}. This audit needs a manifest that counts all the cards "
+            "of each batch. If the batches hold no other cards, give --renumber"
         )
 
 
@@ -71,10 +97,24 @@ def refuse_look_alikes(election: Election, source: object) -> None:
 
 
 def _alike(batches: Sequence[Batch]) -> str | None:
+    """Also a batch that lost its tabulator, or its word, as `Box No. 1` does in `1`."""
     batches = [batch for batch in batches if batch.cards]
     # Where counties' batches would collide, the records put the county before the tabulator.
-    names = [f"{b.county} t {b.tabulator.removeprefix(b.county)} b {b.name}" for b in batches]
-    twins = look_alikes(names)
+    holders = [f"{b.county} t {b.tabulator.removeprefix(b.county)} b " for b in batches]
+    names = [_NUMBER_WORD.sub("", batch.name) for batch in batches]
+    spellings = [list(map(add, holders, names))]
+    for word in {found[1].casefold() for name in names if (found := _WORD.match(name))} & _BOXES:
+        bare = (re.sub(rf"^{word}(?![a-z])", "", name, flags=re.IGNORECASE) for name in names)
+        spellings.append(list(map(add, holders, bare)))
+    if not all(batch.tabulator for batch in batches):
+        for holder in {h for h, batch in zip(holders, batches, strict=True) if batch.tabulator}:
+            county = holder.partition(" t ")[0]
+            filled = (
+                holder if not b.tabulator and b.county == county else h
+                for h, b in zip(holders, batches, strict=True)
+            )
+            spellings.append(list(map(add, filled, names)))
+    twins = next(filter(None, map(look_alikes, spellings)), None)
     return twins and listed(batch_text(batches[each]) for each in twins)
 
 
@@ -91,10 +131,15 @@ def with_outside_counts(
     stored = manifest.unplaced + sum(b.cards for b in manifest.batches if not b.withheld)
     for contest in (each for each in contests if each.name in bounds):
         flag = command_text("--cards", f"{contest.name}={bounds[contest.name]}")
-        held = {"the records have": contest.election.cards}
+        if cast is not None and bounds[contest.name] > cast:
+            raise InputError(f"{flag}: that is more than all {counted(cast, 'card')} cast")
+        held = {"the records count": contest.election.cards}
         held |= {"the manifest lists": stored} if manifest.one_contest else {}
         _refuse_more(held, bounds[contest.name], flag)
     if cast is None:
+        # Nothing says that any card lacks the contest, so the manifest may count only its cards.
+        is_alone = not (contests[1:] or bounds or first.export or first.informal_given)
+        manifest = replace(manifest, one_contest=manifest.one_contest or is_alone)
         if listed_batches and (alike := _alike(listed_batches.batches)):
             doubt = f"The manifest's {alike} are different batches, and not one counted twice."
             return replace(manifest, assumptions=(*manifest.assumptions, doubt))

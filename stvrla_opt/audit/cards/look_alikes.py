@@ -18,10 +18,12 @@ _HOMOGLYPHS = str.maketrans(
     "abekmhopctyxiabeikmnoptx",
 )
 """Cyrillic and Greek letters that print like Latin ones."""
-_SPREADSHEET_ZERO = re.compile(r"^(\d+)\.0+$", re.MULTILINE)
+_SPREADSHEET_FORMS = re.compile(r"(?<=\d)(\.0+$|,(?=\d{3}\b))", re.MULTILINE)
+_LETTER_FOR_DIGIT = re.compile(r"(?<![^\W\d])(?<=[ #\d-])l(?![^\W\d])")
 _PUNCTUATION = re.compile(r"[^\w\n]+|_")
 _NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d) +| +(?![\d ])")
 _PADDING = re.compile(r"0(?<!\d0)0*(?=\d)")
+_CODE = re.compile(r"[0-9a-z]+|[0-9a-f-]{32,}")
 _SPACE = re.compile(r"[^\S\n]")
 
 
@@ -40,12 +42,11 @@ def look_alikes(names: Sequence[str]) -> tuple[int, int] | None:
 def _are_alike(one: str, other: str) -> bool:
     if _spoken([one]) != _spoken([other]):
         return False
-    bare = [_PUNCTUATION.sub("", _plain(name)) for name in (one, other)]
-    if bare[0] == bare[1]:
-        return True
     # Codes of one width, such as a01b2 and a1b02, are not padded numbers. Nor is 1.05.
-    is_decimal = all(re.fullmatch(r"\d+\.\d+", name) for name in (one, other))
-    return len(bare[0]) != len(bare[1]) and not is_decimal
+    pair = _plain(one), _plain(other)
+    are_codes = len(one) == len(other) and all(_CODE.fullmatch(name) for name in pair)
+    are_decimals = all(re.fullmatch(r"\d+\.\d*[1-9]", name) for name in pair)
+    return pair[0] == pair[1] or not (are_codes or (are_decimals and len(one) != len(other)))
 
 
 def _alike_without_spaces(names: Sequence[str]) -> tuple[int, int] | None:
@@ -72,6 +73,7 @@ def _plain(text: str) -> str:
 
 def _spoken(names: list[str]) -> list[str]:
     """As a person would read each out: punctuation only parts one number from the next."""
-    text = _SPREADSHEET_ZERO.sub(r"\1", _plain("\n".join(n.replace("\n", " ") for n in names)))
+    text = _plain("\n".join(name.replace("\n", " ") for name in names))
+    text = _LETTER_FOR_DIGIT.sub("1", _SPREADSHEET_FORMS.sub("", text))
     text = _NOT_BETWEEN_DIGITS.sub("", _PUNCTUATION.sub(" ", text))
     return _PADDING.sub("", text).split("\n")

@@ -136,11 +136,12 @@ def _settled(rows: list[ManifestRow], cast: int | None) -> list[ManifestRow]:
 
 def _question(rows: Sequence[ManifestRow]) -> str:
     """About the first row, with flags that cover those like it that follow."""
-    first = rows[0]
-    alike = takewhile(
-        lambda row: (row.doubt, row.place[:2]) == (first.doubt, first.place[:2]), rows
-    )
-    last = list(alike)[-1].place.line
+    first, alike = rows[0], [rows[0]]
+    # Only rows that are surely of a kind may share a flag, or one could hide a batch among titles.
+    if first.batch or first.doubt == NO_HEADER or first.doubt.endswith("not ''"):
+        alike = list(takewhile(lambda row: _is_like(row, first), rows))
+    last = alike[-1].place.line
+    others = f" The same holds as far as line {last}." if alike[1:] else ""
     cells = shown(", ".join(filter(None, first.row.cells)))
     if first.doubt == NO_HEADER:
         if_batch = f"If the sheet lists batches, {NAME_THE_COLUMNS}"
@@ -150,9 +151,14 @@ def _question(rows: Sequence[ManifestRow]) -> str:
         if_batch = f"If it is a batch, give {first.place.flag('batch', last)}"
     other = "total" if "total" in first.doubt else "note"
     return (
-        f"{first.line}: {first.doubt}, so {cells} is not surely a batch or surely none. "
+        f"{first.line}: {first.doubt}, so {cells} is not surely a batch or surely none.{others} "
         f"{if_batch}. If it lists no cards of its own, give {first.place.flag(other, last)}"
     )
+
+
+def _is_like(row: ManifestRow, first: ManifestRow) -> bool:
+    is_shaped_alike = first.doubt == NO_HEADER or (row.batch is None) == (first.batch is None)
+    return is_shaped_alike and (row.doubt, row.place[:2]) == (first.doubt, first.place[:2])
 
 
 def _refuse_repeats(listing: Sequence[tuple[ManifestRow, Batch]]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from stvrla_opt.audit.cards.manifest_flags import ManifestFlags
-from stvrla_opt.audit.tables import column_headed
+from stvrla_opt.audit.tables import column_headed, has_number, is_figure
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.values import keyword
 
@@ -26,12 +26,15 @@ _HEADINGS = {
 }
 _HEADINGS["container"].sort(key=lambda heading: not heading.startswith("container"))
 _COLORADO = {"county": 0, "tabulator": 1, "batch": 2, "cards": 3, "container": 4}
-_COUNTS = re.compile(
-    r"ballot|card|paper|votes|count(?![yi])|total|absentee|provisional|mail|postal|late\b"
-    r"|qty|quantity|additional|extra",
+_COUNTS = re.compile(r"\b(ballots?|cards?|papers?|votes?|count|total|absentee|late)\b", re.I)
+_LABELS = re.compile(r"(\b(id|no\.?|num|number|code|style|type|by)|[a-z]ID|#)\W*$", re.I)
+_HOLDS_NO_COUNT = re.compile(
+    r"seal|cart|tray|box|bin|bag|shelf|pallet|rack|room|container|location|site|precinct|ward"
+    r"|district|county|scanner|tabulator|machine|device|batch|board|team|group|date|time|\brow|line"
+    r"|index|order|position|start|end|first|last|from|\bto\b|seq|note|comment|remark|account"
+    r"|template|version|year",
     re.IGNORECASE,
 )
-_NAMES = re.compile(r"(id|no\.?|number|#|style|type|date|time|by|box|cart)$|^(first|last)", re.I)
 
 
 class ManifestColumns(NamedTuple):
@@ -47,13 +50,22 @@ class ManifestColumns(NamedTuple):
     def holders(self) -> list[int]:
         return [c for c in (self.county, self.container, self.tabulator) if c is not None]
 
-    def may_count_cards(self, column: int) -> bool:
-        """Whether a number in this column, which has no role, could be of further cards."""
+    def repeats_count(self, column: int) -> bool:
+        """Whether its heading, such as Cards beside Ballots, may be another name for the count."""
+        return column < len(self.header) and keyword(self.header[column]) in _HEADINGS["cards"]
+
+    def may_count_cards(self, column: int, cell: str) -> bool:
+        """Whether this cell could be a number of further cards."""
         if column in (self.batch, self.cards, *self.holders, *self.ignored):
             return False
-        if column >= len(self.header) or not self.header[column]:
-            return column > 0  # a data frame numbers its rows in the first
-        return bool(_COUNTS.search(self.header[column])) and not _NAMES.search(self.header[column])
+        heading = self.header[column] if column < len(self.header) else ""
+        if not heading:
+            return column > 0 and has_number(cell)  # a data frame numbers its rows in the first
+        if _LABELS.search(heading):
+            return False
+        if _COUNTS.search(heading.replace("_", " ")):
+            return has_number(cell)
+        return is_figure(cell) and not _HOLDS_NO_COUNT.search(heading)
 
 
 def columns_of(cells: Sequence[str], flags: ManifestFlags) -> ManifestColumns | None:
@@ -62,7 +74,11 @@ def columns_of(cells: Sequence[str], flags: ManifestFlags) -> ManifestColumns | 
     known = {role for role, names in _HEADINGS.items() if not set(words).isdisjoint(names)}
     named = {role for role, _ in flags.columns(cells, is_heading=False)}
     is_colorado = _is_colorado(words)
-    if any(word.isdigit() for word in words) and not known >= {"batch", "cards"}:
+    if (
+        any(map(has_number, cells))
+        and not known | named >= {"batch", "cards"}
+        and (any(map(is_figure, cells)) or (is_colorado and has_number(cells[_COLORADO["cards"]])))
+    ):
         return None
     if not is_colorado and not known | named >= {"batch", "cards"}:
         # Numbers may stand in for headings, under a header that is known in part.

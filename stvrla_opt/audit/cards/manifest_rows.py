@@ -8,7 +8,7 @@ from typing import Literal
 
 from stvrla_opt.audit.cards.manifest_columns import ManifestColumns, columns_of, numbered_columns
 from stvrla_opt.audit.cards.manifest_flags import ManifestFlags, RowPlace
-from stvrla_opt.audit.tables import TableRow, has_number, read_worksheets
+from stvrla_opt.audit.tables import TableRow, has_number, is_figure, read_worksheets
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.values import keyword, shown, whole
 from stvrla_opt.kernel.sample.files import Batch
@@ -70,8 +70,10 @@ def manifest_rows(path: Path, file: int, flags: ManifestFlags) -> Iterator[Manif
         for row in rows:
             place = RowPlace(file, name if len(sheets) > 1 else "", row.line)
             said = flags.kind(place)
-            if row.line in headers[name] and not any(map(str.isdigit, row.cells)):
+            if row.line in headers[name]:
                 columns, in_table = headers[name][row.line], True
+                if said is None and any(map(is_figure, row.cells)):
+                    yield ManifestRow(path, place, row, "unsure", None, "the header has a number")
                 continue
             batch, fault = _as_batch(row, columns)
             if said == "batch" and batch is None:
@@ -79,7 +81,8 @@ def manifest_rows(path: Path, file: int, flags: ManifestFlags) -> Iterator[Manif
             if said in ("total", "note"):
                 yield ManifestRow(path, place, row, "total" if said == "total" else "note", batch)
             elif said is None and _is_like_a_total(row, columns, batch):
-                yield ManifestRow(path, place, row, "like a total", batch)
+                stray = _stray(row, columns) if is_figure(row.cell(columns.cards)) else ""
+                yield ManifestRow(path, place, row, "like a total", batch, stray=stray)
             elif batch is not None and (in_table or said):
                 holders.update(map(row.cell, columns.holders))
                 yield ManifestRow(path, place, row, "batch", batch, stray=_stray(row, columns))
@@ -127,8 +130,8 @@ def _has_numbers(cells: Sequence[str]) -> bool:
 
 def _stray(row: TableRow, columns: ManifestColumns) -> str:
     for column, cell in enumerate(row.cells):
-        is_harmless = cell in ("0", row.cell(columns.cards)) and column < len(columns.header)
-        if columns.may_count_cards(column) and has_number(cell) and not is_harmless:
+        is_harmless = cell == row.cell(columns.cards) and columns.repeats_count(column)
+        if columns.may_count_cards(column, cell) and cell != "0" and not is_harmless:
             heading = columns.header[column] if column < len(columns.header) else ""
             where = f"under {shown(heading)}" if heading else "beyond the headed columns"
             return (

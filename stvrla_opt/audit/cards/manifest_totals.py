@@ -40,12 +40,15 @@ def total_fault(rows: Sequence[ManifestRow], index: int) -> str | None:
     subjects = [subject for label in labels if (subject := _subject(label))]
     holders = [_subject(cell) for cell in row.row.cells if cell not in (*labels, *figures)]
     parts = [b for b in on_sheet if all(_is_in(b, s) for s in filter(None, subjects + holders))]
-    sums = [parts] if subjects else [parts, on_sheet, _batches(above), run, _batches(rows)]
-    if any(batches and figure == _cards(batches) for batches in sums):
+    sums = [parts] if subjects else [parts, _batches(above), run]
+    own = set(parts)
+    if any(batches and figure == _cards(batches) and own.issuperset(batches) for batches in sums):
+        return None
+    if not any(subjects + holders) and figure == _cards(_batches(rows)) > 0:
         return None
     if "batches" in labels[0].casefold() and figure == len(on_sheet):
         return None
-    if subjects:
+    if any(subjects + holders):
         return "it could be a total, or a batch of that name"
     return f"the total is {figure:,}, but the batches above it hold {_cards(_batches(above)):,}"
 

@@ -230,7 +230,9 @@ def _records(
         records = replace(records, rows=rows)
         if informal < blank + absent.sum():
             records = kept_cards(records, ~absent)
-            notes.append(f"Left out: {counted(int(absent.sum()), 'card')} without this contest.")
+            notes.append(
+                f"The file also has {counted(int(absent.sum()), 'card')} without this contest."
+            )
     if found not in (0, informal):
         notes.append(f"The file's {counted(found, 'informal card')} became {informal:,}.")
     return records, informal

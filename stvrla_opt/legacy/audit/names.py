@@ -5,9 +5,13 @@ import unicodedata
 from collections.abc import Callable, Sequence
 
 from stvrla_opt.audit.names import SheetNames
+from stvrla_opt.audit.tables import cell_key
 
 
 class EarlierNames(SheetNames):
+    def _same_name(self, text: str) -> str | None:
+        return self._exact.get(self._loose.get(cell_key(text), ""))
+
     def fitting(self, text: str) -> list[str]:
         typed = _words(text)
         if typed == ["x"] or not any(char.isalpha() for word in typed for char in word):
