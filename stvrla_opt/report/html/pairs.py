@@ -25,6 +25,7 @@ def pairs_section(explainer: Explainer) -> Section | None:
     if not (explainer.arguments or explainer.nodes or plan.open_pairs):
         return None
     order = [result.candidate for result in plan_results(plan)]
+    order = [each for each in order if each not in plan.election.contest.write_ins]
     shown = order[:_GRID_SIZE]
     closers = {
         pair: explanation
