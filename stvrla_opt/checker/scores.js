@@ -1,0 +1,43 @@
+// From the parts of a score to the score of a card: "Scores" in docs/spec/plan.md.
+//
+// The parts are the fractions `constant`, `perValid` and `leastOwn`, and `own(ranking)`.
+// For speed, `own` gives the very same object for rankings that it sees alike.
+import { ZERO, fraction } from "./fraction.js";
+
+/** Whether the ranking has c, and no other member of the set before c. */
+export function prefers(ranking, c, set) {
+  for (const ranked of ranking) {
+    if (ranked === c) return true;
+    if (set.includes(ranked)) return false;
+  }
+  return false;
+}
+
+export const leastScore = ({ constant, perValid, leastOwn }, C) =>
+  constant.over(fraction(C)).plus(ZERO.min(perValid.plus(leastOwn)));
+
+/**
+ * Score many rankings, of which an empty one is an informal card.
+ * Few scores differ, so the score of ranking i is `scores[groups[i]]`.
+ */
+export function scoreRankings(parts, hi, C, rankings) {
+  const informal = parts.constant.over(fraction(C));
+  const valid = informal.plus(parts.perValid);
+  const least = leastScore(parts, C);
+  const scores = [informal.min(hi)];
+  const groups = new Int32Array(rankings.length);
+  const groupOfOwn = new Map();
+  for (let i = 0; i < rankings.length; i++) {
+    if (rankings[i].length === 0) continue;
+    const own = parts.own(rankings[i]);
+    let group = groupOfOwn.get(own);
+    if (group === undefined) {
+      const score = valid.plus(own);
+      // No plan can cause this, unless the specification or this checker is wrong.
+      if (score.below(least)) throw new Error("A score is below the bound on all scores");
+      groupOfOwn.set(own, (group = scores.push(score.min(hi)) - 1));
+    }
+    groups[i] = group;
+  }
+  return { scores, groups };
+}
