@@ -14,8 +14,8 @@ function isWorstCase({ card, batch }, entry, { rows, pools, poolAt }, stock) {
 export function withEntries(sample, entries, { records, population }, stock) {
   const tickets = entries.map((entry) => entry.ticket);
   need(allDiffer(tickets), "A21", "a card has two entries");
+  need(allDiffer(sample.map((drawn) => drawn.ticket)), "A21", "two cards have one ticket");
   const fetched = sample.filter((drawn) => drawn.fetched).map((drawn) => drawn.ticket);
-  need(allDiffer(fetched), "A21", "two cards have one ticket, and would share an entry");
   const wanted = new Set(fetched);
   need(tickets.every((ticket) => wanted.has(ticket)),
     "A22", "an entry is for a card that was not drawn, or that cannot be fetched");

@@ -1,6 +1,6 @@
-// The stock of cards, and their names: docs/spec/audit.md, A7 to A12 and A26.
+// The stock of cards, and their names: docs/spec/audit.md, A7 to A12, A26 and A27.
 import { need } from "./refusal.js";
-import { allDiffer, isRising } from "./sets.js";
+import { allDiffer, isRising, same } from "./sets.js";
 import { hasLoneSurrogate, quoted } from "./text.js";
 
 export const unplacedName = (k) => `('unlocated', ${k})`;
@@ -15,7 +15,7 @@ export const cardName = ({ by_id }, { ids, stem, positions }, i) =>
   by_id ? ids[i] : `(${stem}, ${positions?.[i] ?? i + 1})`;
 
 /** The manifest with the stock's `size`. Each batch gains its `stem`, and its `start` in it. */
-export function stockOf(manifest, { seed, jurisdiction, contests }) {
+export function stockOf(manifest, { seed, jurisdiction, cards: cardsCast, contests }) {
   let size = 0;
   const batches = manifest.batches.map((batch) => {
     const { cards, positions, numbers, ids } = batch;
@@ -40,6 +40,9 @@ export function stockOf(manifest, { seed, jurisdiction, contests }) {
   }
   need(!manifest.one_contest || contests.length === 1,
     "A12", "the manifest is for one contest, but the audit has several");
+  const bounds = contests.map(({ bound }) => bound);
+  need(same(manifest.stated, { jurisdiction, cards: cardsCast, bounds }),
+    "A27", "the manifest states another jurisdiction or other counts than the ledger");
   need(!hasLoneSurrogate(seed) && !ids.some(hasLoneSurrogate),
     "A26", "the seed or an id has a lone surrogate");
   return { ...manifest, batches, ids, size };

@@ -1,44 +1,20 @@
 // "The least own score" of a path assertion, in docs/spec/path-scores.md.
+// An interval is [low, high].
 import { max, min } from "./fraction.js";
 import { isVaried } from "./path-form.js";
 import { FRESH, multiplierScore, nextWorth, ratesOf, roundDown, roundUp } from "./path-worth.js";
 import { weighed, weightAgainst } from "./path-worth.js";
 import { isEmpty, kept, within } from "./sets.js";
 
-const interval = (low, high, fall, rise) => ({ low, high, fall, rise });
-const ZERO_INTERVAL = interval(0n, 0n, 0n, 0n);
-
-/** The least low and fall, the greatest rise, and the high that `pick` chooses. */
-const joined = (intervals, pick) => intervals.reduce((a, b) =>
-  interval(min(a.low, b.low), pick(a.high, b.high), min(a.fall, b.fall), max(a.rise, b.rise)));
-
-/** The interval of a ballot that leaves a pile at the rate r, from its interval further on. */
-function movedAt(r, pile, onward, law) {
-  const M = multiplierScore(pile);
-  if (law.divisor === "papers") {
-    return interval(onward.low + roundDown(-M * r), onward.high + roundDown(-M * r), 0n, 0n);
-  }
-  const [a, b, d, e] = [onward.low - M, onward.high - M, onward.fall, onward.rise];
-  const rounded = (low, high, fall, rise) =>
-    interval(roundDown(low), roundDown(high), roundDown(fall), roundUp(rise));
-  if (pile.trial === null) return rounded(r * a, r * b, r * d, r * e);
-  if (!isVaried(pile)) {
-    const { low, high } = pile;
-    return rounded(r * a + min((high - r) * d, (low - r) * e), r * b, high * d, high * e);
-  }
-  const s = r - pile.centre;
-  const changes = [0n, s * a, s * b];
-  return rounded(min(r * a, r * b), max(r * a, r * b), changes.reduce(min), changes.reduce(max));
-}
-
 export function leastOwnOfPath(moments, watched, law) {
   const n = moments.length;
   const known = new Map();
 
   function anywhere(t, v) {
-    if (t === n) return ZERO_INTERVAL;
-    return kept(known, `anywhere ${t} ${v}`, () =>
-      joined([anywhere(t + 1, v), ...[...watched[t].keys()].map((c) => heldWith(c, t, v))], max));
+    if (t === n) return [0n, 0n];
+    return kept(known, `anywhere ${t} ${v}`, () => [...watched[t].keys()]
+      .map((c) => heldWith(c, t, v))
+      .reduce(([a, b], [low, high]) => [min(a, low), max(b, high)], anywhere(t + 1, v)));
   }
 
   function after(c, t, v) {
@@ -47,7 +23,7 @@ export function leastOwnOfPath(moments, watched, law) {
       if (!sure.includes(c) || !within(sure, moments[u - 1].sure)) return anywhere(u, v);
       if (watched[u].has(c)) return heldWith(c, u, v);
     }
-    return ZERO_INTERVAL;
+    return [0n, 0n];
   }
 
   // The specification's with(c, t, v).
@@ -57,19 +33,41 @@ export function leastOwnOfPath(moments, watched, law) {
     const mayBeUnlisted = v !== FRESH && law.parcels === "by route";
     const least = mayBeUnlisted ? weighed(weightAgainst(holder), v) : most;
     const elsewhere = after(c, t, v);
-    const { low, high, fall, rise } = holder.seated ? moving(holder) : elsewhere;
-    const held = interval(low + least, high + most, fall, rise);
+    const [low, high] = holder.seated ? moving(holder) : elsewhere;
     const doubtful = !isEmpty(moments[t].maybe) || (v !== FRESH && !isEmpty(moments[t].leaving));
-    return doubtful ? joined([held, elsewhere], (heldHigh) => heldHigh) : held;
+    return [doubtful ? min(low + least, elsewhere[0]) : low + least, high + most];
   });
 
-  function moving({ pile, back }) {
-    if (pile === null) return ZERO_INTERVAL;
-    const atRate = (r) => movedAt(r, pile, anywhere(back, nextWorth(law, r)), law);
-    const all = joined(ratesOf(pile).map(atRate), min);
-    if (law.divisor !== "continuing value") return all;
-    return interval(min(all.low, 0n), max(all.high, 0n), all.fall, all.rise);
+  /** r × (a − M) and r × (b − M), not yet rounded. */
+  const products = ({ pile, back }, r) =>
+    anywhere(back, nextWorth(law, r)).map((end) => r * (end - multiplierScore(pile)));
+
+  function fallAndRise(back) {
+    const varied = watched.slice(back).flatMap((holders) => [...holders.values()])
+      .find(({ pile }) => pile !== null && isVaried(pile));
+    if (varied === undefined) return [0n, 0n];
+    const changes = [0n, ...products(varied, varied.pile.trial - varied.pile.centre)];
+    return [roundDown(changes.reduce(min)), roundUp(changes.reduce(max))];
   }
 
-  return anywhere(0, FRESH).low;
+  function movedAt(holder, r) {
+    const { pile, back } = holder;
+    if (law.divisor === "papers") {
+      const owed = roundDown(-multiplierScore(pile) * r);
+      return anywhere(back, nextWorth(law, r)).map((end) => end + owed);
+    }
+    const [x, y] = products(holder, r);
+    const [fall, rise] = pile.trial === null ? [0n, 0n] : fallAndRise(back);
+    const stretch = min((pile.high - r) * fall, (pile.low - r) * rise);
+    return [roundDown(min(x, y) + stretch), roundDown(max(x, y))];
+  }
+
+  function moving(holder) {
+    if (holder.pile === null) return [0n, 0n];
+    const [low, high] = ratesOf(holder.pile).map((r) => movedAt(holder, r))
+      .reduce(([a, b], [x, y]) => [min(a, x), min(b, y)]);
+    return law.divisor === "continuing value" ? [min(low, 0n), max(high, 0n)] : [low, high];
+  }
+
+  return anywhere(0, FRESH)[0];
 }

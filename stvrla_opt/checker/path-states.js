@@ -207,7 +207,8 @@ class StateCheck {
   checkAllUsed() {
     const { state, used } = this;
     const checked = (findings) => findings.every(({ reason }) => used.has(reason));
-    const stepUsed = (step) => used.has(step) && checked(step.out) && checked(step.at_most_one) &&
+    const stepUsed = (step) => used.has(step) && checked(step.out) &&
+      checked(step.at_most_one) && pairsOf(step.at_most_one).length <= 1 &&
       (step.closed_by === null || used.has(step.closed_by)) &&
       (step.next === null || this.ledOn.has(step));
     need(checked(state.has_quota) && checked(state.lacks_quota) && state.steps.every(stepUsed),

@@ -135,9 +135,10 @@ export function checkPlan(plan, records, progress) {
   }));
   progress("Checking the commitment");
   const commitment = checkCommitment(plan.election.commitment, records);
+  const commitsToCards = plan.election.commitment.cards !== null && commitment.cards !== null;
   const score = (assertion, some) =>
     scoreRankings(page.parts(assertion, contest), assertion.hi, contest.C, some);
-  return { plan, records, contest, rankings, leasts, commitment, score };
+  return { plan, records, contest, rankings, leasts, commitment, commitsToCards, score };
 }
 
 export function checkPlanFiles(planBytes, recordsBytes, progress) {

@@ -32,10 +32,9 @@ const AUDIT_NAMES = { comparison: "comparison", oneaudit: "ONEAudit", polling: "
 const SENTENCES_UNCHECKED = line("note", [
   "A plan's sentences, margins and sample sizes are for its reader, and were not checked."]);
 
-function planLines({ plan, records, commitment, planHash }) {
+function planLines({ plan, records, commitsToCards, planHash }) {
   const { election, confirmed, assertions } = plan;
   const others = without(plan.winners, confirmed);
-  const commitsToCards = election.commitment.cards !== null && commitment.cards !== null;
   const candidates = counted(election.candidates.length, "candidate");
   const seats = counted(election.seats, "seat");
   const contest = say`${candidates}, ${seats}, the rule ${election.rules}`;
@@ -102,12 +101,14 @@ contest counted against the winners.`),
     : line("ok", say`${test}, within the limit of ${limit}: ${allNamed(confirmed)} won.`)];
 }
 
-function auditAssumptions(inputs, stock) {
+function auditAssumptions(inputs, stock, contests) {
   const outside = inputs.cards === null ? [] : say` By an outside count ${inputs.cards} were cast.`;
   return [
-    say`The plans, the records, the manifest, the counts of cards and the jurisdiction's name \
-were all fixed before the seed was rolled.`,
-    say`The manifest and those counts leave out no card, and list none twice.${outside}`,
+    say`The plans and the canonical manifest were fixed before the seed was rolled.`,
+    contests.some(({ checked }) => checked?.commitsToCards === false) &&
+      say`The records were fixed before the seed too, though a plan does not commit to its cards.`,
+    say`The canonical manifest and the entries say what their originals do. Those were not read.`,
+    say`The manifest and the counts of cards leave out no card, and list none twice.${outside}`,
     inputs.manifest === null &&
       say`No manifest was given, so the list of cards only repeats the records.`,
     say`The entries are what the paper shows, read by the rule in the records, and the paper \
@@ -159,7 +160,7 @@ export function auditReport({ ledger, stock, contests }) {
       rounds.at(-1)?.entries === null &&
         line("note", say`The last round has no entries yet, so it does not count.`),
       SENTENCES_UNCHECKED,
-      ...auditAssumptions(inputs, stock),
+      ...auditAssumptions(inputs, stock, contests),
     ].filter(Boolean),
     facts: auditFacts(ledger, contests),
   };
