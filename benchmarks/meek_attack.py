@@ -16,7 +16,7 @@ from stvrla_opt.election import END, Election, merge_rankings, pad_rankings
 from stvrla_opt.kernel.table import LinearScore, RankingTable
 from stvrla_opt.plan.margin import Margin
 from stvrla_opt.search.effort import Budget
-from stvrla_opt.search.meek.settling import Floats, Settler
+from stvrla_opt.search.meek.settling import Reals, Settler
 from stvrla_opt.search.upset.meek_changes import lead_worth, shares_of
 
 Ranking = tuple[int, ...]
@@ -107,7 +107,7 @@ class PlanAttack:
                     return paper
         return None
 
-    def _leads(self, paper: Election, order: Sequence[int]) -> Floats:
+    def _leads(self, paper: Election, order: Sequence[int]) -> Reals:
         """What each ranking adds to each rival's lead over each candidate who is to go out."""
         settler, rows = Settler(paper, frozenset(), Budget(np.inf)), []
         for number, c in enumerate(order):
@@ -116,7 +116,7 @@ class PlanAttack:
             rows.append(shares_of(self.matrix, rest) @ lead_worth(rest, c, sorted(standing - {c})))
         return np.hstack(rows).T
 
-    def _paper(self, leads: Floats, size: int) -> Election | None:
+    def _paper(self, leads: Reals, size: int) -> Election | None:
         """The shares of rankings that make the least lead largest, as about `size` whole cards."""
         request = linear_solver_pb2.MPModelRequest(
             solver_type=linear_solver_pb2.MPModelRequest.GLOP_LINEAR_PROGRAMMING,

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 from stvrla_opt.election import END, Election
 from stvrla_opt.rules.meek import MeekRules
 
-_Whole = NDArray[np.int64]
+_Counts = NDArray[np.int64]
 
 
 class _Level(NamedTuple):
     """The groups of ballots that have the same start, one winner longer than the level before."""
 
-    parents: _Whole
-    candidates: _Whole
-    ballots: _Whole
+    parents: _Counts
+    candidates: _Counts
+    ballots: _Counts
 
 
 class Flow:
@@ -45,7 +45,7 @@ class Flow:
     def reached(self) -> frozenset[int]:
         return frozenset(c for level in self.levels for c in level.candidates.tolist())
 
-    def votes(self, factors: _Whole, rules: MeekRules) -> tuple[int, ...]:
+    def votes(self, factors: _Counts, rules: MeekRules) -> tuple[int, ...]:
         one = 10**rules.places
         votes, weights = np.zeros(self.size, np.int64), np.array([one])
         for parents, candidates, ballots in self.levels:
@@ -63,8 +63,8 @@ class Flow:
 
 
 def _next_standing(
-    election: Election, rows: _Whole, places: _Whole, skipped: NDArray[np.bool_]
-) -> _Whole:
+    election: Election, rows: _Counts, places: _Counts, skipped: NDArray[np.bool_]
+) -> _Counts:
     """Move each row's place on to a candidate who stands, and give that candidate, or END."""
     found, moving = np.full(len(rows), END), np.arange(len(rows))
     while len(moving := moving[places[moving] < election.rankings.shape[1]]):

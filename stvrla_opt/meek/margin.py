@@ -21,7 +21,7 @@ KEEP_ALL = 10**6
 """A proof's keep factors are in millionths."""
 _VOTE = 10**9
 _NONE = Fraction()
-_Number = Annotated[int, Meta(ge=0, lt=10**9)]
+_Place = Annotated[int, Meta(ge=0, lt=10**9)]
 Factors = tuple[int, ...]
 
 
@@ -30,11 +30,11 @@ class MarginReason(Strict):
     `low`. With no `low`, it beats the quota. Each is a place in the proof's `factors`.
     """
 
-    candidate: _Number
-    high: _Number
-    low: _Number | None
-    rivals: frozenset[_Number]
-    weight: _Number
+    candidate: _Place
+    high: _Place
+    low: _Place | None
+    rivals: frozenset[_Place]
+    weight: _Place
 
 
 class MeekMarginProof(Strict, tag_field="kind", tag="meek-margin"):

@@ -13,7 +13,7 @@ from stvrla_opt.meek.assertion import MeekComparison
 from stvrla_opt.meek.margin import KEEP_ALL, Factors
 from stvrla_opt.search.effort import Budget
 from stvrla_opt.search.meek.explore import Explorer, Graph, Objection, objections_in
-from stvrla_opt.search.meek.settling import NOBODY, Aim, Group, Rest
+from stvrla_opt.search.meek.settling import NOBODY, Aim, Members, Rest
 
 _MOST_CASES = 64
 _MOST_CELLS = 2_000_000
@@ -37,7 +37,7 @@ class Grounds(NamedTuple):
 class AssertionSearch(Explorer[Grounds]):
     precision = 0.004
 
-    def __init__(self, election: Election, count: Count, goal: Group, budget: Budget) -> None:
+    def __init__(self, election: Election, count: Count, goal: Members, budget: Budget) -> None:
         super().__init__(election, count, budget)
         self.must_win = goal
         self._most_cases = min(_MOST_CASES, _MOST_CELLS / len(election.counts))
@@ -45,7 +45,7 @@ class AssertionSearch(Explorer[Grounds]):
         """For each assertion so far, about the fewest changed cards that could make it false."""
         self._bounds: dict[tuple[int, int], list[MeekComparison]] = defaultdict(list)
 
-    def explore(self, followed: Group, cards: float) -> Graph[Grounds] | None:
+    def explore(self, followed: Members, cards: float) -> Graph[Grounds] | None:
         """The search ends at a proof that would take too long to check, if it has another."""
         graph = super().explore(followed, cards)
         used = {part for each in objections_in(graph or {}) for part in each.grounds.parts}
@@ -55,7 +55,7 @@ class AssertionSearch(Explorer[Grounds]):
         return graph
 
     def fresh(
-        self, sure: Group, possible: Group, candidate: int, cards: float
+        self, sure: Members, possible: Members, candidate: int, cards: float
     ) -> list[Objection[Grounds]]:
         c, narrowing, unbeaten = candidate, [], possible - sure
         for high in self._highs(possible, c, cards):
@@ -78,18 +78,18 @@ class AssertionSearch(Explorer[Grounds]):
         blur = self.slack + 1e-3 + 5 * self.election.valid / KEEP_ALL
         return Aim(sign * (share + blur), sign * share * self.seats)
 
-    def _highs(self, possible: Group, c: int, cards: float) -> Iterator[Rest]:
+    def _highs(self, possible: Members, c: int, cards: float) -> Iterator[Rest]:
         for allowed in dict.fromkeys((self.eligible, possible)):
             yield self.settler.at(allowed)
         if (high := self.settler.settle(possible, c, self._aim(cards, 1))).reduced:
             yield high
 
-    def _lows(self, sure: Group, c: int, cards: float) -> Iterator[Rest]:
+    def _lows(self, sure: Members, c: int, cards: float) -> Iterator[Rest]:
         for needed in dict.fromkeys((frozenset({c}), sure & self.winners | {c}, sure)):
             yield self.settler.settle(needed, c, self._aim(cards, -1))
 
     def _by_cases(
-        self, sure: Group, possible: Group, c: int, cards: float
+        self, sure: Members, possible: Members, c: int, cards: float
     ) -> Objection[Grounds] | None:
         """Both sides take the same keep factors, and each may be too high or too low."""
         high, low = self.settler.settle(possible, c), self.settler.settle(sure, c)
@@ -109,7 +109,7 @@ class AssertionSearch(Explorer[Grounds]):
         return self._objection(c, NOBODY, 0, high, None, pivots, cards)
 
     def _beats_sure(
-        self, c: int, sure: Group, high: Rest, low: Rest, pivots: tuple[int, ...], cards: float
+        self, c: int, sure: Members, high: Rest, low: Rest, pivots: tuple[int, ...], cards: float
     ) -> Objection[Grounds] | None:
         """Against the lowest rival, or else the mean of the lowest few."""
         self.budget.spend(60 + 3 * self.settler.size)
@@ -122,9 +122,11 @@ class AssertionSearch(Explorer[Grounds]):
                 return found
         return None
 
-    def _groups(self, c: int, rivals: Group, high: Rest, low: Rest, cards: float) -> list[Group]:
+    def _groups(
+        self, c: int, rivals: Members, high: Rest, low: Rest, cards: float
+    ) -> list[Members]:
         """Rivals who may or may not stand, in groups that the candidate beats even together."""
-        room, groups, left = high.tallies[c] - 2 * cards - self.slack, list[Group](), 0.0
+        room, groups, left = high.tallies[c] - 2 * cards - self.slack, list[Members](), 0.0
         for y in sorted(rivals, key=lambda y: (low.reach[y], y)):
             if low.reach[y] < left:
                 groups[-1], left = groups[-1] | {y}, left - low.reach[y]
@@ -135,7 +137,7 @@ class AssertionSearch(Explorer[Grounds]):
     def _objection(
         self,
         c: int,
-        rivals: Group,
+        rivals: Members,
         weight: int,
         high: Rest,
         low: Rest | None,
@@ -198,7 +200,7 @@ def _factors(bound: MeekComparison) -> Factors:
 
 
 def _cases(
-    c: int, rivals: Group, weight: int, high: Rest, low: Rest | None, pivots: tuple[int, ...]
+    c: int, rivals: Members, weight: int, high: Rest, low: Rest | None, pivots: tuple[int, ...]
 ) -> Iterator[MeekComparison]:
     own = frozenset({c})
     for number in range(2 ** len(pivots)):

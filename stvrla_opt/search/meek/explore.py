@@ -13,7 +13,7 @@ from stvrla_opt.kernel.meek_states import StoredExit, StoredStanding
 from stvrla_opt.meek.margin import rounding_slack
 from stvrla_opt.rules import RULES
 from stvrla_opt.search.effort import Budget
-from stvrla_opt.search.meek.settling import NOBODY, Group, Settler
+from stvrla_opt.search.meek.settling import NOBODY, Members, Settler
 from stvrla_opt.wording import listed
 
 _Grounds = TypeVar("_Grounds")
@@ -35,14 +35,14 @@ class Objection(Generic[_Grounds]):
     """
 
     candidate: int
-    rivals: Group
+    rivals: Members
     weight: int
-    needs: Group
-    allows: Group
+    needs: Members
+    allows: Members
     cards: float
     grounds: _Grounds
 
-    def leaves(self, sure: Group, possible: Group) -> Group:
+    def leaves(self, sure: Members, possible: Members) -> Members:
         """Who may still be standing when the candidate goes out."""
         if not (self.needs <= sure and possible <= self.allows):
             return possible
@@ -55,18 +55,18 @@ class Objection(Generic[_Grounds]):
 class Exit(NamedTuple, Generic[_Grounds]):
     candidate: int
     objections: list[Objection[_Grounds]]
-    leads_to: Group | None
+    leads_to: Members | None
 
 
 @dataclass
-class Standing(Generic[_Grounds]):
-    possible: Group
+class Reached(Generic[_Grounds]):
+    possible: Members
     exits: list[Exit[_Grounds]]
     way: tuple[int, ...]
     """The exclusions by which it was first reached."""
 
 
-Graph = dict[Group, Standing[_Grounds]]
+Graph = dict[Members, Reached[_Grounds]]
 """By who is sure to stand, starting from the first state."""
 
 
@@ -94,7 +94,7 @@ class Explorer(ABC, Generic[_Grounds]):
 
     @abstractmethod
     def fresh(
-        self, sure: Group, possible: Group, candidate: int, cards: float
+        self, sure: Members, possible: Members, candidate: int, cards: float
     ) -> list[Objection[_Grounds]]:
         """One new objection that bars the exit, or else some that narrow it."""
 
@@ -135,7 +135,7 @@ class Explorer(ABC, Generic[_Grounds]):
         )
         return f"The proof cannot rule out that {last} is excluded{after}{seated}."
 
-    def _groupings(self) -> Iterator[Group]:
+    def _groupings(self) -> Iterator[Members]:
         """Ever more candidates to follow one by one. The rest may go out in any order.
 
         Those who are added are the likeliest cause of the last failure.
@@ -149,8 +149,8 @@ class Explorer(ABC, Generic[_Grounds]):
             followed = followed.union(others[: max(1, (len(followed) - self.seats) // 4)])
             yield followed
 
-    def explore(self, followed: Group, cards: float) -> Graph[_Grounds] | None:
-        graph: Graph[_Grounds] = {followed: Standing(self.eligible, [], ())}
+    def explore(self, followed: Members, cards: float) -> Graph[_Grounds] | None:
+        graph: Graph[_Grounds] = {followed: Reached(self.eligible, [], ())}
         waiting = {followed: None}
         while waiting:
             if not self.budget.lasts():
@@ -171,15 +171,15 @@ class Explorer(ABC, Generic[_Grounds]):
                     self.blocked_by, self._suspects = (*state.way, c), (sure, possible)
                     return None
                 state.exits.append(Exit(c, objections, after))
-                reached = graph.setdefault(after, Standing(NOBODY, [], (*state.way, c)))
+                reached = graph.setdefault(after, Reached(NOBODY, [], (*state.way, c)))
                 if not possible <= reached.possible:
                     reached.possible |= possible
                     waiting[after] = None
         return graph
 
     def _object(
-        self, sure: Group, possible: Group, candidate: int, cards: float
-    ) -> tuple[list[Objection[_Grounds]], Group]:
+        self, sure: Members, possible: Members, candidate: int, cards: float
+    ) -> tuple[list[Objection[_Grounds]], Members]:
         used: list[Objection[_Grounds]] = []
         while len(possible) > self.seats:
             before = possible
@@ -212,7 +212,7 @@ def objections_in(graph: Graph[_Grounds]) -> list[Objection[_Grounds]]:
 def stored_states(graph: Graph[_Grounds]) -> tuple[StoredStanding, ...]:
     """Reasons are numbered in the order of `objections_in`."""
     reason = {objection: number for number, objection in enumerate(objections_in(graph))}
-    place: dict[Group | None, int] = {sure: number for number, sure in enumerate(graph)}
+    place: dict[Members | None, int] = {sure: number for number, sure in enumerate(graph)}
     return tuple(
         StoredStanding(
             sure,

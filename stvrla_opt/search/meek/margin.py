@@ -23,7 +23,7 @@ from stvrla_opt.search.meek.explore import (
     objections_in,
     stored_states,
 )
-from stvrla_opt.search.meek.settling import NOBODY, Aim, Group, Rest
+from stvrla_opt.search.meek.settling import NOBODY, Aim, Members, Rest
 
 _TIME_SHARE = 0.7
 """Of a time limit. The rest is for a smaller upset, or for verifying."""
@@ -58,13 +58,13 @@ class MarginSearch(Explorer[_Sides]):
             return int(needs_no_lot(self.election, self.winners)), MeekMarginProof((), (), ())
         return int(self.borne), self._proof()
 
-    def explore(self, followed: Group, cards: float) -> Graph[_Sides] | None:
+    def explore(self, followed: Members, cards: float) -> Graph[_Sides] | None:
         most = self.election.cards + (cards if self.added else 0)
         self.slack = 3 * float(rounding_slack(self.election, most))
         return super().explore(followed, cards)
 
     def fresh(
-        self, sure: Group, possible: Group, candidate: int, cards: float
+        self, sure: Members, possible: Members, candidate: int, cards: float
     ) -> list[Objection[_Sides]]:
         c, found = candidate, list[Objection[_Sides]]()
         added = cards if self.added else 0.0
@@ -95,7 +95,7 @@ class MarginSearch(Explorer[_Sides]):
     def _objection(
         self,
         c: int,
-        rivals: Group,
+        rivals: Members,
         weight: int,
         high: Rest,
         low: Rest | None,

@@ -12,10 +12,10 @@ from stvrla_opt.search.cover import CoverModel, CoverProblem
 from stvrla_opt.search.effort import Budget, Effort
 from stvrla_opt.search.meek.assertions import AssertionSearch, Grounds
 from stvrla_opt.search.meek.explore import Graph, Objection, allowance, objections_in, stored_states
-from stvrla_opt.search.meek.settling import Group
+from stvrla_opt.search.meek.settling import Members
 from stvrla_opt.search.task import Attempt, Task, numbered
 
-_Option = TypeVar("_Option", bound=Hashable)
+_Choice = TypeVar("_Choice", bound=Hashable)
 _TIME_SHARE = 0.6
 """Of a time limit. The rest is for scoring the assertions, and verifying."""
 _MOST_OPTIONS = 12
@@ -44,7 +44,7 @@ class MeekMethod:
             goal.remove(search.blocked_by[-1] if search.blocked_by else goal[-1])
         return Attempt("paths")
 
-    def _search(self, goal: Group, least: float, upper: float, share: float) -> AssertionSearch:
+    def _search(self, goal: Members, least: float, upper: float, share: float) -> AssertionSearch:
         budget = Budget(share * allowance(self.task.election), self.effort, _TIME_SHARE)
         search = AssertionSearch(self.task.election, self.count, goal, budget)
         search.run(upper, least)
@@ -107,9 +107,9 @@ class MeekMethod:
 
     def _cover(
         self,
-        options: Sequence[Sequence[_Option]],
-        parts: Mapping[_Option, Sequence[MeekComparison]],
-    ) -> tuple[list[_Option], bool]:
+        options: Sequence[Sequence[_Choice]],
+        parts: Mapping[_Choice, Sequence[MeekComparison]],
+    ) -> tuple[list[_Choice], bool]:
         """One of each list of options, with the fewest assertions among them."""
         place = _places(parts)
         number = _places(each for own in parts.values() for each in own)
@@ -123,5 +123,5 @@ class MeekMethod:
         ], cover.optimal
 
 
-def _places(items: Iterable[_Option]) -> dict[_Option, int]:
+def _places(items: Iterable[_Choice]) -> dict[_Choice, int]:
     return {item: place for place, item in enumerate(dict.fromkeys(items))}

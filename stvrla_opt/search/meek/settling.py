@@ -12,14 +12,14 @@ from stvrla_opt.errors import InputError
 from stvrla_opt.meek.margin import KEEP_ALL, Factors
 from stvrla_opt.search.effort import Budget
 
-Floats = NDArray[np.float64]
-Group = frozenset[int]
-NOBODY: Group = frozenset()
+Reals = NDArray[np.float64]
+Members = frozenset[int]
+NOBODY: Members = frozenset()
 
 MOST_SEATS = 50
 """The winners that a ballot has passed are the bits of one 64-bit number."""
 _MOST_PASSING = 62
-_MOST_PASSES = 120
+_MOST_PASSES = 200
 _CACHE_BYTES = 200_000_000
 
 
@@ -38,9 +38,9 @@ class Spread(NamedTuple):
 
     passing: list[int]
     passed: NDArray[np.bool_]
-    ballots: Floats
+    ballots: Reals
 
-    def weights(self, factors: Floats) -> Floats:
+    def weights(self, factors: Reals) -> Reals:
         """What is left of a ballot after each set. The factors are those of `passing`."""
         return np.asarray((1.0 - self.passed * factors).prod(axis=1))
 
@@ -50,15 +50,15 @@ class Rest:
     """The figures at some keep factors. `reach` is what a candidate would get by keeping all."""
 
     spread: Spread
-    factors: Floats
+    factors: Reals
     seats: int
 
     @cached_property
-    def reach(self) -> Floats:
+    def reach(self) -> Reals:
         return self.spread.weights(self.factors[self.spread.passing]) @ self.spread.ballots
 
     @cached_property
-    def tallies(self) -> Floats:
+    def tallies(self) -> Reals:
         return self.factors * self.reach
 
     @cached_property
@@ -66,7 +66,7 @@ class Rest:
         return float(self.tallies.sum()) / (self.seats + 1)
 
     @cached_property
-    def standing(self) -> Group:
+    def standing(self) -> Members:
         return frozenset(self.factors.nonzero()[0].tolist())
 
     @cached_property
@@ -84,7 +84,7 @@ class Rest:
 
 
 class Settler:
-    def __init__(self, election: Election, likely: Group, budget: Budget) -> None:
+    def __init__(self, election: Election, likely: Members, budget: Budget) -> None:
         """`likely` are those whose keep factors are expected to fall."""
         if election.seats > MOST_SEATS:
             raise InputError(f"Meek's method is searched for at most {MOST_SEATS} seats")
@@ -96,28 +96,28 @@ class Settler:
         self.spread = lru_cache(kept)(self._spread)
         self._settled = lru_cache(kept)(self._settle)
 
-    def settle(self, standing: Group, held: int | None = None, aim: Aim = AT_QUOTA) -> Rest:
+    def settle(self, standing: Members, held: int | None = None, aim: Aim = AT_QUOTA) -> Rest:
         """The `held` candidate keeps everything, as one must who is about to be excluded."""
         rest = self._settled(standing, NOBODY, aim)
         if held is None or rest.factors[held] == 1:
             return rest
         return self._settled(standing, frozenset({held}), aim)
 
-    def before_exit(self, standing: Group, held: int) -> Rest:
+    def before_exit(self, standing: Members, held: int) -> Rest:
         """As `settle`, but the last rival keeps everything too. Otherwise all would be level."""
         rest = self.settle(standing, held)
         if not len(rest.reduced) == len(standing) - 1 == self.seats:
             return rest
         return self._settled(standing, frozenset({held, rest.last_reduced}), AT_QUOTA)
 
-    def at(self, standing: Group, factors: Floats | None = None) -> Rest:
+    def at(self, standing: Members, factors: Reals | None = None) -> Rest:
         """At these factors for those who stand, or with nothing passed on."""
         whole = np.zeros(self.size)
         whole[list(standing)] = 1.0 if factors is None else factors[list(standing)]
         passing = standing & self.likely | {c for c in standing if whole[c] < 1}
         return Rest(self.spread(standing, passing), whole, self.seats)
 
-    def _settle(self, standing: Group, held: Group, aim: Aim) -> Rest:
+    def _settle(self, standing: Members, held: Members, aim: Aim) -> Rest:
         passing, factors = standing & self.likely, np.zeros(self.size)
         factors[list(standing)] = 1.0
         while True:
@@ -136,14 +136,14 @@ class Settler:
             return rest
         return self._settled(standing, held | {rest.last_reduced}, aim)
 
-    def _lower(self, spread: Spread, factors: Floats, held: Group, aim: Aim) -> None:
+    def _lower(self, spread: Spread, factors: Reals, held: Members, aim: Aim) -> None:
         """Meek's own passes, on the passing winners alone."""
         passing = spread.passing
         own, hopeful = factors[passing], factors.copy()
         hopeful[passing] = 0.0
         table = np.column_stack([spread.ballots[:, passing], spread.ballots @ hopeful])
         least = np.array([1.0 if c in held else 1e-9 for c in passing])
-        last_change = np.inf
+        last = np.ones(len(passing))
         for number in range(_MOST_PASSES if passing else 0):
             self.budget.spend(20 + table.size / 100)
             reach = spread.weights(own) @ table
@@ -153,13 +153,14 @@ class Settler:
             own = own + step
             if (change := abs(step).max()) < 2e-7:
                 break
-            # The steps shrink by a steady ratio, so now and then their sum is taken at once.
-            if number % 4 == 3 and change < 0.98 * last_change:
-                own = np.clip(own + step * change / (last_change - change), own / 100, 1.0)
-            last_change = change
+            # Once every step shrinks by one ratio, the sum of all later steps can be taken at once.
+            ratio = change / abs(last).max()
+            if number % 4 == 3 and ratio < 0.95 and abs(step - ratio * last).max() < change / 100:
+                own = np.clip(own + step * ratio / (1 - ratio), own / 100, 1.0)
+            last = step
         factors[passing] = own
 
-    def _spread(self, standing: Group, passing: Group) -> Spread:
+    def _spread(self, standing: Members, passing: Members) -> Spread:
         order, width = sorted(passing), self.size + 1
         # One more entry, which END indexes.
         bits, goes_on = np.zeros(width, np.int64), np.ones(width, np.bool_)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stvrla_opt.search.meek.settling import MOST_SEATS, Group, Settler
+from stvrla_opt.search.meek.settling import MOST_SEATS, Members, Settler
 from stvrla_opt.search.upset.best import BestUpset
 from stvrla_opt.search.upset.hints import Hint
 from stvrla_opt.search.upset.meek_changes import OrderSolver
@@ -54,7 +54,7 @@ class _Orders:
                 yield order
         yield from self._cheapest_first()
 
-    def _standing(self, order: _Order) -> Group:
+    def _standing(self, order: _Order) -> Members:
         return self.best.eligible.difference(order)
 
     def _is_other(self, order: _Order) -> bool:
@@ -64,7 +64,7 @@ class _Orders:
             return len(self._standing(order)) == self.seats and self.wanted.isdisjoint(order)
         return order[-1] in self.must_win
 
-    def _lowest_first(self, order: _Order, spared: Group) -> Iterator[_Order]:
+    def _lowest_first(self, order: _Order, spared: Members) -> Iterator[_Order]:
         """The order and each longer one, while somebody can still be excluded after it."""
         yield order
         while len(standing := self._standing(order)) > self.seats + 1 and standing - spared:
@@ -93,7 +93,7 @@ class _Orders:
     def _cards(self, order: _Order) -> float:
         return max(self._exit_cards(self._standing(order[:n]), c) for n, c in enumerate(order))
 
-    def _exit_cards(self, standing: Group, candidate: int) -> float:
+    def _exit_cards(self, standing: Members, candidate: int) -> float:
         """About the fewest cards that could make this candidate the lowest."""
         self.best.budget.spend(25)
         tallies = self.settler.settle(standing).tallies
@@ -106,7 +106,7 @@ class _Orders:
     def _cheapest_first(self) -> Iterator[_Order]:
         best = self.best
         waiting: list[tuple[float, float, _Order]] = [(0.0, 0.0, ())]
-        ways: dict[Group, int] = {}
+        ways: dict[Members, int] = {}
         while waiting and best.goes_on():
             hardest, total, order = heapq.heappop(waiting)
             if hardest >= best.cap - 1:

@@ -6,7 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from stvrla_opt.election import END, Rankings, pad_rankings
-from stvrla_opt.search.meek.settling import Floats, Rest, Settler
+from stvrla_opt.errors import InputError
+from stvrla_opt.search.meek.settling import Reals, Rest, Settler
 from stvrla_opt.search.upset.best import BestUpset
 from stvrla_opt.search.upset.moves import BLANK_ROW, Change, apply, pair_up, size, take
 from stvrla_opt.search.upset.programme import Programme, relax, round_up
@@ -30,7 +31,10 @@ class OrderSolver:
         for _ in range(_CORRECTIONS):
             settler = self.settler
             if changes:
-                changed = apply(self.election, changes, best.question.added)
+                try:
+                    changed = apply(self.election, changes, best.question.added)
+                except InputError:  # no valid ballot is left, or there are too many
+                    return
                 settler = Settler(changed, settler.likely, best.budget)
             rests = self._rests(settler, order)
             lowest = all(
@@ -74,7 +78,7 @@ class OrderSolver:
             *((w, x) for w in best.winners for x in raised if x != w),
         ]
 
-        def scores(rankings: Rankings) -> Floats:
+        def scores(rankings: Rankings) -> Reals:
             best.budget.spend(len(rests) * 150 + len(rankings) * len(needs) / 20)
             each = zip(rests, worth, strict=True)
             return np.hstack([shares_of(rankings, rest) @ values for (_, rest), values in each])
@@ -103,7 +107,7 @@ class OrderSolver:
             [pair for pair in zip(given, amounts[len(stock) :].tolist(), strict=True) if pair[1]],
         )
 
-    def _donors(self, scores: Floats, needs: Floats) -> tuple[list[np.ndarray], Floats, Floats]:
+    def _donors(self, scores: Reals, needs: Reals) -> tuple[list[np.ndarray], Reals, Reals]:
         """Groups of rows that score alike, with their scores and cards. The last is the blanks."""
         best, counts = self.best, self.election.counts[self.rows]
         key = np.round(scores @ np.cos(np.arange(len(needs))), 9)
@@ -123,7 +127,7 @@ class OrderSolver:
         )
 
 
-def lead_worth(rest: Rest, candidate: int, rivals: list[int]) -> Floats:
+def lead_worth(rest: Rest, candidate: int, rivals: list[int]) -> Reals:
     """What a vote kept by each candidate adds to each rival's lead, once the factors settle."""
     spread, size, reduced = rest.spread, len(rest.factors), rest.reduced
     leads, balances = np.zeros((size + 1, len(rivals))), np.zeros((size + 1, len(reduced)))
@@ -142,7 +146,7 @@ def lead_worth(rest: Rest, candidate: int, rivals: list[int]) -> Floats:
     return np.asarray(leads - balances @ multipliers)
 
 
-def shares_of(rankings: Rankings, rest: Rest) -> Floats:
+def shares_of(rankings: Rankings, rest: Rest) -> Reals:
     """What each candidate keeps of each ranking. The last column is for END."""
     factors = np.append(rest.factors, 1.0)
     shares = np.zeros((len(rankings), len(factors)))
