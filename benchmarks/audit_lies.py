@@ -21,7 +21,7 @@ from benchmarks.audit_county import CardMarks, Marks, changed, write_export, wri
 from benchmarks.common import Target, report_targets
 from stvrla_opt import Election, count, start_audit
 from stvrla_opt.audit.checking import open_folder
-from stvrla_opt.audit.error_bound import errors_of
+from stvrla_opt.audit.findings.error_bound import errors_of
 from stvrla_opt.formats import read_contests
 from stvrla_opt.kernel.sample.files import Entry, Round
 from stvrla_opt.kernel.sample.sampling import Sampling

@@ -1,10 +1,10 @@
 """Running the audit of one or several plans. Nothing here needs the solver."""
 
-from stvrla_opt.audit.assessment import AssertionRisk, Sizes
 from stvrla_opt.audit.checking import check_audit, dry_run, read_audit
-from stvrla_opt.audit.discrepancies import Discrepancy
+from stvrla_opt.audit.findings.assessment import AssertionRisk, Sizes
+from stvrla_opt.audit.findings.discrepancies import Discrepancy
+from stvrla_opt.audit.findings.state import AuditState, DryRun
 from stvrla_opt.audit.starting import start_audit
-from stvrla_opt.audit.state import AuditState, DryRun
 from stvrla_opt.audit.verified import read_verified
 
 __all__ = [

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from stvrla_opt.audit import arguments
 from stvrla_opt.audit.arguments import FilePath, FilePaths, Texts
-from stvrla_opt.audit.ledger import file_bytes, hashed_source, in_folder, is_waiting
-from stvrla_opt.audit.locking import locked, require_writable
+from stvrla_opt.audit.findings.standing import Published, state_of
+from stvrla_opt.audit.findings.state import AuditState, DryRun
+from stvrla_opt.audit.folder.ledger import file_bytes, hashed_source, in_folder, is_waiting
+from stvrla_opt.audit.folder.locking import locked, require_writable
+from stvrla_opt.audit.folder.storage import AuditFolder
 from stvrla_opt.audit.rounds import Audit
-from stvrla_opt.audit.standing import Published, state_of
-from stvrla_opt.audit.state import AuditState, DryRun
-from stvrla_opt.audit.storage import AuditFolder
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats.files.json_values import read_json
 from stvrla_opt.formats.values import shown

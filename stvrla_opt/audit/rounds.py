@@ -6,20 +6,26 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from stvrla_opt.audit.assessment import Assessment, assess
-from stvrla_opt.audit.boards import SETTLED, Share, check_split, shares, sheets_in
+from stvrla_opt.audit.boards.instructions import instructions_text
+from stvrla_opt.audit.boards.merging import Merged, dispute_error, merge
+from stvrla_opt.audit.boards.names import check_aliases
+from stvrla_opt.audit.boards.pages import Heading, entry_page, retrieval_list
+from stvrla_opt.audit.boards.shares import SETTLED, Share, check_split, shares, sheets_in
+from stvrla_opt.audit.boards.sheet_reading import Sheet, read_sheet
+from stvrla_opt.audit.boards.sheets import SheetForm, SheetRow, rows_of, sheet_text
 from stvrla_opt.audit.cards.counts import card_counts
-from stvrla_opt.audit.checked import checked_before, copies_of, keep_round
 from stvrla_opt.audit.draw import DrawnRound, drawn_rounds
-from stvrla_opt.audit.instructions import instructions_text
-from stvrla_opt.audit.ledger import aliases_until, file_bytes, in_folder, is_waiting, unchanged
-from stvrla_opt.audit.merging import Merged, dispute_error, merge
-from stvrla_opt.audit.names import check_aliases
-from stvrla_opt.audit.pages import Heading, entry_page, retrieval_list
-from stvrla_opt.audit.sheet_reading import Sheet, read_sheet
-from stvrla_opt.audit.sheets import SheetForm, SheetRow, rows_of, sheet_text
-from stvrla_opt.audit.state import DryRun
-from stvrla_opt.audit.storage import AuditFolder
+from stvrla_opt.audit.findings.assessment import Assessment, assess
+from stvrla_opt.audit.findings.state import DryRun
+from stvrla_opt.audit.folder.checked import checked_before, copies_of, keep_round
+from stvrla_opt.audit.folder.ledger import (
+    aliases_until,
+    file_bytes,
+    in_folder,
+    is_waiting,
+    unchanged,
+)
+from stvrla_opt.audit.folder.storage import AuditFolder
 from stvrla_opt.audit.verified import Verified
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.sample.files import Entry, HashedFile, Manifest, Round

@@ -11,17 +11,17 @@ import msgspec
 
 from stvrla_opt.audit import arguments
 from stvrla_opt.audit.arguments import FilePath, FilePaths, Texts
+from stvrla_opt.audit.boards.names import check_aliases
 from stvrla_opt.audit.cards.checks import check_auditable, check_same_cards
-from stvrla_opt.audit.caveats import default_jurisdiction, require_consent
 from stvrla_opt.audit.checking import open_folder, read_audit
 from stvrla_opt.audit.contest_names import by_contest, contest_called
-from stvrla_opt.audit.ledger import file_bytes, hashed_source, listing_text
-from stvrla_opt.audit.locking import fill_new_folder
-from stvrla_opt.audit.names import check_aliases
+from stvrla_opt.audit.findings.caveats import default_jurisdiction, require_consent
+from stvrla_opt.audit.findings.standing import state_of
+from stvrla_opt.audit.findings.state import AuditState
+from stvrla_opt.audit.folder.ledger import file_bytes, hashed_source, listing_text
+from stvrla_opt.audit.folder.locking import fill_new_folder
+from stvrla_opt.audit.folder.storage import AuditFolder, canonical_manifest
 from stvrla_opt.audit.rounds import Audit
-from stvrla_opt.audit.standing import state_of
-from stvrla_opt.audit.state import AuditState
-from stvrla_opt.audit.storage import AuditFolder, canonical_manifest
 from stvrla_opt.audit.tables import MAX_TABLE_BYTES
 from stvrla_opt.audit.verified import (
     Verified,

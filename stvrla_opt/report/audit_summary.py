@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from stvrla_opt.audit import AuditState
-from stvrla_opt.audit.caveats import Caveats
+from stvrla_opt.audit.findings.caveats import Caveats
 from stvrla_opt.report.contest_summary import (
     ContestSummary,
     contest_summary,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from stvrla_opt.audit import Discrepancy, Sizes
-from stvrla_opt.audit.caveats import Caveats
-from stvrla_opt.audit.state import ContestState
+from stvrla_opt.audit.findings.caveats import Caveats
+from stvrla_opt.audit.findings.state import ContestState
 from stvrla_opt.report.claims import plain_claims
 from stvrla_opt.report.summary import Fact, KeyFigure, Tone
 from stvrla_opt.wording import counted, listed, percent

@@ -6,7 +6,7 @@ from itertools import takewhile
 from unicodedata import bidirectional
 
 from stvrla_opt.audit import AssertionRisk, Discrepancy
-from stvrla_opt.audit.sheets import MARKED, NO_CONTEST
+from stvrla_opt.audit.boards.sheets import MARKED, NO_CONTEST
 from stvrla_opt.wording import listed
 
 _IDS_SHOWN, _EFFECTS_SHOWN, _RANKS_SHOWN, _BOXES_SHOWN = 8, 2, 6, 4

@@ -7,13 +7,13 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from stvrla_opt.audit.boards import shares
+from stvrla_opt.audit.boards.entries import entry_columns
+from stvrla_opt.audit.boards.merging import merge
+from stvrla_opt.audit.boards.names import check_aliases
+from stvrla_opt.audit.boards.shares import shares
+from stvrla_opt.audit.boards.sheet_reading import read_sheet
+from stvrla_opt.audit.boards.sheets import SheetForm, rows_of, sheet_text
 from stvrla_opt.audit.draw import Card, DrawnRound
-from stvrla_opt.audit.entries import entry_columns
-from stvrla_opt.audit.merging import merge
-from stvrla_opt.audit.names import check_aliases
-from stvrla_opt.audit.sheet_reading import read_sheet
-from stvrla_opt.audit.sheets import SheetForm, rows_of, sheet_text
 from stvrla_opt.election import BallotPaper, Election, Group
 from stvrla_opt.errors import InputError
 from stvrla_opt.rules import RULES

@@ -10,8 +10,8 @@ import pytest
 from benchmarks.audit_county import changed
 from stvrla_opt import Election, solve
 from stvrla_opt.audit import Discrepancy, read_audit
-from stvrla_opt.audit.discrepancies import BoxDifference
 from stvrla_opt.audit.draw import Card
+from stvrla_opt.audit.findings.discrepancies import BoxDifference
 from stvrla_opt.report.audit_text import audit_text
 from stvrla_opt.report.discrepancy_wording import discrepancy_text
 from stvrla_opt.report.html import plan_page

@@ -9,17 +9,17 @@ from typing import Any
 
 import msgspec
 
+from stvrla_opt.audit.boards.entries import RankEntries
+from stvrla_opt.audit.boards.names import SheetNames
+from stvrla_opt.audit.boards.sheet_reading import Sheet
+from stvrla_opt.audit.boards.sheets import DRAW, NO_CONTEST, STATUS, SheetForm, SheetRow
 from stvrla_opt.audit.cards.checks import check_auditable, refuse_look_alikes
 from stvrla_opt.audit.cards.manifest_flags import ManifestFlags
 from stvrla_opt.audit.cards.reconciling import reconcile
-from stvrla_opt.audit.caveats import Caveats
-from stvrla_opt.audit.entries import RankEntries
-from stvrla_opt.audit.ledger import aliases_until, unchanged
-from stvrla_opt.audit.names import SheetNames
-from stvrla_opt.audit.published import same_records
-from stvrla_opt.audit.sheet_reading import Sheet
-from stvrla_opt.audit.sheets import DRAW, NO_CONTEST, STATUS, SheetForm, SheetRow
-from stvrla_opt.audit.storage import AuditFolder, listed_batches
+from stvrla_opt.audit.findings.caveats import Caveats
+from stvrla_opt.audit.folder.ledger import aliases_until, unchanged
+from stvrla_opt.audit.folder.published import same_records
+from stvrla_opt.audit.folder.storage import AuditFolder, listed_batches
 from stvrla_opt.audit.tables import read_table
 from stvrla_opt.audit.verified import Verified, read_records
 from stvrla_opt.check import Verdict

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from stvrla_opt.audit.names import SheetNames
+from stvrla_opt.audit.boards.names import SheetNames
 from stvrla_opt.audit.tables import cell_key
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from stvrla_opt.audit.boards import Share
-from stvrla_opt.audit.sheet_reading import FilledRow, RowKey, Sheet
-from stvrla_opt.audit.sheets import BLANK_CARD, SheetRow
+from stvrla_opt.audit.boards.shares import Share
+from stvrla_opt.audit.boards.sheet_reading import FilledRow, RowKey, Sheet
+from stvrla_opt.audit.boards.sheets import BLANK_CARD, SheetRow
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.sample.files import Entry
 from stvrla_opt.wording import counted, listed

@@ -11,11 +11,11 @@ from importlib.resources import files
 from string import Template
 from typing import NamedTuple
 
-from stvrla_opt.audit.boards import Share
-from stvrla_opt.audit.entries import Entries, RankEntries
-from stvrla_opt.audit.instructions import SAME_PAPER, statuses, write_in_rules
-from stvrla_opt.audit.pages.layout import paper_layout
-from stvrla_opt.audit.sheets import ENTRY, SheetForm, place_columns, sheet_rows
+from stvrla_opt.audit.boards.entries import Entries, RankEntries
+from stvrla_opt.audit.boards.instructions import SAME_PAPER, statuses, write_in_rules
+from stvrla_opt.audit.boards.pages.layout import paper_layout
+from stvrla_opt.audit.boards.shares import Share
+from stvrla_opt.audit.boards.sheets import ENTRY, SheetForm, place_columns, sheet_rows
 from stvrla_opt.output import one_line, spreadsheet_cell
 from stvrla_opt.wording import counted
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from stvrla_opt.audit.entries import Entries, RankEntries
-from stvrla_opt.audit.names import SheetNames
-from stvrla_opt.audit.sheets import BLANK_CARD, NO_CONTEST, NOT_FOUND, UNLISTED, SheetForm
+from stvrla_opt.audit.boards.entries import Entries, RankEntries
+from stvrla_opt.audit.boards.names import SheetNames
+from stvrla_opt.audit.boards.sheets import BLANK_CARD, NO_CONTEST, NOT_FOUND, UNLISTED, SheetForm
 from stvrla_opt.output import one_line
 from stvrla_opt.rules.marks import is_write_in_line
 from stvrla_opt.wording import listed

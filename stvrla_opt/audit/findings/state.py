@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 from msgspec import to_builtins
 
-from stvrla_opt.audit.assessment import AssertionRisk, Sizes, margin_in_cards
-from stvrla_opt.audit.boards import Share
+from stvrla_opt.audit.boards.shares import Share
 from stvrla_opt.audit.cards.counts import CardCounts
-from stvrla_opt.audit.caveats import Caveats
-from stvrla_opt.audit.discrepancies import Discrepancy
 from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.error_bound import Errors
+from stvrla_opt.audit.findings.assessment import AssertionRisk, Sizes, margin_in_cards
+from stvrla_opt.audit.findings.caveats import Caveats
+from stvrla_opt.audit.findings.discrepancies import Discrepancy
+from stvrla_opt.audit.findings.error_bound import Errors
 from stvrla_opt.kernel.sample.files import HashedFile, Inputs
 from stvrla_opt.plan import Plan
 

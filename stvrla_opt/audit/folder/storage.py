@@ -7,6 +7,10 @@ from typing import Any
 
 import msgspec
 
+from stvrla_opt.audit.boards.entries import entry_columns
+from stvrla_opt.audit.boards.names import check_aliases
+from stvrla_opt.audit.boards.sheet_reading import Sheet, read_sheet
+from stvrla_opt.audit.boards.sheets import SheetForm, SheetRow
 from stvrla_opt.audit.cards.checks import (
     refuse_look_alikes,
     refuse_mixed_batches,
@@ -15,13 +19,15 @@ from stvrla_opt.audit.cards.checks import (
 from stvrla_opt.audit.cards.manifest import ListedBatches, read_manifest
 from stvrla_opt.audit.cards.manifest_flags import ManifestFlags
 from stvrla_opt.audit.cards.reconciling import export_of, reconcile
-from stvrla_opt.audit.caveats import Caveats, require_consent
-from stvrla_opt.audit.entries import entry_columns
-from stvrla_opt.audit.ledger import aliases_until, file_bytes, in_folder, own_bytes, unchanged
-from stvrla_opt.audit.names import check_aliases
-from stvrla_opt.audit.published import same_records
-from stvrla_opt.audit.sheet_reading import Sheet, read_sheet
-from stvrla_opt.audit.sheets import SheetForm, SheetRow
+from stvrla_opt.audit.findings.caveats import Caveats, require_consent
+from stvrla_opt.audit.folder.ledger import (
+    aliases_until,
+    file_bytes,
+    in_folder,
+    own_bytes,
+    unchanged,
+)
+from stvrla_opt.audit.folder.published import same_records
 from stvrla_opt.audit.verified import Verified, announced, read_plans, read_records, verified
 from stvrla_opt.check import Verdict
 from stvrla_opt.errors import InputError

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from stvrla_opt.audit.boards import Share
-from stvrla_opt.audit.caveats import Caveats, audit_caveats, contest_caveats
-from stvrla_opt.audit.ledger import is_waiting
+from stvrla_opt.audit.boards.shares import Share
+from stvrla_opt.audit.findings.caveats import Caveats, audit_caveats, contest_caveats
+from stvrla_opt.audit.findings.state import AuditState, ContestState, Outcome, RoundState
+from stvrla_opt.audit.folder.ledger import is_waiting
 from stvrla_opt.audit.rounds import Audit
-from stvrla_opt.audit.state import AuditState, ContestState, Outcome, RoundState
 from stvrla_opt.check import Verdict
 from stvrla_opt.check.soundness import commitment_like
 from stvrla_opt.kernel.sample.files import HashedFile

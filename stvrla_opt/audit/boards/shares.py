@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from stvrla_opt.audit.boards.sheets import SheetRow
 from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.sheets import SheetRow
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.sample.files import Batch
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Final, NamedTuple
 
+from stvrla_opt.audit.boards.entries import Entries
 from stvrla_opt.audit.draw import Card, DrawnRound
-from stvrla_opt.audit.entries import Entries
 from stvrla_opt.output import csv_text
 
 MARKED: Final = "marked"

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from stvrla_opt.audit.boards.entries import BoxEntries
 from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.entries import BoxEntries
 from stvrla_opt.election import Election
 from stvrla_opt.kernel.sample.cards import NO_RECORD
 from stvrla_opt.kernel.sample.evidence import ContestSample, Papers

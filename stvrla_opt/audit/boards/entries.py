@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from stvrla_opt.audit.names import SheetNames
+from stvrla_opt.audit.boards.names import SheetNames
 from stvrla_opt.audit.tables import HeadedTable, TableRow
 from stvrla_opt.election import Election
 from stvrla_opt.election.marks import BLANK, marker_code, read_card

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from stvrla_opt.audit import sheets
-from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.entries import ranking_of
-from stvrla_opt.audit.sheets import (
+from stvrla_opt.audit.boards import sheets
+from stvrla_opt.audit.boards.entries import ranking_of
+from stvrla_opt.audit.boards.sheets import (
     BLANK_CARD,
     DRAW,
     MARKED,
@@ -21,6 +20,7 @@ from stvrla_opt.audit.sheets import (
     SheetForm,
     SheetRow,
 )
+from stvrla_opt.audit.draw import Card
 from stvrla_opt.audit.tables import HeadedTable, TableRow, cell_key, label_key, read_table
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.formats.values import keyword, shown, whole

@@ -11,9 +11,9 @@ import numpy as np
 from stvrla_opt.assertions import Assertion
 from stvrla_opt.assertions.assertion import ballots_of
 from stvrla_opt.audit.cards.counts import CardCounts
-from stvrla_opt.audit.discrepancies import Discrepancy, find_discrepancies
 from stvrla_opt.audit.draw import Card
-from stvrla_opt.audit.error_bound import Errors, errors_of
+from stvrla_opt.audit.findings.discrepancies import Discrepancy, find_discrepancies
+from stvrla_opt.audit.findings.error_bound import Errors, errors_of
 from stvrla_opt.audit.verified import Verified
 from stvrla_opt.kernel.sample.evidence import ContestSample, Papers
 from stvrla_opt.kernel.sample.risk import WHOLE

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from stvrla_opt.audit.entries import BoxEntries, Entries, RankEntries
+from stvrla_opt.audit.boards.entries import BoxEntries, Entries, RankEntries
 from stvrla_opt.output import one_line, spreadsheet_cell
 from stvrla_opt.rules import RULES
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from stvrla_opt.audit.boards.sheets import NO_CONTEST
 from stvrla_opt.audit.cards.counts import CardCounts
-from stvrla_opt.audit.discrepancies import Discrepancy
-from stvrla_opt.audit.ledger import aliases_until
-from stvrla_opt.audit.sheets import NO_CONTEST
+from stvrla_opt.audit.findings.discrepancies import Discrepancy
+from stvrla_opt.audit.folder.ledger import aliases_until
 from stvrla_opt.audit.verified import Verified
 from stvrla_opt.check import Verdict
 from stvrla_opt.election.marks import barred_write_ins

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
-from stvrla_opt.audit.ledger import file_bytes, listing_text
+from stvrla_opt.audit.folder.ledger import file_bytes, listing_text
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.sample.files import Entries, Entry, HashedFile
 from stvrla_opt.output import LEDGER, replace_file

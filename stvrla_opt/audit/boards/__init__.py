@@ -1,0 +1,1 @@
+"""What the audit boards are given, and what they hand back. Nothing here knows a record."""

@@ -1,0 +1,1 @@
+"""What an audit has found so far, around the kernel's verdict."""
