@@ -5,8 +5,9 @@ import { checkAudit } from "./audit.js";
 import { auditFigures, planFigures } from "./figures.js";
 import { checkPlanFiles } from "./plan.js";
 import { Refusal } from "./refusal.js";
-import { MARK_LABELS, auditReport, failureReport, planReport } from "./report.js";
+import { auditReport, failureReport, planReport } from "./report.js";
 import { harmless, hasLoneSurrogate, quoted } from "./text.js";
+import { MARK_LABELS } from "./words.js";
 
 const USAGE = "usage: node check.mjs [--json] (PLAN RECORDS.json | AUDIT-FOLDER), or --batch";
 const quietly = () => {};
@@ -92,7 +93,7 @@ async function runCommand(given) {
     for (const { mark, words } of report.lines) {
       console.log(`${MARK_LABELS[mark]}: ${plainWords(words)}`);
     }
-    console.log(plainWords(report.verdict));
+    console.log(`${report.headline} ${plainWords(report.verdict)}`);
   }
   return report.passes ? 0 : 1;
 }

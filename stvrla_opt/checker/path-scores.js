@@ -3,7 +3,7 @@ import { RATE, fraction, max, min, sum } from "./fraction.js";
 import { routesAt, watchedAt } from "./path-form.js";
 import { leastOwnOfPath } from "./path-least.js";
 import { DELAYED, ENDS, MAY_END, NO_HOLDER, UNLISTED, UNSURE } from "./path-sight.js";
-import { holderIn, lookout, see } from "./path-sight.js";
+import { holderIn, sightsAt } from "./path-sight.js";
 import { FRESH, V, multiplierScore, nextWorth, ratesOf, roundDown } from "./path-worth.js";
 import { weighed, weightAgainst } from "./path-worth.js";
 import { kept, possible, without } from "./sets.js";
@@ -79,21 +79,18 @@ function scoreOfSights(sights, watched, law) {
   return G(0, FRESH, false);
 }
 
-export function pathParts(assertion, contest) {
+export function pathParts(assertion, contest, rankings) {
   const watched = watchedAt(assertion);
-  const lookouts = watched.map((some, t) => lookout(assertion, t, some, contest));
+  const seen = watched.map((some, t) => sightsAt(assertion, t, some, rankings, contest));
+  const score = (i) => fraction(scoreOfSights(seen.map((at) => at[i]), watched, contest.law), V);
   // Rankings that every moment sees alike reach one leaf of this tree, and are scored once.
-  const twig = () => ({ own: null, next: new Map() });
+  const twig = () => ({ own: null, next: [] });
   const root = twig();
-  function own(ranking) {
+  function own(ranking, i) {
     let branch = root;
-    for (let t = 0; t < lookouts.length; t++) {
-      branch = kept(branch.next, see(lookouts[t], ranking), twig);
-    }
-    return (branch.own ??= score(ranking));
+    for (let t = 0; t < seen.length; t++) branch = branch.next[seen[t][i]] ??= twig();
+    return (branch.own ??= score(i));
   }
-  const score = (ranking) =>
-    fraction(scoreOfSights(lookouts.map((at) => see(at, ranking)), watched, contest.law), V);
   const leastOwn = fraction(leastOwnOfPath(assertion.moments, watched, contest.law), V);
   return { ...fixedAmounts(assertion, watched, contest), leastOwn, own };
 }

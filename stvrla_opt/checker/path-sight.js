@@ -11,7 +11,7 @@ const SURE = 32;
 const sightOf = (holder, marks) => ((holder + 1) << 5) | marks;
 export const holderIn = (sight) => (sight >> 5) - 1;
 
-/** A test of whether a ranking's route, as far as its place `end`, is listed for moment t. */
+/** A test of whether a ranking's route, as far as its holder, is listed for moment t. */
 function routeTest(assertion, t, everyone) {
   const before = assertion.moments.slice(0, t);
   const stands = everyone.map((c) => before.findLastIndex(({ sure }) => sure.includes(c)));
@@ -25,10 +25,10 @@ function routeTest(assertion, t, everyone) {
   for (const route of routesAt(assertion, t)) {
     route.reduce((branch, c) => kept(branch.next, c, twig), root).listed = true;
   }
-  return (ranking, end) => {
+  return (ranking, holder) => {
     let branch = root.next.get(ranking[0]);
     let h = Math.max(stands[ranking[0]], waits[ranking[0]]);
-    for (let i = 1; i <= end && branch !== undefined; i++) {
+    for (let i = 1; ranking[i - 1] !== holder && branch !== undefined; i++) {
       if (gone[ranking[i]] > h) branch = branch.next.get(ranking[i]);
       h = Math.max(h, stands[ranking[i]]);
     }
@@ -60,30 +60,44 @@ function endingTest(moments, c, everyone) {
   };
 }
 
-/** How moment t looks at rankings. `watched` is that moment's Map from `watchedAt`. */
-export function lookout(assertion, t, watched, { law, everyone }) {
-  const { moments } = assertion;
-  const mayEnd = (c) => law.divisor === "continuing value" && moments[t].seated.includes(c);
-  return {
-    roles: rolesAt(moments[t], everyone),
-    isWatched: Uint8Array.from(everyone, (c) => watched.has(c)),
-    isListed: law.parcels === "by route" ? routeTest(assertion, t, everyone) : null,
-    endings: everyone.map((c) => (mayEnd(c) ? endingTest(moments, c, everyone) : null)),
-  };
-}
-
-export function see({ roles, isWatched, isListed, endings }, ranking) {
+/** The holder, and the marks that depend on this moment alone. */
+function plainSight(roles, ranking) {
   let marks = 0;
-  for (let i = 0; i < ranking.length; i++) {
-    const c = ranking[i];
-    if (roles[c] !== SURE) {
-      marks |= roles[c];
-      continue;
-    }
-    if (!isWatched[c]) return NO_HOLDER;
-    if (isListed !== null && !isListed(ranking, i)) marks |= UNLISTED;
-    if (endings[c] !== null) marks |= endings[c](ranking);
-    return sightOf(c, marks);
+  for (const c of ranking) {
+    if (roles[c] === SURE) return sightOf(c, marks);
+    marks |= roles[c];
   }
   return NO_HOLDER;
+}
+
+// Many assertions share a moment, so its plain sights of a list of rankings are kept.
+const keptSights = new WeakMap();
+const MOST_SIGHTS_KEPT = 50e6;
+
+function plainSights(moment, rankings, everyone) {
+  const known = kept(keptSights, rankings, () => new Map());
+  if (known.size * rankings.length > MOST_SIGHTS_KEPT) known.clear();
+  return kept(known, `${moment.sure} ${moment.maybe} ${moment.leaving}`, () => {
+    const roles = rolesAt(moment, everyone);
+    return new Uint16Array(rankings.map((ranking) => plainSight(roles, ranking)));
+  });
+}
+
+/** What moment t sees of each ranking. `watched` is that moment's Map from `watchedAt`. */
+export function sightsAt(assertion, t, watched, rankings, { law, everyone }) {
+  const { moments } = assertion;
+  const plain = plainSights(moments[t], rankings, everyone);
+  const isWatched = Uint8Array.from(everyone, (c) => watched.has(c));
+  const isListed = law.parcels === "by route" ? routeTest(assertion, t, everyone) : null;
+  const mayEnd = (c) => law.divisor === "continuing value" && moments[t].seated.includes(c);
+  const endings = everyone.map((c) => (mayEnd(c) ? endingTest(moments, c, everyone) : null));
+  const sights = new Uint16Array(rankings.length);
+  for (let i = 0; i < sights.length; i++) {
+    const c = holderIn(plain[i]);
+    if (plain[i] === NO_HOLDER || !isWatched[c]) continue;
+    sights[i] = plain[i];
+    if (isListed !== null && !isListed(rankings[i], c)) sights[i] |= UNLISTED;
+    if (endings[c] !== null) sights[i] |= endings[c](rankings[i]);
+  }
+  return sights;
 }

@@ -131,13 +131,14 @@ export function checkPlan(plan, records, progress) {
   const page = checkArgument(plan, contest);
   const leasts = plan.assertions.map((assertion, i) => inPart(`assertion ${assertion.id}`, () => {
     progress("Scoring the assertions", i, plan.assertions.length);
-    return checkHolds(assertion, page.parts(assertion, contest), contest.C, rankings, counts);
+    const parts = page.parts(assertion, contest, rankings);
+    return checkHolds(assertion, parts, contest.C, rankings, counts);
   }));
   progress("Checking the commitment");
   const commitment = checkCommitment(plan.election.commitment, records);
   const commitsToCards = plan.election.commitment.cards !== null && commitment.cards !== null;
   const score = (assertion, some) =>
-    scoreRankings(page.parts(assertion, contest), assertion.hi, contest.C, some);
+    scoreRankings(page.parts(assertion, contest, some), assertion.hi, contest.C, some);
   return { plan, records, contest, rankings, leasts, commitment, commitsToCards, score };
 }
 

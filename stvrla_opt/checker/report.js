@@ -1,26 +1,12 @@
 // What was checked, in plain words, for the terminal and the page alike.
 //
-// A report is plain data: whether it `passes`, a `verdict`, `lines`, and `facts` to compare with
-// an observer's notes. Words are a list of texts and {name}s, so that other people's text is never
-// mixed into ours. A line is {mark, words}.
+// A report is plain data: whether it `passes`, a `headline`, a `verdict` in words, `lines`, and
+// `facts` to compare with an observer's notes.
 import { ZERO, ceilDiv } from "./fraction.js";
 import { Refusal } from "./refusal.js";
 import { limitOf } from "./risk.js";
 import { isEmpty, without } from "./sets.js";
-import { harmless } from "./text.js";
-
-export const MARK_LABELS = {
-  ok: "Checked", fail: "Failed", note: "Note", assumed: "Assumed", skipped: "Not compared",
-};
-
-export const say = (pieces, ...values) =>
-  pieces.flatMap((piece, i) => [piece, values[i] ?? []].flat()).map(wordOf);
-const wordOf = (part) => (typeof part === "number" ? part.toLocaleString("en-US") : part);
-export const named = (name) => [{ name: harmless(name) }];
-export const allNamed = (names) => names.flatMap((name, i) =>
-  [i === 0 ? "" : i === names.length - 1 ? " and " : ", ", ...named(name)]);
-export const line = (mark, words) => ({ mark, words });
-const counted = (n, noun) => say`${n} ${noun}${n === 1 ? "" : "s"}`;
+import { allNamed, counted, failedReport, line, named, say } from "./words.js";
 
 /** Rounded up, so that a risk never looks smaller than it is. */
 const percent = ({ top, bottom }) => `${Number(ceilDiv(top * 10n ** 6n, bottom)) / 1e4}%`;
@@ -52,7 +38,6 @@ function planLines({ plan, records, commitsToCards, planHash }) {
   ].filter(Boolean);
 }
 
-/** Each hash is [what it is, its value]. */
 function planFacts({ plan, planHash }, of) {
   return [
     { what: say`the SHA-256 of the plan${of}`, hash: planHash },
@@ -70,13 +55,14 @@ export function planReport(checked) {
   const shows = say`An audit that meets it would confirm ${allNamed(plan.confirmed)}`;
   return {
     passes: true,
-    verdict: say`The plan is sound. ${shows}.${notConfirming(plan)} No paper was checked.`,
+    headline: "The plan is sound.",
+    verdict: say`${shows}.${notConfirming(plan)} No paper was checked.`,
     lines: [
       ...planLines(checked),
       SENTENCES_UNCHECKED,
       line("assumed", say`The candidates, the seats and the counting rule are the election's.`),
     ],
-    facts: { seed: null, hashes: planFacts(checked, []), confirmed: [plan.confirmed] },
+    facts: { seed: null, hashes: planFacts(checked, []), confirmed: plan.confirmed },
   };
 }
 
@@ -130,27 +116,28 @@ function auditFacts({ inputs, fingerprint }, contests) {
       ? [{ what: say`the SHA-256 of the plan of ${named(name)}`, hash: planHash }]
       : planFacts({ ...checked, planHash }, say` of ${named(name)}`)),
   ];
-  return { seed: inputs.seed, hashes, confirmed: contests.map(({ confirmed }) => confirmed) };
+  return { seed: inputs.seed, hashes, confirmed: contests.flatMap(({ confirmed }) => confirmed) };
 }
 
 function outcomeOf({ name, confirmed, checked, settings }) {
-  if (isEmpty(confirmed)) return say` ${named(name)}: not confirmed.`;
+  if (isEmpty(confirmed)) return say`${named(name)}: not confirmed.`;
   const won = say`${allNamed(confirmed)} won, at a risk limit of ${percent(limitOf(settings))}`;
-  return say` ${named(name)}: ${won}.${notConfirming(checked.plan)}`;
+  return say`${named(name)}: ${won}.${notConfirming(checked.plan)}`;
 }
 
 export function auditReport({ ledger, stock, contests }) {
   const { inputs, rounds, fingerprint } = ledger;
   const passes = contests.every(({ confirmed }) => !isEmpty(confirmed));
   const partly = contests.some(({ checked }) => checked?.plan.status === "partial");
-  const outcome = !passes ? "Not confirmed." : partly ? "Confirmed in part." : "Confirmed.";
+  const headline = !passes ? "Not confirmed." : partly ? "Confirmed in part." : "Confirmed.";
   const ofContest = ({ checked, ...contest }) =>
     contestLines({ ...contest, checked: checked && { ...checked, planHash: contest.planHash } })
       .map(({ mark, words }) => line(mark, say`${named(contest.name)}: ${words}`));
   const manifestHash = inputs.canonical_manifest.sha256;
   return {
     passes,
-    verdict: [outcome, ...contests.flatMap(outcomeOf)],
+    headline,
+    verdict: contests.flatMap((contest, i) => [i === 0 ? "" : " ", ...outcomeOf(contest)]),
     lines: [
       line("ok", say`The files are as the ledger lists them. Its fingerprint is ${fingerprint}.`),
       line("ok", say`The canonical manifest lists ${counted(stock.size, "card")}.`),
@@ -168,9 +155,7 @@ export function auditReport({ ledger, stock, contests }) {
 
 /** For a refusal or any other error. */
 export function failureReport(error) {
-  const message = harmless(String(error?.message ?? error));
-  const verdict = error instanceof Refusal
-    ? say`Refused. Requirement ${error.id} of the specification is not met.`
-    : say`Not checked.`;
-  return { passes: false, verdict, lines: [line("fail", [{ message }])], facts: null };
+  if (!(error instanceof Refusal)) return failedReport("Not checked.", [], error);
+  const verdict = say`These files do not meet requirement ${error.id} of the specification.`;
+  return failedReport("Refused.", verdict, error);
 }

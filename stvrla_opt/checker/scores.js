@@ -1,7 +1,7 @@
 // From the parts of a score to the score of a card: "Scores" in docs/spec/plan.md.
 //
-// The parts are the fractions `constant`, `perValid` and `leastOwn`, and `own(ranking)`.
-// For speed, `own` gives the very same object for rankings that it sees alike.
+// The parts are the fractions `constant`, `perValid` and `leastOwn`, and `own(ranking, i)` for
+// the ranking at place i of a list. For speed, it gives one object for rankings that it sees alike.
 import { ZERO, fraction } from "./fraction.js";
 
 /** Whether the ranking has c, and no other member of the set before c. */
@@ -27,10 +27,10 @@ export function scoreRankings(parts, hi, C, rankings) {
   const scores = [informal.min(hi)];
   const groups = new Int32Array(rankings.length);
   const groupOfOwn = new Map();
-  for (let i = 0; i < rankings.length; i++) {
+  for (let i = 0, last = null, group = 0; i < rankings.length; i++) {
     if (rankings[i].length === 0) continue;
-    const own = parts.own(rankings[i]);
-    let group = groupOfOwn.get(own);
+    const own = parts.own(rankings[i], i);
+    if (own !== last) group = groupOfOwn.get((last = own)); // Neighbours are often alike.
     if (group === undefined) {
       const score = valid.plus(own);
       // No plan can cause this, unless the specification or this checker is wrong.
