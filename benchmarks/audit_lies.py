@@ -23,7 +23,7 @@ from stvrla_opt import Election, count, start_audit
 from stvrla_opt.audit.checking import open_folder
 from stvrla_opt.audit.findings.error_bound import errors_of
 from stvrla_opt.formats import read_contests
-from stvrla_opt.kernel.sample.files import Entry, Round
+from stvrla_opt.kernel.sample.files import Entry, LedgerRound
 from stvrla_opt.kernel.sample.sampling import Sampling
 from stvrla_opt.search.solving import solve
 
@@ -105,11 +105,11 @@ def confirmed(lie: Lie, cards: Sequence[CardMarks], scratch: Path, runs: int) ->
 
 
 def _audit(sampling: Sampling, paper: Sequence[CardMarks], expected: Mapping[str, int]) -> set[str]:
-    rounds: list[Round] = []
+    rounds: list[LedgerRound] = []
     done: set[str] = set()
     for times in ROUNDS:
         sizes = tuple(times * size * (name not in done) for name, size in expected.items())
-        rounds.append(Round(size=sum(sizes), sizes=sizes))
+        rounds.append(LedgerRound(size=sum(sizes), sizes=sizes))
         entries = [
             _entry(ticket, contest.name, paper[card].get(contest.name))
             for contest, drawn in zip(sampling.contests, sampling.drawn(rounds), strict=True)

@@ -4,6 +4,7 @@ import ast
 import re
 import shlex
 import shutil
+from collections import defaultdict
 
 import pytest
 
@@ -86,3 +87,14 @@ def test_links_between_pages_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_no_two_types_have_one_name():
+    homes = defaultdict(list)
+    for path in (ROOT / "stvrla_opt").rglob("*.py"):
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            targets = node.targets if isinstance(node, ast.Assign) else []
+            for name in [getattr(node, "name", ""), *(getattr(t, "id", "") for t in targets)]:
+                if re.fullmatch(r"[A-Z]\w*[a-z]\w*", name):
+                    homes[name].append(path.name)
+    assert {name: paths for name, paths in homes.items() if paths[1:]} == {}

@@ -10,7 +10,7 @@ from stvrla_opt.errors import InputError, check_path, check_type
 
 FilePath = str | PathLike[str]
 FilePaths = FilePath | Sequence[FilePath] | None
-Texts = str | Sequence[str] | None
+TextOrTexts = str | Sequence[str] | None
 
 
 def path(name: str, value: FilePath) -> Path:
@@ -31,7 +31,7 @@ def text(name: str, value: str) -> str:
     return value
 
 
-def texts(name: str, value: Texts) -> tuple[str, ...]:
+def texts(name: str, value: TextOrTexts) -> tuple[str, ...]:
     check_type(name, value, (str, list, tuple, type(None)), "text, or a list of it")
     return tuple(text(name, each) for each in ([value] if isinstance(value, str) else value or ()))
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from stvrla_opt.audit import arguments
-from stvrla_opt.audit.arguments import FilePath, FilePaths, Texts
+from stvrla_opt.audit.arguments import FilePath, FilePaths, TextOrTexts
 from stvrla_opt.audit.findings.standing import Published, state_of
 from stvrla_opt.audit.findings.state import AuditState, DryRun
 from stvrla_opt.audit.folder.ledger import file_bytes, hashed_source, in_folder, is_waiting
@@ -29,7 +29,7 @@ def check_audit(
     records: FilePaths = None,
     aliases: Mapping[str, str] | None = None,
     split: str | int | None = None,
-    winners: Texts = None,
+    winners: TextOrTexts = None,
     name: str | None = None,
     contest: str | None = None,
     accept_conflicts: bool = False,
@@ -62,7 +62,7 @@ def dry_run(
     *,
     records: FilePaths = None,
     aliases: Mapping[str, str] | None = None,
-    winners: Texts = None,
+    winners: TextOrTexts = None,
     name: str | None = None,
     contest: str | None = None,
     accept_conflicts: bool = False,
@@ -102,7 +102,9 @@ def open_folder(folder: Path) -> AuditFolder:
         return AuditFolder(folder, read_ledger(file_bytes(path)))
 
 
-def _open(path: Path, consents: bool, winners: Texts = None, title: str | None = None) -> Audit:
+def _open(
+    path: Path, consents: bool, winners: TextOrTexts = None, title: str | None = None
+) -> Audit:
     folder = open_folder(path)
     folder.consents = consents
     contests = folder.contests(arguments.texts("winners", winners), title)

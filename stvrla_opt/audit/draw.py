@@ -9,7 +9,7 @@ import numpy as np
 from stvrla_opt.formats.values import plain_cell
 from stvrla_opt.kernel.sample.cards import NO_RECORD
 from stvrla_opt.kernel.sample.draw import Drawn
-from stvrla_opt.kernel.sample.files import Round
+from stvrla_opt.kernel.sample.files import LedgerRound
 from stvrla_opt.kernel.sample.sampling import Sampling
 
 
@@ -55,7 +55,7 @@ class DrawnRound(NamedTuple):
         return sorted(distinct, key=lambda card: card.draw)
 
 
-def drawn_rounds(sampling: Sampling, rounds: Sequence[Round]) -> list[DrawnRound]:
+def drawn_rounds(sampling: Sampling, rounds: Sequence[LedgerRound]) -> list[DrawnRound]:
     """A card keeps its draw number, if a later round wants it for another contest."""
     left, known, found = sampling.drawn(rounds), dict[Drawn, Card](), []
     for each in rounds:

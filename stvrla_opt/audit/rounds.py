@@ -28,7 +28,7 @@ from stvrla_opt.audit.folder.ledger import (
 from stvrla_opt.audit.folder.storage import AuditFolder
 from stvrla_opt.audit.verified import Verified
 from stvrla_opt.errors import InputError
-from stvrla_opt.kernel.sample.files import Entry, HashedFile, Manifest, Round
+from stvrla_opt.kernel.sample.files import Entry, HashedFile, LedgerRound, Manifest
 from stvrla_opt.kernel.sample.sampling import Sampling
 from stvrla_opt.output import LEDGER, replace_file
 
@@ -160,7 +160,7 @@ class Audit:
         if any(sizes):
             before = self.ledger.rounds
             split = split or (before[-1].split if before else None)
-            self._set_rounds(*before, Round(size=sum(sizes), sizes=sizes, split=split))
+            self._set_rounds(*before, LedgerRound(size=sum(sizes), sizes=sizes, split=split))
 
     def reshape_round(self, size: int | None, split: str | None) -> None:
         """Lengthen or share out the waiting round, whose sheets are still empty."""
@@ -240,7 +240,7 @@ class Audit:
                 raise InputError(f"{sheet.path}: nothing is filled in")
         return [sheet for sheet in sheets if sheet.filled], merged
 
-    def _read_checked(self, number: int, round_: Round) -> None:
+    def _read_checked(self, number: int, round_: LedgerRound) -> None:
         """A checked sheet may be saved again, emptied or removed, but may not say anything else."""
         rows, form, parts = self._rows(number), self._form(number), self.shares(number)
         copies = [unchanged(self.path, copy) for copy in round_.sheets]
@@ -290,9 +290,9 @@ class Audit:
     def _form(self, number: int) -> SheetForm:
         return self.folder.form(self.contests, self.ledger, number)
 
-    def _set_last_round(self, last: Round) -> None:
+    def _set_last_round(self, last: LedgerRound) -> None:
         self._set_rounds(*self.ledger.rounds[:-1], last)
 
-    def _set_rounds(self, *rounds: Round) -> None:
+    def _set_rounds(self, *rounds: LedgerRound) -> None:
         self.ledger = replace(self.ledger, rounds=rounds)
         vars(self).pop("drawn", None)

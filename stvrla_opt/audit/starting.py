@@ -10,7 +10,7 @@ from pathlib import Path
 import msgspec
 
 from stvrla_opt.audit import arguments
-from stvrla_opt.audit.arguments import FilePath, FilePaths, Texts
+from stvrla_opt.audit.arguments import FilePath, FilePaths, TextOrTexts
 from stvrla_opt.audit.boards.names import check_aliases
 from stvrla_opt.audit.cards.checks import check_auditable, check_same_cards
 from stvrla_opt.audit.checking import open_folder, read_audit
@@ -32,11 +32,12 @@ from stvrla_opt.audit.verified import (
     verified,
 )
 from stvrla_opt.election import Election, Setting
+from stvrla_opt.election.ballot_paper import PaperKind
 from stvrla_opt.election.names import name_key, parse_names
 from stvrla_opt.errors import InputError, about_file, check_type
 from stvrla_opt.formats import election_json
 from stvrla_opt.formats.limits import MAX_PLAN_BYTES
-from stvrla_opt.kernel.sample.files import ContestInputs, HashedFile, Inputs, Ledger, PaperKind
+from stvrla_opt.kernel.sample.files import ContestInputs, HashedFile, Inputs, Ledger
 from stvrla_opt.kernel.sample.sampling import fingerprint
 from stvrla_opt.output import LEDGER, refuse_overwrite
 from stvrla_opt.wording import listed
@@ -58,16 +59,16 @@ def start_audit(
     split: str | int | None = None,
     double_entry: bool = False,
     accept_conflicts: bool = False,
-    winners: Texts = None,
+    winners: TextOrTexts = None,
     name: str | None = None,
     contest: str | None = None,
     cards: int | None = None,
     contest_cards: Mapping[str, int] | None = None,
-    manifest_columns: Texts = None,
-    manifest_rows: Texts = None,
+    manifest_columns: TextOrTexts = None,
+    manifest_rows: TextOrTexts = None,
     renumber: bool = False,
-    order: Texts = None,
-    paper: Texts = None,
+    order: TextOrTexts = None,
+    paper: TextOrTexts = None,
     dry_run: bool = False,
 ) -> AuditState:
     """Make the folder, whole or not at all, and draw round 1. A second run changes nothing.
@@ -169,8 +170,8 @@ def _contest_inputs(
     plans: Sequence[bytes],
     files: dict[str, bytes],
     contest_cards: Mapping[str, int] | None,
-    order: Texts,
-    paper: Texts,
+    order: TextOrTexts,
+    paper: TextOrTexts,
 ) -> tuple[ContestInputs, ...]:
     """Also adds each contest's plan and records to `files`."""
     names = [each.name for each in contests]

@@ -12,7 +12,7 @@ from stvrla_opt.errors import InputError
 from stvrla_opt.formats.files.json_values import read_json
 from stvrla_opt.kernel.sample.evidence import ProvedContest
 from stvrla_opt.plan import Plan, read_election_for, read_plan
-from stvrla_opt.plan.records import read_elections_for
+from stvrla_opt.plan.rereading import read_elections_for
 
 _PROBLEMS_SHOWN = 3
 

@@ -10,7 +10,7 @@ import typer
 from stvrla_opt.cli import options
 from stvrla_opt.cli.console import NO, YES, say, say_json, width
 from stvrla_opt.cli.groups import with_groups
-from stvrla_opt.cli.reading_flags import Contest
+from stvrla_opt.cli.reading_flags import ContestFlag
 from stvrla_opt.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class _AnnouncedFlags:
         _each("[CONTEST=]A,B", "The announced winners, which the plan must agree with."),
     ] = None
     name: options.Name = None
-    contest: Contest = None
+    contest: ContestFlag = None
 
 
 @dataclass(frozen=True)

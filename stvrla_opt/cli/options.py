@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from stvrla_opt.cli.reading_flags import Contest, ReadingFlags
+from stvrla_opt.cli.reading_flags import ContestFlag, ReadingFlags
 from stvrla_opt.errors import InputError, about_file
 from stvrla_opt.rules import RULES
 from stvrla_opt.wording import listed
@@ -126,7 +126,7 @@ class RecordsFlags:
 
     winners: Winners = None
     name: Name = None
-    contest: Contest = None
+    contest: ContestFlag = None
 
     def read(self, plan: "Plan | Margin", file: Path) -> "Election":
         from stvrla_opt.plan import read_election_for

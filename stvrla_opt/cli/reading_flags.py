@@ -10,14 +10,16 @@ def _option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="Reading the file")
 
 
-Contest = Annotated[str | None, _option("NAME", "The contest to take, if the file holds several.")]
+ContestFlag = Annotated[
+    str | None, _option("NAME", "The contest to take, if the file holds several.")
+]
 
 
 @dataclass(frozen=True)
 class ReadingFlags:
     """Each goes to `read_election` as the keyword of the same name."""
 
-    contest: Contest = None
+    contest: ContestFlag = None
     ballot_style: Annotated[
         list[str] | None, _option("ID", "A ballot style that holds the contest. Repeatable.")
     ] = None

@@ -25,7 +25,7 @@ _COLUMNS = ("Contest", "Outcome", "Checked", "Needed", "Risk", "Differ", "At mos
 _MEANINGS = {
     "Needed": "further cards, in half of audits",
     "Differ": "cards checked that differ from their records",
-    "At most": "those in the whole contest, harmless or not, at 95% confidence; only the risk decides",
+    "At most": "those in all the contest, even harmless ones, at 95% confidence; the risk decides",
     "Margin": "no change to fewer cards alters the result",
 }
 

@@ -14,7 +14,7 @@ _ALWAYS = "at every stage"
 _NAMED = 4
 """The most candidates to name in one part of a condition."""
 
-Group = frozenset[int]
+_Candidates = frozenset[int]
 
 
 def abridged(items: Sequence[str], most: int, last: str = "and") -> str:
@@ -63,7 +63,7 @@ class Scrutineer:
         self.moments, self.contest = moments, contest
         self.short = short_names(contest.candidates)
 
-    def names(self, group: Group) -> str:
+    def names(self, group: _Candidates) -> str:
         if len(group) > _NAMED + 1:
             return f"{len(group)} particular candidates"
         return listed(self.short[candidate] for candidate in sorted(group))
@@ -85,7 +85,7 @@ class Scrutineer:
         parts = [f"{self._stage(_time(c), _named(c))}, {self._comparison(c)}" for c in claims]
         return f"One of these holds: {'; or '.join(parts)}."
 
-    def seating(self, time: int, group: Group) -> str:
+    def seating(self, time: int, group: _Candidates) -> str:
         """`Ash is seated on first preferences`."""
         moment, out = self.moments[time], self._out(time)
         when = self._conditions(time, group) or "at any stage"
@@ -95,7 +95,7 @@ class Scrutineer:
             when = f"when only {self._are(moment.sure)} left"
         return f"{self._are(group)} seated {when}{self._midway(time)}"
 
-    def surpluses(self, winners: Group) -> str:
+    def surpluses(self, winners: _Candidates) -> str:
         if len(winners) == 1:
             return f"{self.names(winners)}'s surplus"
         if len(winners) >= _NAMED:
@@ -117,7 +117,7 @@ class Scrutineer:
             verb = f"{'is' if one else 'are'} short of a quota"
         return f"{self._together(subject.candidates)} {verb}"
 
-    def _stage(self, time: int, named: Group) -> str:
+    def _stage(self, time: int, named: _Candidates) -> str:
         """How the count stands, without the transfer values or the order of the earlier seats."""
         moment, out = self.moments[time], self._out(time)
         moved = self.surpluses(moment.moved) if moment.moved else ""
@@ -145,7 +145,7 @@ class Scrutineer:
         leaving = self.moments[time].leaving
         return f" (even midway through {self.names(leaving)}'s exclusion)" if leaving else ""
 
-    def _conditions(self, time: int, named: Group) -> str:
+    def _conditions(self, time: int, named: _Candidates) -> str:
         """Who is out, and who besides the `named` still stands."""
         moment, out = self.moments[time], self._out(time)
         if not moment.maybe:
@@ -165,18 +165,18 @@ class Scrutineer:
             )
         return " and ".join(parts)
 
-    def _seated(self, time: int) -> Group:
+    def _seated(self, time: int) -> _Candidates:
         return self.moments[time].moved.union(*(each.seated for each in self.moments[:time]))
 
-    def _out(self, time: int) -> Group:
+    def _out(self, time: int) -> _Candidates:
         """Write-ins who cannot win are out from the start, which goes without saying."""
         starters = self.contest.everyone - self.contest.write_ins
         return starters - self.moments[time].possible - self._seated(time)
 
-    def _are(self, group: Group) -> str:
+    def _are(self, group: _Candidates) -> str:
         return f"{self.names(group)} {'is' if len(group) == 1 else 'are'}"
 
-    def _together(self, group: Group) -> str:
+    def _together(self, group: _Candidates) -> str:
         names = abridged([self.short[candidate] for candidate in sorted(group)], _NAMED)
         return names + (" together" if len(group) > 1 else "")
 
@@ -185,9 +185,9 @@ def _time(claim: Claim) -> int:
     return max(side.moment for side in (claim.greater, claim.lesser) if side)
 
 
-def _named(claim: Claim) -> Group:
+def _named(claim: Claim) -> _Candidates:
     return NOBODY.union(*(side.candidates for side in (claim.greater, claim.lesser) if side))
 
 
-def _move(winners: Group) -> str:
+def _move(winners: _Candidates) -> str:
     return "moves" if len(winners) == 1 else "move"

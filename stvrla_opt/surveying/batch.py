@@ -14,7 +14,7 @@ from stvrla_opt.formats.files.folder import Folder, open_input
 from stvrla_opt.formats.readers import FOLDER_READERS, reader_of
 from stvrla_opt.output.kinds import kind_at
 
-Item = TypeVar("Item")
+_Task = TypeVar("_Task")
 Result = TypeVar("Result")
 
 _NOT_BALLOTS = (".md", ".pdf", ".html", ".png")
@@ -72,9 +72,7 @@ def trouble(error: Exception, file: Path) -> str:
     return str(error) if isinstance(error, InputError) else f"{file}: {failure_text(error)}"
 
 
-def each_result(
-    work: Callable[[Item], Result], items: Sequence[Item], jobs: int
-) -> Iterator[Result]:
+def each_result(work: Callable[[_Task], Result], items: Sequence[_Task], jobs: int) -> Iterator[Result]:
     """In the order of the items."""
     workers, work = min(jobs, len(items)), partial(_tidily, work)
     if workers <= 1:
@@ -94,7 +92,7 @@ def each_result(
         pool.shutdown(cancel_futures=True)
 
 
-def _tidily(work: Callable[[Item], Result], item: Item) -> Result:
+def _tidily(work: Callable[[_Task], Result], item: _Task) -> Result:
     started = time.process_time()
     result = work(item)
     # A search's caches refer to one another, so only a collection frees them.

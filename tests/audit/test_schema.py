@@ -4,7 +4,7 @@ import json
 
 import msgspec
 
-from stvrla_opt.kernel.sample.files import Entries, Ledger, Manifest
+from stvrla_opt.kernel.sample.files import EntriesFile, Ledger, Manifest
 from stvrla_opt.legacy.audit.ledger import EarlierLedger
 from tests.conftest import MODELS
 
@@ -12,7 +12,7 @@ PATH = MODELS / "audit.schema.json"
 
 
 def schema():
-    files, types = msgspec.json.schema_components([Ledger, Manifest, Entries, EarlierLedger])
+    files, types = msgspec.json.schema_components([Ledger, Manifest, EntriesFile, EarlierLedger])
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "An audit's audit.json, manifest.json or checked/round-N.json",

@@ -7,7 +7,7 @@ import pytest
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json, read_contests, read_election, reading
 from stvrla_opt.plan import read_plan
-from stvrla_opt.plan.records import read_elections_for
+from stvrla_opt.plan.rereading import read_elections_for
 from tests.formats import exports
 from tests.formats.exports import lines, ovals
 from tests.formats.test_samples import SAMPLES, cards, read, workbook

@@ -11,7 +11,7 @@ from benchmarks.answers import sealed as with_hashes
 from benchmarks.audit_county import changed, fill_sheet, write_export, write_manifest, write_rows
 from stvrla_opt import check_audit, solve, start_audit
 from stvrla_opt.formats import read_contests
-from stvrla_opt.kernel.sample.files import Round
+from stvrla_opt.kernel.sample.files import LedgerRound
 from stvrla_opt.kernel.sample.sampling import open_sampling
 from tests.conftest import MODELS
 
@@ -146,7 +146,7 @@ def redrawn(files, edit, size=30, contest="Board"):
     entries = [
         {"ticket": ticket, "contest": contest}
         | ({"status": "marked", "ranking": marks} if marks else {"status": "blank"})
-        for ticket, card in sampling.drawn([Round(size=size, sizes=(size,))])[0]
+        for ticket, card in sampling.drawn([LedgerRound(size=size, sizes=(size,))])[0]
         if sampling.stock.is_fetched(card)
         for marks in [CARDS[card].get(contest)]
     ]

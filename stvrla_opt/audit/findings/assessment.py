@@ -15,7 +15,7 @@ from stvrla_opt.audit.draw import Card
 from stvrla_opt.audit.findings.discrepancies import Discrepancy, find_discrepancies
 from stvrla_opt.audit.findings.error_bound import Errors, errors_of
 from stvrla_opt.audit.verified import Verified
-from stvrla_opt.kernel.sample.evidence import ContestSample, Papers
+from stvrla_opt.kernel.sample.evidence import ContestSample, DrawnPapers
 from stvrla_opt.kernel.sample.risk import WHOLE
 from stvrla_opt.risk import Floats, Pools, Progress, RiskFunction, asn, sample_size
 from stvrla_opt.risk.costs import comparison_test
@@ -69,7 +69,11 @@ class Assessment:
 
 
 def assess(
-    contest: Verified, sample: ContestSample, counts: CardCounts, papers: Papers, cards: list[Card]
+    contest: Verified,
+    sample: ContestSample,
+    counts: CardCounts,
+    papers: DrawnPapers,
+    cards: list[Card],
 ) -> Assessment:
     """`cards` are those of `papers`."""
     found = find_discrepancies(contest.election, sample, papers, cards)

@@ -7,7 +7,7 @@ from stvrla_opt.audit.boards.entries import BoxEntries
 from stvrla_opt.audit.draw import Card
 from stvrla_opt.election import Election
 from stvrla_opt.kernel.sample.cards import NO_RECORD
-from stvrla_opt.kernel.sample.evidence import ContestSample, Papers
+from stvrla_opt.kernel.sample.evidence import ContestSample, DrawnPapers
 from stvrla_opt.kernel.sample.files import Entry
 
 
@@ -37,7 +37,7 @@ class Discrepancy:
 
 
 def find_discrepancies(
-    election: Election, sample: ContestSample, papers: Papers, cards: Sequence[Card]
+    election: Election, sample: ContestSample, papers: DrawnPapers, cards: Sequence[Card]
 ) -> dict[int, Discrepancy]:
     """By their places in the draw, and without their overstatements.
 

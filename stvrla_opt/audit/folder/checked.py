@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stvrla_opt.audit.folder.ledger import file_bytes, listing_text
 from stvrla_opt.errors import InputError
-from stvrla_opt.kernel.sample.files import Entries, Entry, HashedFile
+from stvrla_opt.kernel.sample.files import EntriesFile, Entry, HashedFile
 from stvrla_opt.output import LEDGER, replace_file
 
 _FOLDER = "checked"
@@ -34,7 +34,7 @@ def keep_round(
 
     After a crash, or under an older ledger, only the same entries can be taken in again.
     """
-    canonical = listing_text(Entries("stvrla-entries/1", tuple(entries)), "entries")
+    canonical = listing_text(EntriesFile("stvrla-entries/1", tuple(entries)), "entries")
     name = f"{_FOLDER}/round-{number}.json"
     kept = {f"{_FOLDER}/{path.name}": file_bytes(path) for path in copies_of(folder, number)}
     are_same_sheets = set(kept.values()) == {content for _, content in sheets}

@@ -32,7 +32,7 @@ from stvrla_opt.audit.verified import Verified, announced, read_plans, read_reco
 from stvrla_opt.check import Verdict
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.refusal import decode
-from stvrla_opt.kernel.sample.files import Entry, Inputs, Ledger, Manifest, Round
+from stvrla_opt.kernel.sample.files import Entry, Inputs, Ledger, LedgerRound, Manifest
 from stvrla_opt.kernel.sample.sampling import check_folder, read_entries
 from stvrla_opt.plan import Plan
 
@@ -151,11 +151,11 @@ class AuditFolder:
         return file_bytes(sheet) == text.encode()
 
     def checked_sheet(
-        self, round_: Round, path: Path, rows: Sequence[SheetRow], form: SheetForm
+        self, round_: LedgerRound, path: Path, rows: Sequence[SheetRow], form: SheetForm
     ) -> Sheet:
         return read_sheet(path, rows, form, is_new=False)
 
-    def entries(self, round_: Round, on_sheets: Sequence[Entry]) -> Sequence[Entry]:
+    def entries(self, round_: LedgerRound, on_sheets: Sequence[Entry]) -> Sequence[Entry]:
         """The canonical ones of a checked round, which must be what its sheets say."""
         with in_folder(self.path):
             entries = read_entries(round_, self.read)

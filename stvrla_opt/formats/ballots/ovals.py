@@ -24,11 +24,11 @@ EMPTY = -1
 _CELLS = {"": EMPTY, "0": 0, "1": 1, "0.0": 0, "1.0": 1}
 
 Choice = TypeVar("Choice", bound=Hashable)
-Indexes = NDArray[np.integer]
+_Indexes = NDArray[np.integer]
 
 
 def marks_from_ovals(
-    shape: tuple[int, int], card: Indexes, rank: Indexes, code: Indexes
+    shape: tuple[int, int], card: _Indexes, rank: _Indexes, code: _Indexes
 ) -> Rankings:
     """The marks of cards by ranks, both counted from 0. Two ovals at one rank are an overvote."""
     check_shape(*shape)

@@ -63,7 +63,7 @@ class _Tokens:
 
 
 @dataclass
-class _Found:
+class _Lines:
     withdrawn: list[int] = field(default_factory=list)
     undeclared: list[int] = field(default_factory=list)
     ids: list[str] = field(default_factory=list)
@@ -82,7 +82,7 @@ def read_blt(source: Source) -> FiledContest:
     candidates = whole(tokens.take(), "the number of candidates", tokens.line)
     seats = whole(tokens.take(), "the number of seats", tokens.line)
     ranks = EqualRanks(numbered(candidates, first=1), **{"-": BLANK})
-    found = _Found()
+    found = _Lines()
     first = _read_options(tokens, ranks, candidates, found)
     rankings, counts = counted_rows(_ballots(first, tokens, found), ranks)
     names, title = read_names(tokens.rest(), candidates)
@@ -109,7 +109,7 @@ def read_blt(source: Source) -> FiledContest:
     )
 
 
-def _read_options(tokens: _Tokens, ranks: EqualRanks, candidates: int, found: _Found) -> str:
+def _read_options(tokens: _Tokens, ranks: EqualRanks, candidates: int, found: _Lines) -> str:
     """Read what lies between the header and the ballots, and return the word after it."""
     while (word := tokens.take()).startswith(("-", "[")):
         line = tokens.line
@@ -142,7 +142,7 @@ def _read_options(tokens: _Tokens, ranks: EqualRanks, candidates: int, found: _F
     return word
 
 
-def _read_droop(words: Sequence[str], found: _Found) -> None:
+def _read_droop(words: Sequence[str], found: _Lines) -> None:
     """The options of the Droop counter: a rule, and settings such as `precision=4`."""
     for word in words:
         setting, _, value = word.casefold().rpartition("=")
@@ -162,7 +162,7 @@ def _candidates(words: Sequence[str], ranks: EqualRanks, line: int) -> list[int]
     return [ranks[word] for word in words]
 
 
-def _ballots(word: str, tokens: _Tokens, found: _Found) -> Iterator[tuple[int, list[str], int]]:
+def _ballots(word: str, tokens: _Tokens, found: _Lines) -> Iterator[tuple[int, list[str], int]]:
     broken: list[int] = []
     alone = 0
     while word != "0" or tokens.more_numbers():

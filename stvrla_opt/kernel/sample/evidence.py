@@ -31,7 +31,7 @@ class ProvedContest(NamedTuple):
     by_mismatch: bool = False
 
 
-class Papers(NamedTuple):
+class DrawnPapers(NamedTuple):
     """The drawn cards of one contest, in the order of the draw."""
 
     cards: Numbers
@@ -62,7 +62,9 @@ class ContestSample:
         self._extra = self.population.size - int(records.counts.sum()) - records.informal
         self._blank = RankingTable(self._rankings([()]), len(records.candidates))
 
-    def papers(self, drawn: Sequence[Drawn], entries: Mapping[tuple[str, str], Entry]) -> Papers:
+    def papers(
+        self, drawn: Sequence[Drawn], entries: Mapping[tuple[str, str], Entry]
+    ) -> DrawnPapers:
         found: list[Entry | None] = []
         cards = np.array([each.card for each in drawn], np.int64)
         for ticket, card in drawn:
@@ -76,7 +78,7 @@ class ContestSample:
         tickets = [each.ticket for each in drawn]
         require("A21", len(set(tickets)) == len(tickets), "two cards have the same ticket")
         worst = list(map(self._is_worst, cards.tolist(), found))
-        return Papers(cards, tickets, found, np.array(worst, np.bool_))
+        return DrawnPapers(cards, tickets, found, np.array(worst, np.bool_))
 
     def _is_worst(self, card: int, entry: Entry | None) -> bool:
         if entry is None or entry.status == "not found" or entry.unexpressible:
@@ -105,7 +107,7 @@ class ContestSample:
         rankings = [records.rankings[row].tolist() if row >= 0 else () for row in rows]
         return [tuple(name for name in ranking if name >= 0) for ranking in rankings]
 
-    def paper_rankings(self, papers: Papers) -> list[tuple[int, ...]]:
+    def paper_rankings(self, papers: DrawnPapers) -> list[tuple[int, ...]]:
         number_of = {name: number for number, name in enumerate(self.proved.records.candidates)}
         rankings = []
         for entry in papers.entries:
@@ -128,7 +130,7 @@ class ContestSample:
         total = assertion.total + self._extra * each_extra + unplaced * (assertion.lo - blank)
         return total / spread
 
-    def evidence(self, papers: Papers) -> Iterator[Evidence]:
+    def evidence(self, papers: DrawnPapers) -> Iterator[Evidence]:
         """For each assertion in turn."""
         proved, cards = self.proved, self.population.size
         limit = Fraction(repr(proved.risk_limit))

@@ -10,10 +10,9 @@ from msgspec import Meta, Struct
 
 from stvrla_opt.kernel.refusal import require
 
-Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
+CardCount = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 Number = Annotated[int, Meta(ge=0, lt=2**53)]
 Status = Literal["marked", "blank", "no contest", "not found"]
-PaperKind = Literal["ovals", "boxes"]
 Read = Callable[[str], bytes | None]
 """The content of a file of the audit's folder, given its name. None if there is none."""
 
@@ -45,7 +44,7 @@ class HashedFile(Struct, frozen=True, forbid_unknown_fields=True):
 
 class Batch(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     name: str
-    cards: Count
+    cards: CardCount
     county: str = ""
     container: str = ""
     tabulator: str = ""
@@ -66,8 +65,8 @@ class StatedCounts(Struct, frozen=True, forbid_unknown_fields=True):
     """These repeat the ledger, so that one hash from before the seed fixes all that is drawn."""
 
     jurisdiction: str
-    cards: Count | None
-    bounds: tuple[Count | None, ...]
+    cards: CardCount | None
+    bounds: tuple[CardCount | None, ...]
 
 
 class Manifest(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -79,9 +78,9 @@ class Manifest(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """Whether a batch's county takes the jurisdiction's place in the draw."""
     one_contest: bool
     """Whether it lists only the cards that hold the contest."""
-    unplaced: Count
+    unplaced: CardCount
     """Cards that were counted, but have no known place."""
-    exported: Count
+    exported: CardCount
     """Those of its cards that have a record in any contest."""
     notes: tuple[str, ...]
     assumptions: tuple[str, ...]
@@ -97,10 +96,10 @@ class Entry(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     ranking: tuple[str, ...] = ()
     unexpressible: bool = False
     """Whether the paper has a vote that no record could hold."""
-    boxes: tuple[Count, ...] = ()
+    boxes: tuple[CardCount, ...] = ()
 
 
-class Entries(Struct, frozen=True, forbid_unknown_fields=True):
+class EntriesFile(Struct, frozen=True, forbid_unknown_fields=True):
     format: Literal["stvrla-entries/1"]
     entries: tuple[Entry, ...]
 
@@ -109,11 +108,11 @@ class ContestInputs(Struct, frozen=True, forbid_unknown_fields=True):
     name: str
     plan: HashedFile
     records: HashedFile
-    bound: Count | None
+    bound: CardCount | None
     """The most cards that can hold it, by an outside count."""
     order: tuple[str, ...]
     """The candidates as the paper lists them. This and `paper` only shape the entry page."""
-    paper: PaperKind | None
+    paper: Literal["ovals", "boxes"] | None
 
 
 class Inputs(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -121,7 +120,7 @@ class Inputs(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
 
     seed: str
     jurisdiction: str
-    cards: Count | None
+    cards: CardCount | None
     """The cards cast, by an outside count."""
     contests: Annotated[tuple[ContestInputs, ...], Meta(min_length=1)]
     canonical_manifest: HashedFile
@@ -148,9 +147,9 @@ class Inputs(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
         return (self.manifest, *self.further_manifests) if self.manifest else ()
 
 
-class Round(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+class LedgerRound(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     size: Annotated[int, Meta(ge=1)]
-    sizes: tuple[Count, ...]
+    sizes: tuple[CardCount, ...]
     """The further cards of each contest. They add up to `size`."""
     entries: HashedFile | None = None
     """None until it is checked."""
@@ -172,4 +171,4 @@ class Ledger(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """Random, so that browsers keep the entries of two folders apart."""
     fingerprint: str
     inputs: Inputs
-    rounds: tuple[Round, ...]
+    rounds: tuple[LedgerRound, ...]

@@ -13,16 +13,16 @@ from stvrla_opt.kernel.proving import prove_files
 from stvrla_opt.kernel.refusal import decode, require
 from stvrla_opt.kernel.sample.cards import Stock
 from stvrla_opt.kernel.sample.draw import Drawn, Tickets
-from stvrla_opt.kernel.sample.evidence import ContestSample, Papers, ProvedContest
+from stvrla_opt.kernel.sample.evidence import ContestSample, DrawnPapers, ProvedContest
 from stvrla_opt.kernel.sample.files import (
     ContestInputs,
-    Entries,
+    EntriesFile,
     Entry,
     Inputs,
     Ledger,
+    LedgerRound,
     Manifest,
     Read,
-    Round,
 )
 from stvrla_opt.kernel.sample.risk import Risk
 
@@ -70,14 +70,14 @@ class Sampling:
         unplaced = max(contest.population.unplaced for contest in self.contests)
         self._tickets = Tickets(self.stock, inputs.seed, inputs.jurisdiction, unplaced)
 
-    def drawn(self, rounds: Sequence[Round]) -> list[list[Drawn]]:
+    def drawn(self, rounds: Sequence[LedgerRound]) -> list[list[Drawn]]:
         """Each contest's cards, as far as its own threshold."""
         return [
             self._tickets.first(contest.population, sum(each.sizes[number] for each in rounds))
             for number, contest in enumerate(self.contests)
         ]
 
-    def papers(self, checked: Sequence[Round], entries: Iterable[Entry]) -> list[Papers]:
+    def papers(self, checked: Sequence[LedgerRound], entries: Iterable[Entry]) -> list[DrawnPapers]:
         by_card = {}
         for entry in entries:
             require("A21", (entry.ticket, entry.contest) not in by_card, "a card is entered twice")
@@ -93,9 +93,9 @@ class Sampling:
         return [contest.papers(drawn, by_card) for contest, drawn in samples]
 
 
-def read_entries(round_: Round, read: Read) -> tuple[Entry, ...]:
+def read_entries(round_: LedgerRound, read: Read) -> tuple[Entry, ...]:
     file = round_.entries
-    return decode(file.content(read), Entries, file.name).entries if file else ()
+    return decode(file.content(read), EntriesFile, file.name).entries if file else ()
 
 
 class ContestOutcome(NamedTuple):
@@ -141,7 +141,7 @@ def _proved(
 ) -> ProvedContest:
     """A plan that is not wanted, or that confirms nobody, gives only its cards in the draw."""
     plan, records = contest.plan.content(read), contest.records.content(read)
-    heading = decode(plan, _Heading, contest.plan.name)
+    heading = decode(plan, _PlanHeading, contest.plan.name)
     if not (is_wanted and heading.confirmed):
         settings = heading.settings
         return ProvedContest((), (), read_records(records, contest.records.name), *_test(settings))
@@ -155,7 +155,7 @@ def _proved(
     return ProvedContest(proved.assertions, confirmed, proved.records, *_test(settings))
 
 
-class _Heading(msgspec.Struct):
+class _PlanHeading(msgspec.Struct):
     confirmed: tuple[str, ...]
     settings: StoredSettings
 

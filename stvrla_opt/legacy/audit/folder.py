@@ -25,7 +25,7 @@ from stvrla_opt.audit.verified import Verified, read_records
 from stvrla_opt.check import Verdict
 from stvrla_opt.election import Election
 from stvrla_opt.errors import InputError, about_file
-from stvrla_opt.kernel.sample.files import Entry, Inputs, Ledger, Manifest, Round
+from stvrla_opt.kernel.sample.files import Entry, Inputs, Ledger, LedgerRound, Manifest
 from stvrla_opt.legacy.audit.ledger import earlier_text, migrated
 from stvrla_opt.legacy.audit.manifest import earlier_batches
 from stvrla_opt.legacy.audit.names import EarlierNames
@@ -121,7 +121,7 @@ class _EarlierFolder(AuditFolder):
         return bool(text) and not any(row.cells[status:] for row in table.rows)
 
     def checked_sheet(
-        self, round_: Round, path: Path, rows: Sequence[SheetRow], form: SheetForm
+        self, round_: LedgerRound, path: Path, rows: Sequence[SheetRow], form: SheetForm
     ) -> Sheet:
         """Two entries had only to agree on the ranking, and not on every box."""
         sheet = super().checked_sheet(round_, path, rows, form)
@@ -129,7 +129,7 @@ class _EarlierFolder(AuditFolder):
             sheet.filled[key] = row._replace(entry=msgspec.structs.replace(row.entry, boxes=()))
         return sheet
 
-    def entries(self, round_: Round, on_sheets: Sequence[Entry]) -> Sequence[Entry]:
+    def entries(self, round_: LedgerRound, on_sheets: Sequence[Entry]) -> Sequence[Entry]:
         if round_.edition < 3:
             self._lacking_contest += sum(entry.status == NO_CONTEST for entry in on_sheets)
         if round_.edition > 1:

@@ -9,7 +9,7 @@ from msgspec import Meta, Struct, field
 from msgspec.structs import asdict, replace
 
 from stvrla_opt.errors import InputError
-from stvrla_opt.kernel.sample.files import ContestInputs, HashedFile, Inputs, Ledger, Round
+from stvrla_opt.kernel.sample.files import ContestInputs, HashedFile, Inputs, Ledger, LedgerRound
 
 _FIRST_INPUTS = ("seed", "jurisdiction", "aliases", "plan", "records", "manifest", "source")
 
@@ -80,9 +80,9 @@ def migrated(document: object) -> tuple[EarlierInputs, Ledger]:
     return old, ledger
 
 
-def _round(stored: _EarlierRound) -> Round:
+def _round(stored: _EarlierRound) -> LedgerRound:
     """One that still waits is read as today's are."""
-    found = Round(sizes=(stored.size,), **asdict(stored))
+    found = LedgerRound(sizes=(stored.size,), **asdict(stored))
     return found if found.checked else replace(found, edition=3)
 
 
