@@ -149,6 +149,8 @@ def test_a_clipped_score_includes_its_share_of_the_quota_and_the_slack():
         ("election", {"candidates": ["Ash", "Birch", "Cedar", "Cedar"]}, "named twice"),
         ("election", {"write_ins": ["Oak"]}, "a write-in is not a candidate"),
         ("election", {"write_ins": ["Damson"]}, "differ on which candidates are undeclared"),
+        ("election", {"quota": 10**12}, r"\$.election.quota"),
+        ("assertion", {"asn": 10**12}, r"\$.assertions\[0\].asn"),
         ("commitment", {"digest": "0"}, "not the hash of its three parts"),
         ("assertion", {"total": "81"}, "has a total of 80, not 81"),
         ("assertion", {"total": "80\n"}, "regex"),
@@ -176,7 +178,7 @@ def test_each_requirement_refuses_an_edit(part, change, flaw):
     [
         (b"\xff", "a.json: this is not JSON"),
         (b"[" * 100_000, "a.json: this is not JSON"),
-        (b'{"asn": 1, "asn": 2}', "a.json: the key 'asn' appears twice"),
+        (b'{"asn": 1, "margin": 1, "asn": 2}', "a.json: the key 'asn' appears twice"),
     ],
     ids=["not text", "too deep", "a repeated key"],
 )

@@ -86,6 +86,8 @@ def test_the_marks_may_be_those_of_another_rule():
     [
         ({"seat": 1}, "unknown field"),
         ({"withdrawn": ["Ann"]}, "named twice"),
+        ({"paper": {"groups": RECORDS["paper"]["groups"] * 2}}, "two groups have one label"),
+        ({"ballots": RECORDS["ballots"][:1], "cards": {"ballots": [], "ids": []}}, "do not add up"),
         ({"write_ins": ["Wim"]}, "write-in is not a candidate"),
         ({"write_ins": ["Ann", "Zoë"]}, None),
         ({"informal": 10**9 - 2}, "too many cards"),

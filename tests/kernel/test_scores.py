@@ -147,11 +147,20 @@ def test_chains_of_trial_values_agree(rules):
     ("rules", "parts"),
     [
         ("weighted", ("01 ?234", "1>Q")),
+        ("senate", ("01234 s0, 1234 m0, 123 m0", "3*2@1>1@1, 3*1>Q", "0 0.2 0.3")),
+        ("senate", ("01234 s0, 1234 m0 l1", "1>2", "0 0.2 0.3")),
         ("weighted", ("01234 s0", "", "0 0.3 0.3 0.5")),
         ("scottish", ("01234 s0, 1234 m0 s1", "", "0 0 1, 1 0.3 0.3 0.0000001")),
         ("nsw", ("01234 s0, 1234, 123, 12 m0", "1>2", "0 0.2 0.3 1")),
     ],
-    ids=["whole votes", "a bound", "the least multiplier", "exclusions while a surplus waits"],
+    ids=[
+        "whole votes",
+        "a holder who is kept",
+        "a holder who is leaving",
+        "a bound",
+        "the least multiplier",
+        "exclusions while a surplus waits",
+    ],
 )
 def test_some_chosen_scores_agree(rules, parts):
     stated, ours = path_assertion(*parts), race(rules, 3, 5)
@@ -247,6 +256,10 @@ def test_the_kind_must_be_stated_truly():
     relabelled = stored.StoredEither(*(getattr(stated, f) for f in stated.__struct_fields__))
     with refused("is of kind 'beats'"):
         path_score(relabelled, race())
+
+
+def test_an_assertion_may_name_every_candidate():
+    assert pair_score(stored.StoredAG(1, *COMMON, 0, 1), race(seats=2, candidates=2)).least == -1
 
 
 def never_loses(shape=stored.StoredNL, **changes):
