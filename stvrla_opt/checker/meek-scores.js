@@ -21,8 +21,9 @@ export function checkMeekForm({ plus, minus, weight }, { everyone, seats }) {
   }
 }
 
-// Numbers are exact here. left * factor is at most 10^15, and the remainder is taken off before
-// dividing. S and the weight are at most 500 (P6, M1), so weighted units stay below 3 * 10^14.
+// Numbers are exact here. left * factor is at most 10^15. Its quotient by 10^6 is whole, or at least
+// 10^-6 from a whole, and below 2^30 a double is within 10^-7 of it, so the floor is right.
+// S and the weight are at most 500 (P6, M1), so weighted units stay below 3 * 10^14.
 function unitsOn(side, seats) {
   if (side === null) return () => 0;
   const { factors, balances } = side;
@@ -33,8 +34,7 @@ function unitsOn(side, seats) {
     for (let i = 0, left = 1e9; i < ranking.length && left > 0; i++) {
       const factor = factors[ranking[i]];
       if (factor === 0) continue;
-      const product = left * factor;
-      const keeps = factor === FULL_FACTOR ? left : (product - (product % 1e6)) / 1e6;
+      const keeps = Math.floor((left * factor) / 1e6);
       units += worth[ranking[i]] * keeps;
       left -= keeps;
     }

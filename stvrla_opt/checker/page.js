@@ -84,7 +84,18 @@ async function startRun(gather) {
   }
 }
 
-async function filesUnder(entry) {
+// A dropped folder is read through handles in Chromium, whose entries fail at a file:// address,
+// and through entries in Firefox, which has no handles.
+async function filesOfHandle(handle, path = handle.name) {
+  if (handle.kind === "file") return [{ path, file: await handle.getFile() }];
+  const found = [];
+  for await (const child of handle.values()) {
+    found.push(await filesOfHandle(child, `${path}/${child.name}`));
+  }
+  return found.flat();
+}
+
+async function filesOfEntry(entry) {
   if (entry.isFile) {
     return [{ path: entry.fullPath.slice(1), file: await new Promise(entry.file.bind(entry)) }];
   }
@@ -93,11 +104,17 @@ async function filesUnder(entry) {
   for (;;) { // A folder's entries come a few at a time.
     const some = await new Promise(reader.readEntries.bind(reader));
     if (some.length === 0) return found.flat();
-    for (const child of some) found.push(await filesUnder(child));
+    for (const child of some) found.push(await filesOfEntry(child));
   }
 }
 
 const withPath = (file) => ({ path: file.webkitRelativePath || file.name, file });
+
+function filesOfDropped(item) {
+  const entry = item.webkitGetAsEntry();
+  if (!entry?.isDirectory) return [withPath(item.getAsFile())];
+  return item.getAsFileSystemHandle?.().then(filesOfHandle) ?? filesOfEntry(entry);
+}
 
 for (const id of ["folder", "files"]) {
   byId(id).addEventListener("change", ({ target }) => {
@@ -114,9 +131,7 @@ document.addEventListener("dragover", (event) => event.preventDefault());
 document.addEventListener("drop", (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;
   event.preventDefault();
-  const items = [...event.dataTransfer.items].filter((item) => item.kind === "file")
-    .map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
-  const gather = ({ entry, file }) => (entry?.isDirectory ? filesUnder(entry) : withPath(file));
-  startRun(async () => (await Promise.all(items.map(gather))).flat())
+  const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+  startRun(async () => (await Promise.all(items.map(filesOfDropped))).flat())
     .then(() => byId("verdict").scrollIntoView({ block: "center" }));
 });

@@ -27,7 +27,7 @@ function planLines({ plan, records, commitsToCards, planHash }) {
   return [
     line("ok", say`The plan and the records agree: ${contest}, ${counted(records.C, "card")}.`),
     line("ok", say`The proof is complete: if its assertions hold, ${allNamed(confirmed)} won.`),
-    line("ok", say`On the records every assertion holds, of ${assertions.length} in all.`),
+    line("ok", say`Every assertion holds on the records. The plan has ${assertions.length}.`),
     line("ok", say`The plan commits to these ballots, as ${election.commitment.digest}.`),
     line("note", say`The plan's SHA-256 is ${planHash}.`),
     !commitsToCards && line("note", say`The plan does not commit to which card has which ballot.`),
@@ -67,15 +67,15 @@ export function planReport(checked) {
 }
 
 function contestLines({ settings, checked, population, sample, risks, confirmed }) {
-  const worst = sample.filter((drawn) => drawn.worst).length;
+  const worst = sample.filter((drawn) => drawn.worst && drawn.card !== null).length;
   const unplaced = sample.filter((drawn) => drawn.card === null).length;
   const drawn = say`${sample.length} of ${counted(population.N, "card")}`;
   const lines = [
     ...(checked === null ? [] : planLines(checked)),
     line("ok", say`The seed draws ${drawn}, and each that can be fetched has one entry.`),
-    worst > 0 && line("note", say`${counted(worst, "card")} missing, unreadable or without the \
-contest counted against the winners.`),
-    unplaced > 0 && line("note", say`${counted(unplaced, "card")} drawn had no known place.`),
+    worst > 0 && line("note", say`Counted as the worst case, being missing or not as listed: \
+${counted(worst, "card")}.`),
+    unplaced > 0 && line("note", say`Drawn with no known place: ${counted(unplaced, "card")}.`),
   ].filter(Boolean);
   if (checked === null) return [...lines, line("fail", say`Its plan confirms nobody.`)];
   const risk = percent(risks.reduce((most, next) => most.max(next.risk), ZERO));
