@@ -2,10 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from benchmarks.vectors import VECTORS, Vector, load_vectors
+from stvrla_opt.checker import checker_files
 from stvrla_opt.kernel.commitment import commitment_to
 from stvrla_opt.kernel.proving import prove_files
 from stvrla_opt.kernel.refusal import Refusal
@@ -73,17 +78,45 @@ def shared_figures(figures: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def sealed(files: Files) -> Files:
-    """An audit's files, with every hash in its ledger made to fit."""
+    """An audit's files, with every hash in its ledger and manifest made to fit."""
+    files = dict(files)
 
     def rehashed(value: dict[str, Any]) -> dict[str, Any]:
         is_file = value.keys() == {"name", "sha256"} and isinstance(value["name"], str)
         if is_file and value["name"] in files:
-            return value | {"sha256": hashlib.sha256(files[value["name"]]).hexdigest()}
+            old, new = value["sha256"], hashlib.sha256(files[value["name"]]).hexdigest()
+            if len(str(old)) == len(new):
+                files["manifest.json"] = files["manifest.json"].replace(
+                    str(old).encode(), new.encode()
+                )
+            return value | {"sha256": new}
         return value
 
+    json.loads(
+        files["audit.json"], object_hook=rehashed
+    )  # the manifest first gets the plans' hashes
     ledger = json.loads(files["audit.json"], object_hook=rehashed)
     text = json.dumps(
         ledger.get("inputs"), ensure_ascii=False, separators=(",", ":"), sort_keys=True
     )
     ledger["fingerprint"] = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
     return {**files, "audit.json": json.dumps(ledger).encode()}
+
+
+@contextmanager
+def second_checker() -> Iterator[Callable[..., Answer]]:
+    """Runs check.mjs in Node."""
+    with tempfile.TemporaryDirectory() as scratch:
+        script = Path(scratch, "check.mjs")
+        script.write_text(checker_files()[script.name], encoding="utf-8")
+        command = ["node", str(script), "--batch"]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as node:
+
+            def answer(files: Files) -> Answer:
+                assert node.stdin and node.stdout
+                texts = {name: content.decode() for name, content in files.items()}
+                node.stdin.write(json.dumps({"files": texts}).encode() + b"\n")
+                node.stdin.flush()
+                return dict(json.loads(node.stdout.readline()))
+
+            yield answer

@@ -31,6 +31,7 @@ from stvrla_opt.audit.verified import (
     read_records,
     verified,
 )
+from stvrla_opt.checker import checker_files
 from stvrla_opt.election import Election, Setting
 from stvrla_opt.election.ballot_paper import PaperKind
 from stvrla_opt.election.names import name_key, parse_names
@@ -133,7 +134,7 @@ def start_audit(
     if dry_run:
         return state_of(audit, is_stored=False)
     audit.draw_round(size, split)
-    made = dict([audit.instructions(), *audit.round_files()])
+    made = dict([audit.instructions(), *audit.round_files()]) | checker_files()
     if fill_new_folder(folder, {**files, **made, LEDGER: audit.folder.ledger_text(audit.ledger)}):
         return state_of(audit)
     return _started_before(folder, inputs, size, split)

@@ -10,6 +10,7 @@ import typer
 from stvrla_opt import __version__
 from stvrla_opt.cli import audit
 from stvrla_opt.cli.bench import bench
+from stvrla_opt.cli.checker import checker
 from stvrla_opt.cli.convert import convert
 from stvrla_opt.cli.count import count
 from stvrla_opt.cli.explain import explain
@@ -36,6 +37,7 @@ for command in (
     compare,
     count,
     verify,
+    checker,
     explain,
     report,
     margin,

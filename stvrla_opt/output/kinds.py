@@ -20,12 +20,14 @@ class FileKind(Enum):
     MODEL = "a CP-SAT model"
     BENCH = "a table from bench"
     SURVEY = "a table from survey"
+    CHECKER = "the second checker"
 
 
 _STARTS = {
     FileKind.MODEL: rb'variables {\s+name: "assertion_',
     FileKind.BENCH: rb"file,status,seats,",
     FileKind.SURVEY: rb"file,name,winners,",
+    FileKind.CHECKER: rb"// The second checker of stvrla-opt",
 }
 
 
@@ -46,7 +48,10 @@ def kind_of(stream: BinaryIO) -> FileKind | None:
         return _json_kind(stream)
     if start.startswith(b"<!DOCTYPE html>"):
         stream.seek(max(stream.seek(0, io.SEEK_END) - _END, 0))
-        return FileKind.PAGE if b"Made by stvrla-opt" in stream.read() else None
+        end = stream.read()
+        if b"<!-- The second checker of stvrla-opt" in end:
+            return FileKind.CHECKER
+        return FileKind.PAGE if b"Made by stvrla-opt" in end else None
     return next((kind for kind, pattern in _STARTS.items() if re.match(pattern, start)), None)
 
 

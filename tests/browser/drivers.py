@@ -212,6 +212,11 @@ class ChromiumTab(Tab):
         assert "exceptionDetails" not in answer, answer
         return answer["result"]["value"]
 
+    def choose(self, selector, *paths):
+        found = self.send("Runtime.evaluate", expression=f"document.querySelector('{selector}')")
+        target = found["result"]["objectId"]
+        self.send("DOM.setFileInputFiles", files=list(map(str, paths)), objectId=target)
+
     def activate(self):
         self.send("Page.bringToFront")
 
@@ -258,6 +263,11 @@ class FirefoxTab(Tab):
         answer = self.browser.send("script.evaluate", target={"context": self.context}, **script)
         assert answer["type"] == "success", answer
         return answer["result"]["value"]
+
+    def choose(self, selector, *paths):
+        found = self.send("browsingContext.locateNodes", locator={"type": "css", "value": selector})
+        element = {"sharedId": found["nodes"][0]["sharedId"]}
+        self.send("input.setFiles", element=element, files=list(map(str, paths)))
 
     def activate(self):
         self.send("browsingContext.activate")

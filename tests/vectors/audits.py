@@ -97,6 +97,7 @@ def restated(files):
     inputs, manifest = json.loads(files["audit.json"])["inputs"], json.loads(files["manifest.json"])
     stated = {key: inputs[key] for key in ("jurisdiction", "cards")}
     stated["bounds"] = [contest["bound"] for contest in inputs["contests"]]
+    stated["plans"] = [contest["plan"]["sha256"] for contest in inputs["contests"]]
     is_same = manifest["stated"] == stated
     return (
         files if is_same else files | {"manifest.json": json.dumps(manifest | {"stated": stated})}
@@ -133,7 +134,7 @@ def accepted_audits():
     by_county = edited(waiting, "manifest.json", lambda m: m["batches"][0].update(county="N'th"))
     withheld = edited(by_county, "manifest.json", lambda m: m["batches"][1].update(withheld=True))
     yield "a county, and a withheld batch", redrawn(withheld, lambda _: None)
-    every = audited(["Mayor"], rounds=0, solving={"audit": "polling"})
+    every = audited(["Mayor"], rounds=0, solving={"audit": "polling"}, cards=140)
     yield "every card", redrawn(every, lambda inputs: inputs.update(cards=141), 141, "Mayor")
 
 
@@ -226,7 +227,12 @@ def refused_audits(bases):
     yield entries("A25", lambda items: items[0].update(status="blank", ranking=["Ash"]))
     yield ledger("A26", waiting, lambda v: v["inputs"].update(seed="\ud800"))
     yield manifest("A26", by_id, spare_ids("\udc00"))
-    for fields in ({"jurisdiction": "Elsewhere"}, {"cards": 140}, {"bounds": [100]}):
+    for fields in (
+        {"jurisdiction": "Elsewhere"},
+        {"cards": 140},
+        {"bounds": [100]},
+        {"plans": ["0" * 64]},
+    ):
         files = edited(
             bases[waiting], "manifest.json", lambda v, f=fields: v["stated"].update(f), False
         )

@@ -15,7 +15,7 @@ from stvrla_opt.election import Election
 from stvrla_opt.election.records import CardList
 from stvrla_opt.errors import InputError
 from stvrla_opt.kernel.sample.cards import Numbers
-from stvrla_opt.kernel.sample.files import Batch, Manifest, StatedCounts
+from stvrla_opt.kernel.sample.files import Batch, Manifest, StatedInputs
 from stvrla_opt.wording import counted
 
 _RECOUNT = "Recount the cards, and correct the manifest or the records"
@@ -64,7 +64,7 @@ def _manifest(
         notes = [*notes, f"{counted(withheld, 'record')} had ids redacted; any drawn is not found."]
     return Manifest(
         format="stvrla-manifest/1",
-        stated=StatedCounts("", None, ()),
+        stated=StatedInputs("", None, (), ()),
         by_id=False,
         by_county=by_county,
         one_contest=False,

@@ -61,17 +61,18 @@ class Batch(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     """Each card's id, or "" if it has none."""
 
 
-class StatedCounts(Struct, frozen=True, forbid_unknown_fields=True):
+class StatedInputs(Struct, frozen=True, forbid_unknown_fields=True):
     """These repeat the ledger, so that one hash from before the seed fixes all that is drawn."""
 
     jurisdiction: str
     cards: CardCount | None
     bounds: tuple[CardCount | None, ...]
+    plans: tuple[str, ...]
 
 
 class Manifest(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     format: Literal["stvrla-manifest/1"]
-    stated: StatedCounts
+    stated: StatedInputs
     by_id: bool
     """Whether cards are drawn and fetched by their ids, and not by their places."""
     by_county: bool
@@ -139,8 +140,10 @@ class Inputs(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     edition: Literal[3]
 
     @property
-    def stated(self) -> StatedCounts:
-        return StatedCounts(self.jurisdiction, self.cards, tuple(c.bound for c in self.contests))
+    def stated(self) -> StatedInputs:
+        bounds = tuple(contest.bound for contest in self.contests)
+        plans = tuple(contest.plan.sha256 for contest in self.contests)
+        return StatedInputs(self.jurisdiction, self.cards, bounds, plans)
 
     @property
     def manifests(self) -> tuple[HashedFile, ...]:

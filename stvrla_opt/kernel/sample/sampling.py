@@ -56,7 +56,7 @@ def read_ledger(content: bytes) -> Ledger:
 class Sampling:
     def __init__(self, inputs: Inputs, manifest: Manifest, proved: Sequence[ProvedContest]) -> None:
         self.stock = Stock(manifest)
-        flaw = "the ledger's jurisdiction or counts are not those of the manifest"
+        flaw = "the ledger's jurisdiction, counts or plans are not those of the manifest"
         require("A27", manifest.stated == inputs.stated, flaw)
         names = {contest.name for contest in inputs.contests}
         require("A5", len(names) == len(inputs.contests), "two contests have the same name")
