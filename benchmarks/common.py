@@ -31,7 +31,7 @@ def data_parser(description: str | None) -> argparse.ArgumentParser:
 def baseline(data: Path, name: str) -> list[Row]:
     path = data / "baselines" / f"{name}.tsv"
     if not path.is_file():
-        sys.exit(f"{path} is missing; docs/benchmarks.md describes the data folder")
+        sys.exit(f"{path} is missing; see docs/development/benchmarks.md")
     with path.open(encoding="utf-8") as stream:
         return list(csv.DictReader(stream, delimiter="\t"))
 

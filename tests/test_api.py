@@ -86,6 +86,6 @@ def test_a_wrong_type_is_named(call, message):
 
 
 def test_every_public_name_loads_and_is_in_the_manual():
-    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
     assert all(f"`{name}" in manual for name in stvrla_opt.__all__)
     assert all(callable(getattr(stvrla_opt, name)) for name in stvrla_opt.__all__)

@@ -13,7 +13,7 @@ from tests.conftest import MODELS, ROOT
 LAYERS = [
     *("kernel", "errors", "wording", "output", "collector", "rules", "election"),
     *("formats", "counting", "assertions", "drift", "meek", "risk"),
-    *("plan", "check", "search", "audit", "report", "surveying", "api", "cli"),
+    *("plan", "check", "search", "checker", "audit", "report", "surveying", "api", "cli"),
 ]
 BARRED = {
     "drift": {"ortools", "networkx"},
@@ -48,7 +48,7 @@ def test_each_part_imports_only_from_those_before_it():
 
 
 def test_the_architecture_page_counts_the_trusted_lines():
-    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/development/architecture.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| .* \| (`.*`) \| ([\d,]+) \|$", page, re.M)
     assert len(rows) >= 5
     for parts, stated in rows:
@@ -75,18 +75,13 @@ def test_the_commands_of_each_page_run(cli, tmp_path, page):
         assert result.returncode == line.endswith("# exit 1"), f"{line}\n{result.stderr}"
 
 
-def test_the_api_page_runs(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["reference/api.md", "guides/researcher.md"])
+def test_the_python_of_a_page_runs(tmp_path, monkeypatch, name):
     shutil.copytree(MODELS, tmp_path / "models")
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("\n".join(blocks(ROOT / "docs" / "api.md", "python")), names)
+    exec("\n".join(blocks(ROOT / "docs" / name, "python")), names)
     assert names["plan"].status == "full"
-
-
-def test_links_between_pages_lead_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
 def test_no_two_types_have_one_name():
@@ -98,3 +93,16 @@ def test_no_two_types_have_one_name():
                 if re.fullmatch(r"[A-Z]\w*[a-z]\w*", name):
                     homes[name].append(path.name)
     assert {name: paths for name, paths in homes.items() if paths[1:]} == {}
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_between_pages_lead_somewhere(page):
+    text = page.read_text(encoding="utf-8")
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        path = page.parent / target if target else page
+        assert path.exists() and (not anchor or anchor in anchors(path)), f"{target}#{anchor}"

@@ -27,7 +27,7 @@ def export(
 ) -> None:
     """Write a plan's assorters as JSON, for SHANGRLA.
 
-    docs/shangrla.md has the code that loads them, and says which risks then equal ours.
+    docs/reference/shangrla.md says how to load them, and which risks then equal ours.
 
     \b
     Example:

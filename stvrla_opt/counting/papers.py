@@ -168,7 +168,7 @@ class Mover:
         return self._move(papers, source, route, values, surplus, stranded), factor
 
     def _allow_for_shortening(self, papers: Papers) -> Papers:
-        """The error after one more surplus. docs/rules.md proves the bound."""
+        """The error after one more surplus. docs/proofs/long-values.md proves the bound."""
         error = papers.error + Fraction(2 * self._election.valid, 1 << SHORT_VALUE_BITS)
         return replace(
             papers, error=error, exact_parcels=papers.exact_parcels or len(papers.values)

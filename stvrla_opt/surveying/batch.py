@@ -72,7 +72,9 @@ def trouble(error: Exception, file: Path) -> str:
     return str(error) if isinstance(error, InputError) else f"{file}: {failure_text(error)}"
 
 
-def each_result(work: Callable[[_Task], Result], items: Sequence[_Task], jobs: int) -> Iterator[Result]:
+def each_result(
+    work: Callable[[_Task], Result], items: Sequence[_Task], jobs: int
+) -> Iterator[Result]:
     """In the order of the items."""
     workers, work = min(jobs, len(items)), partial(_tidily, work)
     if workers <= 1:

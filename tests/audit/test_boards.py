@@ -249,7 +249,7 @@ def test_the_documented_redraw_gives_our_cards_whatever_the_spaces(room, monkeyp
     flags = "--manifest", manifest, "--jurisdiction", "Example", "--size", 25, "--json"
     ours = json.loads(room.start("e.csv", *flags).stdout)["rounds"][0]["cards"]
 
-    page, names = (ROOT / "docs/audit.md").read_text(encoding="utf-8"), {}
+    page, names = (ROOT / "docs/reference/audits.md").read_text(encoding="utf-8"), {}
     monkeypatch.chdir(room.path)
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     assert [(c["ticket"], c["position"]) for c in ours] == [(t, i[1]) for t, i, _ in names["drawn"]]

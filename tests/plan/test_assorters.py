@@ -93,7 +93,9 @@ class Audited(NamedTuple):
 def audited(tmp_path_factory):
     """A real audit by each risk function, with a lost card, a blank, two errors and no contest."""
     if not os.environ.get("STVRLA_SHANGRLA"):
-        pytest.skip("set STVRLA_SHANGRLA to a Python that has SHANGRLA; see docs/shangrla.md")
+        pytest.skip(
+            "set STVRLA_SHANGRLA to a Python that has SHANGRLA; see docs/reference/shangrla.md"
+        )
     with RECORDS.open(encoding="utf-8") as stream:
         place_of = {tuple(row[:3]): n for n, row in enumerate(csv.reader(stream), -1)}
     risks = {}
@@ -137,9 +139,9 @@ def by_shangrla(plan, audited, tmp_path_factory):
             "papers": audited.entries,
         }
     (folder / "cases").write_text(json.dumps(cases))
-    script, manual = ROOT / "tests/plan/shangrla_audit.py", ROOT / "docs/shangrla.md"
+    script, loader = ROOT / "tests/plan/shangrla_audit.py", ROOT / "models/shangrla_assertions.py"
     python = os.environ["STVRLA_SHANGRLA"]
-    subprocess.run([python, "-I", script, manual, "cases", "results"], cwd=folder, check=True)
+    subprocess.run([python, "-I", script, loader, "cases", "results"], cwd=folder, check=True)
     return json.loads((folder / "results").read_text())
 
 

@@ -1,36 +1,5 @@
-# Handing a plan to SHANGRLA
+"""Loads what `stvrla-opt export` writes into SHANGRLA. See docs/reference/shangrla.md."""
 
-[SHANGRLA](https://github.com/pbstark/SHANGRLA) can test a plan's assertions in place of `stvrla-opt audit`.
-
-```sh
-stvrla-opt solve models/audit/records.csv --out plan.json
-stvrla-opt export plan.json models/audit/records.csv --out assorters.json
-```
-
-The file ([schema](../models/assorters.schema.json)) has each assertion's assorter, (score − `lo`) / (−2 `lo`), as a
-table of exact fractions. The table covers each ranking in the records, and the blank card. `--paper ELECTION` adds
-the rankings of another file, such as those found on paper. A mismatch plan has no assorter, and is refused.
-
-## What agrees
-
-This holds for the code below, SHANGRLA at commit 9d5db92, and the same cards in the same order.
-
-| Plan | Each card's overstatement | The risk |
-| --- | --- | --- |
-| Comparison, ALPHA | ours | ours |
-| Comparison, Kaplan-Kolmogorov | ours | ours |
-| ONEAudit or polling | ours | not ours: SHANGRLA keeps to one bet, where ours follows the cards drawn |
-
-- A lost card has the worst score in both. So has paper that lacks the contest.
-- With phantoms the risks differ. SHANGRLA scores a phantom's record as 1/2, and we score it as a blank.
-- Once the cards drawn prove an assertion outright, our risk is 0. SHANGRLA's may get there a card later.
-- The draw, the manifest and the sample sizes are SHANGRLA's own, and are not compared.
-
-## Loading the assorters
-
-SHANGRLA's JSON input has no STV assertions, so they go in from Python.
-
-```python
 import json
 from collections import Counter
 from fractions import Fraction
@@ -109,20 +78,3 @@ def hedged(test, x):
     """Below the null mean, the alternative would be a bet that errors win."""
     null_means = test.sjm(test.N, test.t, np.array(x))[3]
     return np.clip(test.optimal_comparison(x), null_means, test.u)
-```
-
-1. Make a CVR for each card that holds the contest, with `{}` as the votes of an informal one. Resolve overvotes,
-   gaps and repeats by the election's rule first. In a ONEAudit, give each CVR `pool=True` and its `tally_pool`.
-2. Make a `Contest` with the plan's `risk_limit`, and with no choice function. Skip `check_audit_parameters`, which needs one.
-3. Make the phantoms, and then call `add_assertions` in place of `make_all_assertions`. It sets the margins and
-   the pool means, so do not set them again.
-4. Draw from those cards alone, and give them to `Assertion.set_p_values` in the order of the draw. Enter a lost card
-   with `phantom=True`.
-
-A ranking that is not in the table raises `KeyError`. Export again with `--paper`, or take its value from
-`read_plan(path).assertions[i].assorter(ranking)`.
-
-## Testing it
-
-SHANGRLA is AGPL, and is no dependency. Install it with pandas in an environment of its own, and set `STVRLA_SHANGRLA` to that
-environment's Python. `tests/plan/test_assorters.py` then runs the code above against it, and otherwise skips.
