@@ -21,8 +21,8 @@ export function checkMeekForm({ plus, minus, weight }, { everyone, seats }) {
   }
 }
 
-// Numbers are exact here. left * factor is at most 10^15. Its quotient by 10^6 is whole, or at least
-// 10^-6 from a whole, and below 2^30 a double is within 10^-7 of it, so the floor is right.
+// Numbers are exact here. left * factor is at most 10^15. Its quotient by 10^6 is whole, or is
+// 10^-6 or more from any whole. A double below 2^30 errs by under 10^-7, so the floor is right.
 // S and the weight are at most 500 (P6, M1), so weighted units stay below 3 * 10^14.
 function unitsOn(side, seats) {
   if (side === null) return () => 0;
