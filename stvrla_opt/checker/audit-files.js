@@ -33,7 +33,9 @@ const blankByDefault = optional(text, "");
 const PLACES = nullByDefault(listOf(wholeFrom(0, Number.MAX_SAFE_INTEGER)));
 export const MANIFEST = table({
   format: oneOf("stvrla-manifest/1"),
-  stated: table({ jurisdiction: text, cards: orNull(count), bounds: listOf(orNull(count)) }),
+  stated: table({
+    jurisdiction: text, cards: orNull(count), bounds: listOf(orNull(count)), plans: texts,
+  }),
   by_id: flag, by_county: flag, one_contest: flag, unplaced: count,
   batches: listOf(table({
     name: text, cards: count, county: blankByDefault, tabulator: blankByDefault,

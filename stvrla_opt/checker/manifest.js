@@ -41,8 +41,9 @@ export function stockOf(manifest, { seed, jurisdiction, cards: cardsCast, contes
   need(!manifest.one_contest || contests.length === 1,
     "A12", "the manifest is for one contest, but the audit has several");
   const bounds = contests.map(({ bound }) => bound);
-  need(same(manifest.stated, { jurisdiction, cards: cardsCast, bounds }),
-    "A27", "the manifest states another jurisdiction or other counts than the ledger");
+  const plans = contests.map(({ plan }) => plan.sha256);
+  need(same(manifest.stated, { jurisdiction, cards: cardsCast, bounds, plans }),
+    "A27", "the manifest states another jurisdiction, other counts or other plans than the ledger");
   need(!hasLoneSurrogate(seed) && !ids.some(hasLoneSurrogate),
     "A26", "the seed or an id has a lone surrogate");
   return { ...manifest, batches, ids, size };

@@ -90,7 +90,7 @@ ${counted(worst, "card")}.`),
 function auditAssumptions(inputs, stock, contests) {
   const outside = inputs.cards === null ? [] : say` By an outside count ${inputs.cards} were cast.`;
   return [
-    say`The plans and the canonical manifest were fixed before the seed was rolled.`,
+    say`The canonical manifest, and with it the plans, were fixed before the seed was rolled.`,
     contests.some(({ checked }) => checked?.commitsToCards === false) &&
       say`The records were fixed before the seed too, though a plan does not commit to its cards.`,
     say`The canonical manifest and the entries say what their originals do. Those were not read.`,
