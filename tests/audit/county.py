@@ -3,7 +3,7 @@
 import json
 import random
 
-from benchmarks.audit_county import fill_sheet, write_export, write_manifest
+from benchmarks.audits.county import fill_sheet, write_export, write_manifest
 from tests.audit.room import SEED, Room, cards_of
 
 CONTESTS = {

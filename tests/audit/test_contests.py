@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from benchmarks.audit_county import BATCH, changed, write_export, write_manifest
+from benchmarks.audits.county import BATCH, changed, write_export, write_manifest
 from stvrla_opt import InputError, check_audit, start_audit
 from tests.audit.county import CONTESTS, county_cards
 from tests.audit.room import SEED, read_rows, refusal, write_rows

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.audit_lies import exact_bound
+from benchmarks.audits.lies import exact_bound
 from stvrla_opt.audit.findings.error_bound import errors_of
 from tests.audit.room import CLEAR, read_rows, write_rows
 from tests.cli.files import edit_json, write_election

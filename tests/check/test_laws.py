@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from benchmarks.adversary import plain_faults
-from benchmarks.adversary_attack import attack
-from benchmarks.adversary_plans import Case
+from benchmarks.adversary.elections import Case
+from benchmarks.adversary.plan_attack import attack
+from benchmarks.adversary.plans import plain_faults
 from stvrla_opt import read_election
 from stvrla_opt.plan import plan_from_json
 from tests.check.test_plans import STORED, places, problems, surviving_mutants

@@ -8,9 +8,9 @@ from functools import cache
 
 import pytest
 
-from benchmarks.adversary import plain_faults
-from benchmarks.adversary_attack import attack
-from benchmarks.adversary_plans import Case
+from benchmarks.adversary.elections import Case
+from benchmarks.adversary.plan_attack import attack
+from benchmarks.adversary.plans import plain_faults
 from stvrla_opt import Election, InputError, read_plan, verify
 from stvrla_opt.assertions import exact_figures
 from stvrla_opt.assertions.assertion import ballots_of

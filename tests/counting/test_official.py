@@ -1,6 +1,6 @@
-"""Official results. `benchmarks.official` also counts the largest files."""
+"""Official results. `benchmarks.counts.official` also counts the largest files."""
 
-from benchmarks import official
+from benchmarks.counts import official
 from stvrla_opt.formats import read_election
 
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import margin_attack as attack
-from benchmarks.margin_adversary import FAULTS, KINDS, trial
+from benchmarks.adversary import margin_attack as attack
+from benchmarks.adversary.margins import FAULTS, KINDS, trial
 from stvrla_opt import Election, InputError
 from stvrla_opt.counting import count
 from stvrla_opt.counting.question import Question

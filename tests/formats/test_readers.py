@@ -5,7 +5,7 @@ import json
 import jsonschema
 import pytest
 
-from benchmarks.files import DELIBERATE, TWINS, differences, same_ballots
+from benchmarks.reading.files import DELIBERATE, TWINS, differences, same_ballots
 from stvrla_opt.errors import InputError
 from stvrla_opt.formats import election_json, native_layout, read_election
 from stvrla_opt.rules.marks import MarksRule
@@ -248,7 +248,7 @@ def test_the_last_tie_of_a_toc_is_the_unranked(tmp_path):
 
 
 def test_real_files_match_their_published_counts(data):
-    """The small files, and one large file of each format; benchmarks/files.py does them all."""
+    """The small files, and one large file of each format; benchmarks/reading/ does them all."""
     header, *lines = (data / "baselines" / "files.tsv").read_text().splitlines()
     seen = set()
     for line in lines:

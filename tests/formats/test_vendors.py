@@ -318,6 +318,6 @@ def test_limits_hold_for_each_reader(tmp_path, monkeypatch, kind, limit):
 
 
 def test_the_published_results_of_real_exports(data):
-    command = [sys.executable, "-m", "benchmarks.vendors", data]
+    command = [sys.executable, "-m", "benchmarks.reading.vendors", data]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout + result.stderr

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import pytest
 
-from benchmarks.meek_attack import RULE_NAMES, cards_of, random_election
-from benchmarks.meek_counts import opavote_target, ward_targets
+from benchmarks.adversary.meek_attack import RULE_NAMES, cards_of, random_election
+from benchmarks.counts.meek import opavote_target, ward_targets
 from stvrla_opt import read_election
 from stvrla_opt.counting import count, possible_winners
 from stvrla_opt.rules.marks import MarksRule

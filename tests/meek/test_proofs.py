@@ -8,8 +8,8 @@ from fractions import Fraction
 import msgspec
 import pytest
 
-from benchmarks.meek_adversary import attack
-from benchmarks.meek_attack import RULE_NAMES, PlanAttack
+from benchmarks.adversary.meek import attack
+from benchmarks.adversary.meek_attack import RULE_NAMES, PlanAttack
 from stvrla_opt import Election, InputError, margin, read_election, read_plan, solve, verify
 from stvrla_opt.check.margin import verify_margin
 from stvrla_opt.counting import possible_winners

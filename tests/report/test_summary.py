@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.audit_county import changed
+from benchmarks.audits.county import changed
 from stvrla_opt import Election, solve
 from stvrla_opt.audit import Discrepancy, read_audit
 from stvrla_opt.audit.draw import Card

@@ -1,4 +1,4 @@
-"""A seeded sample of `python -m benchmarks.adversary`, and evidence that the adversary can win."""
+"""A seeded sample of `python -m benchmarks.adversary.plans`, and evidence that the adversary can win."""
 
 from fractions import Fraction
 from functools import cache
@@ -6,9 +6,9 @@ from itertools import combinations
 
 import pytest
 
-from benchmarks.adversary import try_plan, weakened
-from benchmarks.adversary_attack import attack
-from benchmarks.adversary_plans import FEATURES, features, random_case
+from benchmarks.adversary.elections import FEATURES, features, random_case
+from benchmarks.adversary.plan_attack import attack
+from benchmarks.adversary.plans import try_plan, weakened
 from stvrla_opt import Election, solve
 from stvrla_opt.assertions import Contest
 from stvrla_opt.assertions.path import PathStatement

@@ -4,7 +4,7 @@ import json
 import sys
 from importlib import import_module
 
-from benchmarks.vectors import VECTORS
+from benchmarks.checkers.vectors import VECTORS
 
 for name in sys.argv[1:] or sorted(path.stem for path in VECTORS.glob("*.json")):
     made = import_module(f"tests.vectors.{name}").vectors()

@@ -6,9 +6,9 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.answers import kernel_answer
-from benchmarks.answers import sealed as with_hashes
-from benchmarks.audit_county import changed, fill_sheet, write_export, write_manifest, write_rows
+from benchmarks.audits.county import changed, fill_sheet, write_export, write_manifest, write_rows
+from benchmarks.checkers.answers import kernel_answer
+from benchmarks.checkers.answers import sealed as with_hashes
 from stvrla_opt import check_audit, solve, start_audit
 from stvrla_opt.formats import read_contests
 from stvrla_opt.kernel.sample.files import LedgerRound

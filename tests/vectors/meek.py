@@ -3,10 +3,10 @@
 from copy import deepcopy
 
 import msgspec
-from tests.vectors.figures import accepted, recommit, refusal_of, restate, text_of
 
 from stvrla_opt.kernel.refusal import Refusal
 from tests.kernel.parts import sample
+from tests.vectors.figures import accepted, recommit, refusal_of, restate, text_of
 
 STORED = ("meek", "meek-opavote", "meek-nz", "meek-nz-partial")
 _RANKINGS = ([], [0], [4], [1, 0], [2, 4, 3], [0, 1, 2, 3, 4], [4, 3, 2, 1, 0], [3, 1, 4, 0])

@@ -7,9 +7,15 @@ import subprocess
 
 import pytest
 
-from benchmarks.agreement import random_edits
-from benchmarks.answers import all_vectors, is_audit, kernel_answer, second_checker, shared_figures
-from benchmarks.planted import BUGS
+from benchmarks.checkers.agreement import random_edits
+from benchmarks.checkers.answers import (
+    all_vectors,
+    is_audit,
+    kernel_answer,
+    second_checker,
+    shared_figures,
+)
+from benchmarks.checkers.planted import BUGS
 from tests.audit.room import CLEAR, UPSET, Room, refusal
 from tests.conftest import MODELS, ROOT
 

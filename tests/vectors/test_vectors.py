@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from benchmarks.vectors import VECTORS, load_vectors
+from benchmarks.checkers.vectors import VECTORS, load_vectors
 from stvrla_opt.kernel.proving import prove_files
 from stvrla_opt.kernel.refusal import Refusal
 from tests.conftest import ROOT

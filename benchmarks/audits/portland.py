@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.audit_county import write_rows
+from benchmarks.audits.county import write_rows
 from benchmarks.common import Run, Target, data_parser, report_targets, run_command
 from stvrla_opt import read_election
 

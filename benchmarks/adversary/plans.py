@@ -12,8 +12,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.adversary_attack import Attack, all_papers, attack
-from benchmarks.adversary_plans import FEATURES, GREGORY, Case, features, random_case
+from benchmarks.adversary.elections import FEATURES, GREGORY, Case, features, random_case
+from benchmarks.adversary.plan_attack import Attack, all_papers, attack
 from stvrla_opt import Plan, verify
 from stvrla_opt.assertions import Contest
 from stvrla_opt.assertions.path import PathStatement

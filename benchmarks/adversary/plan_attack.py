@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2 as lp
 from ortools.linear_solver import pywraplp
 
-from benchmarks.adversary_counts import BLANK, Floats, Path, conditions, every_ranking, next_turns
+from benchmarks.adversary.counts import BLANK, Floats, Path, conditions, every_ranking, next_turns
 from stvrla_opt.assertions import Ballots
 from stvrla_opt.counting import possible_winners
 from stvrla_opt.election import Election

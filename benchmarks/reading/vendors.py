@@ -1,6 +1,6 @@
 """Read the small hard cases and the vendors' exports, and compare each with its right result.
 
-Usage: python -m benchmarks.vendors DATA
+Usage: python -m benchmarks.reading.vendors DATA
 
 The cases' results are in cases/files/expected.tsv. The exports' are those that RCTab, or their
 other source, published; elections/vendor/README.md credits each.

@@ -13,10 +13,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.answers import Files, all_vectors, is_audit, kernel_answer, passes, second_checker
+from benchmarks.checkers.answers import (
+    Files,
+    all_vectors,
+    is_audit,
+    kernel_answer,
+    passes,
+    second_checker,
+)
 from benchmarks.common import Target, report_targets
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 class Bug(NamedTuple):
@@ -109,7 +116,12 @@ def let_by(bug: Bug) -> list[Files]:
             source = path.read_text(encoding="utf-8")
             assert source.count(right) == 1, f"{file} no longer has {right!r}"
             path.write_text(source.replace(right, wrong), encoding="utf-8")
-        command = [sys.executable, "-m", "benchmarks.planted", str(bug.in_search is not None)]
+        command = [
+            sys.executable,
+            "-m",
+            "benchmarks.checkers.planted",
+            str(bug.in_search is not None),
+        ]
         printed = subprocess.run(command, cwd=scratch, stdout=subprocess.PIPE, check=True).stdout
     passed = [{name: text.encode() for name, text in each.items()} for each in json.loads(printed)]
     return [files for files in passed if not passes(kernel_answer(files))]

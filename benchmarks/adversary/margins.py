@@ -8,7 +8,7 @@ from itertools import product
 
 from msgspec.structs import replace
 
-from benchmarks import margin_attack as attack
+from benchmarks.adversary import margin_attack as attack
 from stvrla_opt.counting import possible_winners
 from stvrla_opt.counting.question import Question
 from stvrla_opt.drift.proof import standings_proved

@@ -1,6 +1,6 @@
 """Read every sample file, and compare it with baselines/files.tsv and with its twins.
 
-Usage: python -m benchmarks.files DATA
+Usage: python -m benchmarks.reading.files DATA
 """
 
 import csv

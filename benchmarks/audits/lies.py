@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from benchmarks.audit_county import CardMarks, Marks, changed, write_export, write_manifest
+from benchmarks.audits.county import CardMarks, Marks, changed, write_export, write_manifest
 from benchmarks.common import Target, report_targets
 from stvrla_opt import Election, count, start_audit
 from stvrla_opt.audit.checking import open_folder

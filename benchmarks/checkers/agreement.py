@@ -9,7 +9,7 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from benchmarks.answers import (
+from benchmarks.checkers.answers import (
     Answer,
     Files,
     all_vectors,

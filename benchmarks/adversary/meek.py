@@ -6,8 +6,14 @@ import sys
 from collections import Counter
 from fractions import Fraction
 
+from benchmarks.adversary.meek_attack import (
+    PlanAttack,
+    cards_of,
+    margin_breaks,
+    random_election,
+    with_cards,
+)
 from benchmarks.common import Target, report_targets
-from benchmarks.meek_attack import PlanAttack, cards_of, margin_breaks, random_election, with_cards
 from stvrla_opt import solve
 from stvrla_opt.check.margin import verify_margin
 from stvrla_opt.counting import count

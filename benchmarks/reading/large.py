@@ -1,6 +1,6 @@
 """Time and peak memory of reading a ranked CSV of 300,000 rows and one of 3,000,000.
 
-Usage: python -m benchmarks.reading
+Usage: python -m benchmarks.reading.large
 
 The files are made up, with an id and a place for each card, 30 candidates and 6 ranks. Rankings
 are drawn at random, so most are distinct, which is the dearest case.

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-VECTORS = Path(__file__).parent.parent / "models" / "vectors"
+VECTORS = Path(__file__).parents[2] / "models" / "vectors"
 
 
 class Vector(NamedTuple):

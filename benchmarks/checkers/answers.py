@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from benchmarks.vectors import VECTORS, Vector, load_vectors
+from benchmarks.checkers.vectors import VECTORS, Vector, load_vectors
 from stvrla_opt.checker import checker_files
 from stvrla_opt.kernel.commitment import commitment_to
 from stvrla_opt.kernel.proving import prove_files

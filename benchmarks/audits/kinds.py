@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.audit_rooms import AEC_FILE
+from benchmarks.audits.rooms import AEC_FILE
 from benchmarks.common import Target, baseline, data_parser, election_of, report_targets
 from stvrla_opt import Election, read_election, read_plan, solve
 from stvrla_opt.audit.simulation import simulate

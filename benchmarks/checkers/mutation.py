@@ -1,6 +1,6 @@
 """Plants one small fault at a time in some files, and lists those that their tests let pass.
 
-Exits with 1 if a survivor has no reason in benchmarks/mutation.toml. It forks, so it needs Unix.
+Exits with 1 if a survivor has no reason in mutation.toml. It forks, so it needs Unix.
 """
 
 import argparse
@@ -23,7 +23,7 @@ from unittest.mock import patch
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 REASONS = Path(__file__).with_suffix(".toml")
 
 _FLAGS = ("--assert=plain", "-p", "no:cacheprovider", "-o", "addopts=")

@@ -1,0 +1,1 @@
+"""Whole audits, real and simulated."""

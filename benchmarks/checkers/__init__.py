@@ -1,0 +1,1 @@
+"""The kernel and the second checker: their agreement, and faults planted in the kernel."""

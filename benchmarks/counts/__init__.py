@@ -1,0 +1,1 @@
+"""Our counts against official ones, and against other counters."""

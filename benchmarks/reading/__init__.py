@@ -1,0 +1,1 @@
+"""The readers, on real files and at their limits."""
