@@ -1,7 +1,7 @@
 """Risk-limiting audits of single transferable vote elections.
 
-The names in `__all__` are the public API (docs/reference/api.md). They load on first use, so that the
-command line starts at once and `verify` never imports the solver.
+The names in `__all__` are the public API (docs/reference/api.md). They load on first use, so that
+the command line starts at once and `verify` never imports the solver.
 """
 
 from importlib import import_module

@@ -1,13 +1,18 @@
 """The manual's commands work, and imports run one way."""
 
 import ast
+import json
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
+from tests.audit.room import CLEAR, Room
 from tests.conftest import MODELS, ROOT
 
 LAYERS = [
@@ -47,15 +52,44 @@ def test_each_part_imports_only_from_those_before_it():
             assert not name.startswith(tuple(BARRED.get(part, ()))), f"{path} imports {name}"
 
 
-def test_the_architecture_page_counts_the_trusted_lines():
+WATCHED = """
+import json, sys
+from stvrla_opt.cli import run
+called = set()
+def note(frame, event, _):
+    code = frame.f_code
+    if code.co_flags & 1 and not code.co_name.startswith("<"):  # neither a module nor a class
+        called.add(code.co_filename)
+sys.settrace(note)
+try:
+    run(sys.argv[1:])
+finally:
+    loaded = [getattr(module, "__file__", None) or "" for module in list(sys.modules.values())]
+    print(json.dumps([loaded, list(called)]))
+"""
+
+
+def test_the_architecture_page_counts_what_an_observers_check_loads(cli, tmp_path):
+    room = Room(cli, tmp_path)
+    room.begin(CLEAR, "--manifest", room.manifest())
+    room.finish(CLEAR)
+    command = [sys.executable, "-c", WATCHED, "audit", "check", room.folder, "--records"]
+    printed = subprocess.check_output([*command, tmp_path / "e.csv"], cwd=ROOT)
+    loaded, called = (list(map(Path, names)) for names in json.loads(printed.splitlines()[-1]))
     page = (ROOT / "docs/development/architecture.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| .* \| (`.*`) \| ([\d,]+) \|$", page, re.M)
-    assert len(rows) >= 5
-    for parts, stated in rows:
-        paths = [ROOT / "stvrla_opt" / part for part in re.findall("`(.*?)`", parts)]
-        files = [file for path in paths for file in path.rglob("*.py")]
-        lines = sum(bool(line) for f in files for line in f.read_text("utf-8").splitlines())
-        assert lines == pytest.approx(int(stated.replace(",", "")), rel=0.1), parts
+    stated = [int(n.replace(",", "")) for n in re.findall(r"(?<=\| )[\d,]+(?= \|)", page)]
+    package, found = ROOT / "stvrla_opt", []
+    for paths, folder in [(loaded, package), (called, package), (loaded, package / "kernel")]:
+        texts = [path.read_text("utf-8") for path in paths if path.is_relative_to(folder)]
+        found += [len(texts), sum(bool(line) for text in texts for line in text.splitlines())]
+    assert found == pytest.approx(stated, rel=0.1), str(found)
+
+
+def test_the_architecture_page_names_code_that_exists():
+    page = (ROOT / "docs/development/architecture.md").read_text(encoding="utf-8")
+    homes = [ROOT, ROOT / "stvrla_opt", ROOT / "stvrla_opt" / "search"]
+    for name in re.findall(r"`(\w[\w/]*(?:/|\.py))`", page):
+        assert any((home / name).exists() for home in homes), name
 
 
 def blocks(page, language):

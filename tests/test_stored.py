@@ -51,7 +51,7 @@ def test_a_stored_audit_of_two_counties_goes_on_from_its_second_round(cli, tmp_p
     assert state["risk"] == pytest.approx(0.0004608915)
 
 
-@pytest.mark.parametrize("name", ["audit-1", "audit-2"])
+@pytest.mark.parametrize("name", ["audit-1", "audit-2", "audit-3"])
 def test_stored_ledgers_fit_the_schema_before_and_after_a_check(cli, tmp_path, name):
     schema = json.loads((MODELS / "audit.schema.json").read_text())
     shutil.copytree(STORED / name, tmp_path / "audit")
@@ -102,3 +102,14 @@ def test_a_folder_whose_release_lost_a_candidate_goes_on_only_by_consent(cli, tm
     answer = cli("audit", "check", "audit", "--accept-conflicts")
     assert (answer.returncode, "\nConflict: " in answer.stdout) == (0, True)
     assert cli("report", "audit", "--out", "report.html").returncode == 0
+
+
+def test_a_stored_audit_of_two_contests_goes_on_from_its_second_round(cli, tmp_path):
+    shutil.copytree(STORED / "audit-3", tmp_path / "audit")
+    state = json.loads(cli("audit", "check", "audit", "--json").stdout)
+    assert (state["fingerprint"][:16], state["outcome"]) == ("f18fcac396659224", "confirmed")
+    assert [(c["confirmed"], c["checked"], c["risk"]) for c in state["contests"]] == [
+        (["Oak"], 82, pytest.approx(1.4935274e-07)),
+        (["Elm", "Fir"], 12, pytest.approx(0.04569401)),
+    ]
+    assert cli("report", "audit").returncode == 0

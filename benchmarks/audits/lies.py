@@ -51,7 +51,9 @@ class Lie(NamedTuple):
 
 def recorded_cards() -> list[CardMarks]:
     """6,000 cards in mixed boxes. All hold the Mayor, and either the Board or Parks."""
-    cards = [{"Board": marks} for marks in Counter(BOARD).elements()]
+    cards: list[dict[str, tuple[str, ...]]] = [
+        {"Board": marks} for marks in Counter(BOARD).elements()
+    ]
     cards += [{"Parks": marks} for marks in Counter(PARKS).elements()]
     for number, card in enumerate(cards):
         card["Mayor"] = ("Oak" if number % 20 < 11 else "Pine",)
@@ -168,7 +170,7 @@ def exact_bound(checked: int, differing: int, cards: int) -> int:
 
 def bound_targets(every: int) -> Iterator[Target]:
     cards, rounds, runs = 20_000, (50, 100, 200, 500, 1000, 2000, 5000), 400 // every
-    generator, covered, ratios = np.random.default_rng(0), [], {}
+    generator, covered, ratios = np.random.default_rng(0), [], dict[tuple[int, int], int]()
     for differing in (10, 40, 200, 1000):
         for _ in range(runs):
             differs = (generator.permutation(cards)[: rounds[-1]] < differing).tolist()

@@ -27,7 +27,24 @@ EDITS = 20_000
 TABLES = ("paper", "real", "peers", "nsw2021")
 RULES = ("weighted", "scottish", "meek", "unweighted", "senate", "portland", "nsw", "minneapolis")
 """Given in turn to the files that name no law."""
-_ODD = (None, True, 0, -1, 1.5, 10**12, "", "0", "1", "-1", "0.5", "1/3", "é", [], [0], {})
+_ODD: tuple[object, ...] = (
+    None,
+    True,
+    0,
+    -1,
+    1.5,
+    10**12,
+    "",
+    "0",
+    "1",
+    "-1",
+    "0.5",
+    "1/3",
+    "é",
+    [],
+    [0],
+    {},
+)
 _FOR_READERS = ("rounds", "floor", "methods", "solver", "sentence")
 
 

@@ -34,7 +34,7 @@ def is_audit(files: Files) -> bool:
 
 def passes(answer: Answer) -> bool:
     """Whether it says that the winners are proved, or confirmed in every contest."""
-    figures = answer.get("accepted")
+    figures = answer.get("accepted", {})
     return bool(figures) and all(c["confirmed"] for c in figures.get("contests", {}).values())
 
 

@@ -1,9 +1,10 @@
 """Plants a bug in a copy of the kernel, and shows that the second checker stops what it lets by.
 
 The inputs are the vectors. Where the bug is in an allowance for rounding, the search gets it too,
-and makes new plans for the vectors' records.
+and makes new plans for the vectors' Senate records.
 """
 
+import io
 import json
 import shutil
 import subprocess
@@ -100,10 +101,9 @@ def inputs(with_new_plans: bool) -> Iterator[Files]:
     for vector in all_vectors():
         yield vector.files
         if with_new_plans and vector.accepted and not is_audit(vector.files):
-            with tempfile.TemporaryDirectory() as scratch:
-                Path(scratch, "records.json").write_bytes(vector.files["records.json"])
-                plan = solve(read_election(Path(scratch, "records.json")))
-            yield {**vector.files, "plan.json": json.dumps(plan.to_json()).encode()}
+            election = read_election(io.BytesIO(vector.files["records.json"]))
+            if election.rules == "senate":
+                yield {**vector.files, "plan.json": json.dumps(solve(election).to_json()).encode()}
 
 
 def let_by(bug: Bug) -> list[Files]:

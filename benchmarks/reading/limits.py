@@ -1,6 +1,6 @@
 """Each vendor's layout at size, and over the limits, under a cap on memory and time.
 
-Usage: python -m benchmarks.reading.limits [LAYOUT ...] [--cards N ...] [--gigabytes G] [--seconds S]
+Usage: python -m benchmarks.reading.limits [LAYOUT ...]
 
 The files are made up. Each is read in a process of its own, which by default may use 2 GB of
 address space and 120 s of CPU. Only Linux enforces the first cap.

@@ -93,13 +93,14 @@ function auditAssumptions(inputs, stock, contests) {
     say`The canonical manifest, and with it the plans, were fixed before the seed was rolled.`,
     contests.some(({ checked }) => checked?.commitsToCards === false) &&
       say`The records were fixed before the seed too, though a plan does not commit to its cards.`,
+    say`The seed was rolled fairly, and nobody could foresee it.`,
     say`The canonical manifest and the entries say what their originals do. Those were not read.`,
     say`The manifest and the counts of cards leave out no card, and list none twice.${outside}`,
     inputs.manifest === null &&
       say`No manifest was given, so the list of cards only repeats the records.`,
     say`The entries are what the paper shows, read by the rule in the records, and the paper \
 was kept safe.`,
-    say`The candidates, the seats and the counting rule are the election's.`,
+    say`Each contest's name, candidates, seats and counting rule are the election's.`,
     ...inputs.accepted_conflicts.map((what) => say`This conflict does no harm: ${named(what)}`),
     ...stock.assumptions.map((what) => say`The manifest says: ${named(what)}`),
   ].filter(Boolean).map((words) => line("assumed", words));

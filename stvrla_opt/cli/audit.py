@@ -238,8 +238,8 @@ def check(
     from stvrla_opt import audit
     from stvrla_opt.report.audit_text import dry_run_text
 
-    flags = asdict(reading) | {"aliases": _aliases(alias or []), "records": records}
-    flags["accept_conflicts"] = accept_conflicts
+    flags = asdict(reading)
+    flags.update(aliases=_aliases(alias or []), records=records, accept_conflicts=accept_conflicts)
     if dry_run:
         result = audit.dry_run(folder, sheet, **flags)
         if json:

@@ -41,7 +41,7 @@ def canonical(election: Election) -> CanonicalRecords:
         withdrawn=election.withdrawn,
         write_ins=election.write_ins,
         paper=layout,
-        cards=election.records and _columns(election.records),
+        cards=None if election.records is None else _columns(election.records),
         contest=election.contest,
     )
 

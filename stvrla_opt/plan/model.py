@@ -125,7 +125,7 @@ class Plan:
             method=self.method,
             election=self.election.stored(),
             settings=StoredSettings(**asdict(self.settings)),
-            floor=self.floor and self.floor.stored(),
+            floor=self.floor.stored() if self.floor else None,
             solver=self.solver,
             methods=self.methods,
             open_pairs=self.open_pairs,
@@ -135,7 +135,7 @@ class Plan:
             stopped_early=self.stopped_early,
             wording=WORDING,
             assertions=tuple(map(storer.assertion, self.assertions)),
-            proof=self.proof and storer.proof(self.proof),
+            proof=storer.proof(self.proof) if self.proof else None,
         )
 
     def to_json(self) -> dict[str, Any]:

@@ -54,8 +54,8 @@ def plan_of(file: StoredPlan, reader_type: type[ProofReader] = ProofReader) -> P
         assertions=tuple(
             reader.assertion(each, f"assertions[{i}]") for i, each in enumerate(file.assertions)
         ),
-        proof=file.proof and reader.proof(file.proof),
-        floor=file.floor and _floor(file.floor, election),
+        proof=reader.proof(file.proof) if file.proof else None,
+        floor=_floor(file.floor, election) if file.floor else None,
         solver=file.solver,
         methods=file.methods,
         rounds=tuple(_round(each, reader, f"rounds[{i}]") for i, each in enumerate(file.rounds)),

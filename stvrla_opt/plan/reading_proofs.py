@@ -134,7 +134,7 @@ class ProofReader:
 
     def _pile(self, given: stored.StoredPile) -> Pile:
         self.known(given.candidate)
-        trial, centre = (rate and Decimal(rate) for rate in (given.trial, given.centre))
+        trial, centre = (Decimal(rate) if rate else None for rate in (given.trial, given.centre))
         rates = Decimal(given.low), Decimal(given.high), Decimal(given.multiplier)
         return Pile(given.candidate, *rates, trial, centre)
 
@@ -156,7 +156,7 @@ def _step(given: stored.StoredStep) -> Step:
     at_most_one = _findings(given.at_most_one)
     if len(at_most_one) > 1:
         raise InputError("at_most_one must name one candidate")
-    closed_by = given.closed_by and _reason(given.closed_by)
+    closed_by = _reason(given.closed_by) if given.closed_by else None
     out = _findings(given.out)
     return Step(given.kind, given.candidates, out, closed_by, given.next, *at_most_one)
 

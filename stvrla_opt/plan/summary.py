@@ -81,7 +81,8 @@ class ElectionSummary:
 
     def stored(self) -> StoredElection:
         parts = {name: getattr(self, name) for name in StoredElection.__struct_fields__}
-        return StoredElection(**parts | {"read_options": self.read_options.given})
+        parts["read_options"] = self.read_options.given
+        return StoredElection(**parts)
 
     def to_json(self) -> dict[str, Any]:
         return as_json(self.stored())

@@ -119,7 +119,7 @@ class CoverModel:
         parameters.max_deterministic_time = effort
         solver = SolveWrapper()
         solver.set_parameters(parameters)
-        response = solver.solve(self.model)
+        response: CpSolverResponse = solver.solve(self.model)  # type: ignore[no-untyped-call]
         if response.status in (CpSolverStatus.INFEASIBLE, CpSolverStatus.MODEL_INVALID):
             raise RuntimeError(f"CP-SAT found the cover {response.status.name}")
         return response

@@ -31,11 +31,11 @@ def survey_page(survey: Survey) -> str:
     ]
     errors = [tag("li", each.error) for each in survey.contests if each.error]
     notes = [(name, " ".join(each.notes)) for name, each in measured if each.notes]
-    sections = {
-        "Left out": errors and tag("ul.findings", errors),
+    sections: dict[str, Content] = {
+        "Left out": tag("ul.findings", errors) if errors else [],
         "How close each contest is": _chart([pair for pair in measured if pair[1].runner_up]),
-        "Every contest": measured and [_table(measured), _terms(survey)],
-        "Notes": notes and definitions(notes),
+        "Every contest": [_table(measured), _terms(survey)] if measured else [],
+        "Notes": definitions(notes) if notes else [],
     }
     main = (tag("section", tag("h2", name), body) for name, body in sections.items() if body)
     return document(title, [tag("header", header), tag("main", main)])

@@ -1,7 +1,7 @@
-"""Run by SHANGRLA's own Python: audits, by the manual's code. Usage: MANUAL CASES RESULTS."""
+"""Run by SHANGRLA's own Python: audits, by the shipped loader. Usage: LOADER CASES RESULTS."""
 
 import json
-import re
+import runpy
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -39,9 +39,8 @@ def audit(case, add_assertions):
 
 
 if __name__ == "__main__":
-    manual, cases, results = map(Path, sys.argv[1:])
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", manual.read_text("utf-8"), re.DOTALL)[1], names)
+    loader, cases, results = map(Path, sys.argv[1:])
+    names = runpy.run_path(str(loader))
     cases = json.loads(cases.read_text()).items()
     results.write_text(
         json.dumps({key: audit(case, names["add_assertions"]) for key, case in cases})

@@ -1,4 +1,4 @@
-"""A seeded sample of `python -m benchmarks.adversary.plans`, and evidence that the adversary can win."""
+"""A seeded sample of `benchmarks.adversary.plans`, and evidence that the adversary can win."""
 
 from fractions import Fraction
 from functools import cache

@@ -1,7 +1,7 @@
 """Margins of the 2-seat assertions, from sums that are computed once."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import combinations
@@ -29,7 +29,7 @@ class PairEngine:
         self.first = np.array([bounds.l_basic(self.ballots, c) for c in range(self.size)])
         self._ahead = bounds.u_comp_matrix(self.ballots, self.ballots.valid)
         self.greedy: dict[str, list[PairCase] | None] = {}
-        self._exact = cache(task.margin)
+        self._exact: Callable[..., float] = cache(task.margin)
         self._pile = cache(self._pile_sums)
         self._lower = cache(
             lambda *key: bounds.tally(self.ballots, bounds.sort_lower(self.ballots, *key))
