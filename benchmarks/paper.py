@@ -109,17 +109,17 @@ def _targets(results: list[Result]) -> Iterator[Target]:
         ratio = geometric_mean(r.asn(*methods) / r.floor for r in common)
         sizes = [min(r.of(m).assertions or math.inf for m in methods) for r in common]
         yield Target(
-            f"{name}: audited; ASN / floor and median assertions on the {len(common)}",
-            f"{audited}; {ratio:.3f}; {median(sizes):g}",
+            f"{name}: audits {audited}. On the {len(common)} that all audit",
+            f"ASN / floor {ratio:.3f}, median assertions {median(sizes):g}",
         )
     ratio = geometric_mean(r.asn("cover", "paths") / r.floor for r in results)
-    yield Target("auto: ASN / floor on all, geometric mean (1.20)", f"{ratio:.3f}", ratio <= 1.2)
+    yield Target("the best method: ASN / floor on all (at most 1.2)", f"{ratio:.3f}", ratio <= 1.2)
 
 
 def _against_baseline(pairs: list[tuple[Result, Row]]) -> Iterator[Target]:
     steady = [(r, row) for r, row in pairs if float(row["general_asn"]) < _STEADY_BELOW]
     yield _share(
-        "general within 6% of the figures to the letter",
+        "general within 6% of the baseline, which follows the paper's text",
         [not _differs(r.asn("general"), row["general_asn"]) for r, row in steady],
     )
     yield _share(
@@ -131,7 +131,7 @@ def _against_baseline(pairs: list[tuple[Result, Row]]) -> Iterator[Target]:
         [r.plan.margin <= 2 * int(row["upset_ballots"]) for r, row in pairs],
     )
     ratio = geometric_mean(r.asn("cover", "paths") / int(row["floor_asn"]) for r, row in pairs)
-    yield Target("auto: ASN / the baseline's floor on all", f"{ratio:.3f}")
+    yield Target("the best method: ASN / the baseline's floor on all", f"{ratio:.3f}")
 
 
 def main() -> int:

@@ -100,10 +100,14 @@ def inputs(with_new_plans: bool) -> Iterator[Files]:
 
     for vector in all_vectors():
         yield vector.files
-        if with_new_plans and vector.accepted and not is_audit(vector.files):
-            election = read_election(io.BytesIO(vector.files["records.json"]))
-            if election.rules == "senate":
-                yield {**vector.files, "plan.json": json.dumps(solve(election).to_json()).encode()}
+        records = vector.files.get("records.json", b"")
+        if (
+            with_new_plans
+            and vector.accepted
+            and json.loads(records or "{}").get("rules") == "senate"
+        ):
+            plan = solve(read_election(io.BytesIO(records)))
+            yield {"records.json": records, "plan.json": json.dumps(plan.to_json()).encode()}
 
 
 def let_by(bug: Bug) -> list[Files]:

@@ -96,4 +96,4 @@ def notes(plan: Plan | Margin, election: Election) -> Iterator[str]:
         "winners": "the announced winners" if planned.reported and not stated.winners else None,
     }
     if unstated := [text for name, text in given.items() if text and name not in planned.assumed]:
-        yield f"The plan, and not the file, gives {listed(unstated)}."
+        yield f"The plan, and not the ballot file, gives {listed(unstated)}."

@@ -23,8 +23,8 @@ function hashLines(typed, hashes) {
       ? say`You typed ${named(hash)}, which is none of these files' hashes.`
       : say`You typed ${named(hash)}, but a hash has 64 characters.`)),
     ...matched.map(({ what, unread }) => unread
-      ? line("note", say`You typed ${what}. That file is not read here, so this does not show \
-which cards were listed. The canonical manifest's hash does.`)
+      ? line("note", say`You typed ${what}. Only that file's canonical form is read here, so \
+this match shows nothing by itself.`)
       : line("ok", say`You typed ${what}.`)),
     ...missed.map(({ what }) => line("skipped", say`You did not type ${what}.`)),
   ];

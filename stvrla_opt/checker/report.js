@@ -106,12 +106,13 @@ was kept safe.`,
   ].filter(Boolean).map((words) => line("assumed", words));
 }
 
-function auditFacts({ inputs, fingerprint }, contests) {
+function auditFacts({ inputs, fingerprint, rounds }, contests) {
   const listedManifests = [inputs.manifest ?? [], inputs.further_manifests].flat();
+  const listedSheets = rounds.flatMap((round) => [round.checked ?? [], round.also_checked].flat());
   const hashes = [
     { what: say`the fingerprint`, hash: fingerprint },
     { what: say`the SHA-256 of the canonical manifest`, hash: inputs.canonical_manifest.sha256 },
-    ...listedManifests.map(({ name, sha256: hash }) =>
+    ...[...listedManifests, ...listedSheets].map(({ name, sha256: hash }) =>
       ({ what: say`the SHA-256 that the ledger lists for ${named(name)}`, hash, unread: true })),
     ...contests.flatMap(({ name, checked, planHash }) => checked === null
       ? [{ what: say`the SHA-256 of the plan of ${named(name)}`, hash: planHash }]

@@ -25,7 +25,8 @@ _COLUMNS = ("Contest", "Outcome", "Checked", "Needed", "Risk", "Differ", "At mos
 _MEANINGS = {
     "Needed": "further cards, in half of audits",
     "Differ": "cards checked that differ from their records",
-    "At most": "those in all the contest, even harmless ones, at 95% confidence; the risk decides",
+    "At most": "how many may differ in the whole contest, at 95% confidence; it counts harmless "
+    "errors too, so it may pass the margin",
     "Margin": "no change to fewer cards alters the result",
 }
 

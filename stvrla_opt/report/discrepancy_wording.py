@@ -61,7 +61,10 @@ def effect_text(
     untouched = ["none on the rest"] if 0 in discrepancy.overstatements else []
     if not show_all and len(effects) > _EFFECTS_SHOWN:
         effects, untouched = effects[:_EFFECTS_SHOWN], ["less harm on the rest"]
-    return f"Effect on margins, in votes: {'; '.join([*effects, *untouched])}."
+    side = (
+        "It counts against the winners" if min(ids_by_votes) < 0 else "It does the winners no harm"
+    )
+    return f"{side}. Effect on margins, in votes: {'; '.join([*effects, *untouched])}."
 
 
 def _boxes(discrepancy: Discrepancy, show_all: bool) -> str:

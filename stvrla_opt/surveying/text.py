@@ -56,8 +56,9 @@ def findings(survey: Survey) -> Iterator[str]:
         return
     full = f", with a full count of {counted(totals.full_counts, 'contest')}"
     yield (
-        f"Auditing {counted(totals.contests, 'contest')} one by one takes about {totals.sample:,} "
-        f"of {counted(totals.cards, 'card')}{full * bool(totals.full_counts)}."
+        f"Auditing {counted(totals.contests, 'contest')} one by one takes about "
+        f"{counted(totals.sample, 'card')}{full * bool(totals.full_counts)}. "
+        f"Recounting each would take {totals.cards:,}."
     )
     if totals.sample_with_ids < totals.sample:
         yield f"If the records had an id for each card, it would take {totals.sample_with_ids:,}."

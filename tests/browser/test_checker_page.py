@@ -1,5 +1,6 @@
 """check.html, as an observer uses it."""
 
+import hashlib
 import json
 
 import pytest
@@ -45,14 +46,16 @@ def test_a_plan_passes_only_whole_and_with_its_own_records(cli, page, tmp_path):
     assert "plan.json" in page.text("main section:last-child")
 
 
+@in_one_browser
 def test_an_audit_passes_only_with_the_notes_of_its_own_room(page, room):
     room.begin(CLEAR, "--manifest", room.manifest())
     fingerprint = room.finish(CLEAR)["fingerprint"]
-    assert verdict(page, "#files", *room.folder.glob("*.json")) == "pass"
+    sheet = hashlib.sha256((room.folder / "round-1.csv").read_bytes()).hexdigest()
+    assert verdict(page, "#folder", room.folder) == "pass"
     assert "Assumed" in page.text("#lines")
     for field, right, wrong in [
         ("#seed", SEED, SEED[::-1]),
-        ("#hashes", fingerprint, fingerprint[::-1]),
+        ("#hashes", f"{fingerprint}\n{sheet}", fingerprint[::-1]),
         ("#winners", "A\nB", "A\nC"),
     ]:
         assert [note(page, field, wrong), note(page, field, right)] == ["fail", "pass"], field
@@ -72,7 +75,7 @@ def test_the_folder_of_several_contests_passes_until_an_entry_is_changed(page, c
     county.begin("--manifest", "m.csv", "--cards", "South=900")
     assert county.finish(cards)["outcome"] == "confirmed"
     assert verdict(page, "#folder", county.folder) == "pass"
-    entries = next(county.folder.rglob("*entries*.json"))
+    entries = county.folder / "checked" / "round-1.json"
     entries.write_text(entries.read_text().replace("Oak", "Yew", 1))
     assert verdict(page, "#folder", county.folder) == "fail"
 

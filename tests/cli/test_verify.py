@@ -152,7 +152,9 @@ def test_assumptions_and_notes_reach_the_json(tmp_path, solve, verdict):
     assert any(note.endswith(": D.") for note in found["notes"])
     # A plan that hides them still cannot pass them off as the file's.
     edit_json(tmp_path / "plan.json", lambda plan: plan["election"].update(assumed=[], notes=[]))
-    assert "not the file, gives the weighted rule and 2 seats" in verdict("e.json")["notes"][-1]
+    assert (
+        "not the ballot file, gives the weighted rule and 2 seats" in verdict("e.json")["notes"][-1]
+    )
 
 
 def test_the_announced_result_and_the_title_can_be_given(cli, tmp_path, solve, verdict):

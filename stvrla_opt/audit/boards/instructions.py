@@ -55,6 +55,8 @@ def instructions_text(form: SheetForm, double_entry: bool = False) -> str:
             "",
             *[f"Contest: {name}"] * bool(name and (form.has_several or entries.election.contest)),
         ]
+        if entries.election.rules == "plurality":
+            lines.append("The voter marks one name. It goes under Rank 1.")
         lines += _rank_lines(entries.names) if isinstance(entries, RankEntries) else _box_lines()
     return "".join(one_line(line) + "\n" for line in lines)
 

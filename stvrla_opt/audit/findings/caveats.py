@@ -85,14 +85,15 @@ def audit_caveats(
     has_others = manifest.exported > min(each.election.cards for each in contests)
     lacks_contest = has_others or any(entry.status == NO_CONTEST for entry in entries)
     if rests_on_total and inputs.manifests and lacks_contest and not manifest.one_contest:
+        advice = ' One that counts only a contest\'s cards needs --cards "CONTEST=N".'
         assumptions.append(
-            "The manifest counts every card of each batch, whatever its contests. One that counts "
-            'only a contest\'s cards needs --cards "CONTEST=N".'
+            "The manifest counts every card of each batch, whatever its contests."
+            + ("" if contests[1:] else advice)
         )
     if len(inputs.seed) < _SEED_DIGITS:
         notes.append(f"A seed shorter than {_SEED_DIGITS} digits could have been guessed.")
     if not manifest.by_id and inputs.jurisdiction != default_jurisdiction(contests):
-        notes.append("The jurisdiction enters the draw, so it had to be published before the seed.")
+        notes.append("The jurisdiction enters the draw, so it must be fixed before the seed.")
     return Caveats(assumptions=tuple(assumptions), notes=tuple(notes))
 
 
