@@ -17,7 +17,6 @@ from typing import NamedTuple
 from benchmarks.checkers.answers import (
     Files,
     all_vectors,
-    is_audit,
     kernel_answer,
     passes,
     second_checker,

@@ -213,7 +213,7 @@ def _next_steps(state: AuditState, summary: AuditSummary, folder: Path) -> Itera
         ):
             yield f"To draw N more cards even so: {command} --size N"
         return
-    yield f"{summary.waiting} To enlarge the round, run audit check --size N before any card is entered."
+    yield f"{summary.waiting} To enlarge it, first run audit check --size N."
     shares = state.rounds[-1].shares
     first, twice = shares[0], ", twice" if state.inputs.double_entry else ""
     if first.title:
