@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from stvrla_opt.search.solving import solve
     from stvrla_opt.surveying.measuring import survey
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Election",
     "InputError",
