@@ -27,6 +27,7 @@ ROOT = Path(__file__).parents[2]
 REASONS = Path(__file__).with_suffix(".toml")
 
 _FLAGS = ("--assert=plain", "-p", "no:cacheprovider", "-o", "addopts=")
+_PACKAGES = ("stvrla_opt", "tests", "benchmarks")
 _MOST_BYTES = 4 * 2**30
 _OPERATORS: dict[type, type] = {
     **{ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt},
@@ -200,7 +201,7 @@ class _Trials:
         def mutated(loader: SourceFileLoader, name: str) -> object:
             return code if Path(loader.path) == mutant.path else get_code(loader, name)
 
-        for name in [name for name in sys.modules if name.split(".")[0] in ("stvrla_opt", "tests")]:
+        for name in [name for name in sys.modules if name.split(".")[0] in _PACKAGES]:
             del sys.modules[name]
         with patch.object(SourceFileLoader, "get_code", mutated):
             return pytest.main([*_FLAGS, "-x", "--tb=no", *self.tests]) == 0

@@ -43,10 +43,10 @@ BUGS = [
         ("rules/choices.py", "if self.parcels_by_way_of is None:", "if True:"),
     ),
     Bug(
-        "A confirmed winner may be excluded",
-        "kernel/paths.py",
-        "if candidate in self.confirmed and step.closed_by is None:",
-        "if False:",
+        "A score may fall below its stated range",
+        "kernel/proving.py",
+        "lo <= score.least * score.unit + shift",
+        "True",
     ),
     Bug(
         "A step may lead to any state",

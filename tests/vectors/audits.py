@@ -1,4 +1,4 @@
-"""Makes models/vectors/audits.json: `python -m tests.vectors.audits`."""
+"""Makes models/vectors/audits.json: `python -m tests.vectors audits`."""
 
 import json
 import random
@@ -13,7 +13,6 @@ from stvrla_opt import check_audit, solve, start_audit
 from stvrla_opt.formats import read_contests
 from stvrla_opt.kernel.sample.files import LedgerRound
 from stvrla_opt.kernel.sample.sampling import open_sampling
-from tests.conftest import MODELS
 
 SEED = "31415926535897932384"
 CONTESTS = {"Board": (["Ash", "Birch", "Cedar"], 2, 2), "Mayor": (["Oak", "Pine"], 1, 1)}
@@ -120,6 +119,8 @@ def accepted_audits():
     yield "one contest, from all cards", audited(board, rounds=3)
     yield "two contests, by style", audited(both, contest_cards={"Board": 103})
     yield "a contest on the wrong cards", audited(board, MOVED, contest_cards={"Board": 100})
+    lacking = changed(CARDS, "Board", ("Birch",), None, 10)
+    yield "paper that lacks the contest", audited(board, lacking, contest_cards={"Board": 100})
     yield "a manifest of one contest", audited(board, only="Board")
     yield "no manifest", audited(board, manifest=None, solving={"risk_limit": 0.1})
     yield "ids alone", audited_by_id()
@@ -127,6 +128,13 @@ def accepted_audits():
     yield "phantoms", audited(board, manifest=[header, [1, 1, 100], [1, 2, 44]])
     yield "oneaudit", audited(both, solving={"audit": "oneaudit"}, rounds=5)
     yield "polling", audited(board, solving={"audit": "polling"}, rounds=5)
+    no_mayor = changed(CARDS, "Mayor", ("Pine",), None, 10)
+    for audit in ("oneaudit", "polling"):
+        files = audited(["Mayor"], no_mayor, solving={"audit": audit}, cards=140)
+        yield f"{audit}: a full pool's paper lacks the contest", files
+    for audit in ("comparison", "polling"):
+        files = audited(["Mayor"], rounds=0, solving={"audit": audit}, cards=140)
+        yield f"{audit}: phantoms outweigh the margin", redrawn(files, cast(240), 240, "Mayor")
     yield "a contest with no plan", audited(both, tied, tied)
     waiting = audited(board, rounds=0)
     yield "no round checked", waiting
@@ -135,7 +143,11 @@ def accepted_audits():
     withheld = edited(by_county, "manifest.json", lambda m: m["batches"][1].update(withheld=True))
     yield "a county, and a withheld batch", redrawn(withheld, lambda _: None)
     every = audited(["Mayor"], rounds=0, solving={"audit": "polling"}, cards=140)
-    yield "every card", redrawn(every, lambda inputs: inputs.update(cards=141), 141, "Mayor")
+    yield "every card", redrawn(every, cast(141), 141, "Mayor")
+
+
+def cast(cards):
+    return lambda inputs: inputs.update(cards=cards)
 
 
 def redrawn(files, edit, size=30, contest="Board"):
@@ -275,8 +287,3 @@ def vectors():
         own = {name: text for name, text in files.items() if text != bases[base].get(name)}
         name = f"audit {requirement}, {times[requirement]}"
         yield {"name": name, "base": base, "files": own, "refused": requirement}
-
-
-if __name__ == "__main__":
-    lines = ",\n".join(json.dumps(vector, separators=(",", ":")) for vector in vectors())
-    (MODELS / "vectors" / "audits.json").write_text(f"[\n{lines}\n]\n")
