@@ -66,10 +66,12 @@ def test_records_must_name_cards_that_the_stock_has():
     assert refused(restocked(sample, batches=stock.batches[:1]).batches_of, records.cards) == "A17"
     assert refused(by_id.stock.cards_of, replace(named, ids=None)) == "A16"
     assert refused(by_id.stock.cards_of, replace(named, ids=np.array(["stranger"]))) == "A17"
-    for position in (1, 101):
+    for position, known in [(1, (2, 3)), (101, (2, 3)), (1, (0,))]:
         lone = replace(records.cards, batch_of=np.array([0]), positions=np.array([position]))
         name = records.cards.batches[0][:3]
-        gapped = restocked(sample, batches=(Batch("1", 2, recorded_as=name, positions=(2, 3)),))
+        gapped = restocked(
+            sample, batches=(Batch("1", len(known), recorded_as=name, positions=known),)
+        )
         assert refused(gapped.cards_of, lone) == "A17"
     beyond = replace(lone, positions=np.array([3]))
     assert refused(restocked(sample, batches=(Batch("1", 2, recorded_as=name),)).cards_of, beyond)
@@ -85,7 +87,23 @@ def test_a_card_with_no_place_is_not_fetched_and_has_no_entry():
 def test_a_card_with_no_record_is_compared_with_a_blank():
     sample, _ = opened()
     unrecorded = np.flatnonzero(sample.population.record_of < 0)
+    sample.proved.records.cards.rows[:] = 0
     assert sample.recorded_rankings(unrecorded) == [()] * 40
+
+
+def test_a_pool_is_full_once_its_records_are_as_many_as_its_cards():
+    sample, _ = opened()
+    stocks = (restocked(sample, batches=(Batch("1", cards),)) for cards in (100, 101))
+    pools = (RecordPools(stock, sample.proved.records, "polling") for stock in stocks)
+    assert [each.is_full(0) for each in pools] == [True, False]
+
+
+def test_a_pool_of_one_card_has_that_cards_share():
+    sample, _ = opened()
+    records = sample.proved.records
+    lone = replace(records, rankings=records.rankings[:1], counts=np.array([1]), informal=0)
+    pools = RecordPools(restocked(sample, batches=(Batch("1", 1),)), lone, "polling")
+    assert pools.means(np.array([8, 4]))[0].tolist() == [8]
 
 
 def test_the_draw_names_a_county_only_if_the_manifest_is_by_county():
@@ -185,3 +203,8 @@ def test_a_pooled_bet_stakes_at_most_nineteen_twentieths():
 
 def test_a_risk_of_exactly_the_limit_meets_it():
     assert risk_of([8], 40, 10, Bet(8, 8), Fraction(1, 2)) == (Fraction(1, 2), 1)
+
+
+def test_the_betting_stops_at_a_risk_of_2_to_the_minus_128():
+    risk = risk_of([8] * 200, 4 * 10**9, 10**9, Bet(8, 8), LIMIT).risk
+    assert 2**-129 < risk <= 2**-128
