@@ -1,5 +1,6 @@
 """The one kind of assertion in a Meek plan: tallies and quotas at fixed keep factors."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -17,6 +18,7 @@ from stvrla_opt.meek.margin import KEEP_ALL
 from stvrla_opt.wording import listed
 
 _MOST_NAMED = 4
+_KEPT_SCORES = 160_000_000
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,8 @@ class MeekComparison:
         )
 
     def scores(self, ballots: Ballots, contest: Contest) -> Scores:
-        score = self.linear_score(contest)
-        units, which = score.units(_table_of(ballots))
-        informal = score.constant / contest.cards
-        values = (*(each * score.unit + score.per_valid + informal for each in units), informal)
-        return Scores(values, np.where(ballots.valid, which, len(units)))
+        values, which = _scorer(ballots)(self, contest)
+        return Scores(values, which.astype(np.intp))
 
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
         score = self.linear_score(contest)
@@ -89,8 +88,20 @@ class MeekComparison:
 
 
 @lru_cache(maxsize=1)
-def _table_of(ballots: Ballots) -> RankingTable:
-    return RankingTable(ballots.rankings, ballots.nobody)
+def _scorer(ballots: Ballots) -> Callable[[MeekComparison, Contest], Scores]:
+    """Pricing each kind of audit scores every assertion again, so the scores are kept, packed."""
+    table = RankingTable(ballots.rankings, ballots.nobody)
+
+    @lru_cache(_KEPT_SCORES // (len(ballots.rankings) + 10_000))
+    def scores(comparison: MeekComparison, contest: Contest) -> Scores:
+        score = comparison.linear_score(contest)
+        units, which = score.units(table)
+        informal = score.constant / contest.cards
+        values = (*(each * score.unit + score.per_valid + informal for each in units), informal)
+        which = np.where(ballots.valid, which, len(units))
+        return Scores(values, which.astype(np.min_scalar_type(len(units))))
+
+    return scores
 
 
 def _standing(side: StoredSide) -> frozenset[int]:
