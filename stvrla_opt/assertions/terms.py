@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 RATE_PLACES = 7
 """Transfer values and multipliers have at most this many decimal places."""
-LARGEST_TRIAL = 4
-LARGEST_WEIGHT = 500
-"""Of an assertion's weights and multipliers together. With these limits, scores fit in 64 bits."""
 
 
 class Votes(NamedTuple):
