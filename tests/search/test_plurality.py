@@ -1,6 +1,7 @@
 """A plurality plan says that each winner leads each loser, and nothing else."""
 
-from itertools import product
+from itertools import combinations_with_replacement, product
+from operator import mul
 
 import pytest
 
@@ -42,6 +43,27 @@ def test_no_votes_satisfy_a_plan_while_a_confirmed_winner_could_lose():
     for votes in product(range(3), repeat=4):
         if any(votes) and all(a.margin_on(election_of(votes, 2)) > 0 for a in plan.assertions):
             assert min(votes[:2]) > max(votes[2:])
+
+
+def breaks(assertions, confirmed, seats):
+    """Whether any small tallies satisfy the assertions, while a confirmed winner could lose."""
+    scores = [[each.score(name) for name in "ABCD"] for each in assertions]
+    return any(
+        all(sum(map(mul, row, votes)) > 0 for row in scores)
+        and any(sum(v >= votes["ABCD".index(name)] for v in votes) > seats for name in confirmed)
+        for votes in product(range(4), repeat=4)
+    )
+
+
+@pytest.mark.parametrize("seats", [1, 2, 3])
+def test_no_full_or_partial_plan_is_broken_unless_it_loses_an_assertion(seats):
+    statuses = set()
+    for votes in combinations_with_replacement((40, 30, 20, 10), 4):
+        plan = solve(election_of(votes, seats))
+        statuses.add(plan.status)
+        assert not breaks(plan.assertions, plan.confirmed, seats), votes
+        assert not plan.confirmed or breaks(plan.assertions[1:], plan.confirmed, seats), votes
+    assert statuses == ({"full", "none"} if seats == 1 else {"full", "partial", "none"})
 
 
 @pytest.mark.parametrize("method", ["paths", "cover", "mismatch"])
