@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from stvrla_opt.cli import run
+from tests.audit.county import County
+from tests.audit.room import Room
 
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT / "models"
@@ -55,3 +57,13 @@ def cli_process(tmp_path):
         return result
 
     return call
+
+
+@pytest.fixture
+def room(cli, tmp_path):
+    return Room(cli, tmp_path)
+
+
+@pytest.fixture
+def county(cli, tmp_path):
+    return County(cli, tmp_path)

@@ -1,7 +1,5 @@
 import pytest
 
-from tests.audit.county import County
-from tests.audit.room import Room
 from tests.browser.board import Board
 from tests.browser.drivers import PROGRAMS, running
 
@@ -10,16 +8,6 @@ from tests.browser.drivers import PROGRAMS, running
 def browser(request, tmp_path_factory):
     with running(request.param, tmp_path_factory.mktemp(request.param)) as started:
         yield started
-
-
-@pytest.fixture
-def room(cli, tmp_path):
-    return Room(cli, tmp_path)
-
-
-@pytest.fixture
-def county(cli, tmp_path):
-    return County(cli, tmp_path)
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from stvrla_opt.report.html import plan_page
 from stvrla_opt.report.screen import SCREEN, height
 from stvrla_opt.report.turning_points import turning_points
 from tests.audit.county import County, county_cards
-from tests.audit.room import CLEAR, Room
+from tests.audit.room import CLEAR
 from tests.conftest import MODELS
 from tests.report.parsing import parse, text
 from tests.report.plans import example
@@ -28,11 +28,6 @@ TERMINAL_ONLY = re.compile(
     r"--all|audit check|Fetch them|saved sheet|The highest risks|Wrote |claims? (set|to test)"
     r"|^Contest  "
 )
-
-
-@pytest.fixture
-def room(cli, tmp_path):
-    return Room(cli, tmp_path)
 
 
 def words(passage):
