@@ -40,7 +40,8 @@ class ReadOptions:
     """What holds no ballots, though it looks so: a line's number, a sheet, or `SHEET!LINE`."""
 
     amended: ClassVar[bool] = True
-    """False only in `legacy`, which reads a file as an earlier release did."""
+    sees_pictures: ClassVar[bool] = True
+    """These two are false only in `legacy`, which reads a file as an earlier release did."""
 
     def __post_init__(self) -> None:
         for option in fields(self):

@@ -26,6 +26,13 @@ class _UnamendedOptions(ReadOptions):
     amended: ClassVar[bool] = False
 
 
+@dataclass(frozen=True)
+class _FirstOptions(_UnamendedOptions):
+    """Release 1.0.0 read a cell under the picture of a write-in as empty."""
+
+    sees_pictures: ClassVar[bool] = False
+
+
 def is_earlier(summary: ElectionSummary) -> bool:
     return summary.commitment is None or not is_current(summary.commitment)
 
@@ -56,9 +63,10 @@ def read_as_released(summary: ElectionSummary, path: BallotFile, how: HowToRead)
 
 
 def _readings(summary: ElectionSummary, how: HowToRead) -> Iterator[HowToRead]:
-    options = _UnamendedOptions(**how.options.given)
+    is_first = summary.commitment is None
+    options = (_FirstOptions if is_first else _UnamendedOptions)(**how.options.given)
     yield replace(how, options=options)
-    if summary.commitment is None:
+    if is_first:
         # Release 1.0.0 took any label for a candidate, and any card for one of the contest.
         people = tuple(name for name in summary.candidates if not is_write_in(name))
         options = replace(options, candidate=people)

@@ -17,6 +17,12 @@ def test_a_plan_is_read_against_its_file_as_it_was(cli, name):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
+def test_the_first_release_saw_no_pictures_of_write_ins(cli):
+    book = STORED / "pictures.xlsx"
+    assert "Write-in" in cli("count", book).stdout
+    assert cli("verify", STORED / "pictures.json", book).returncode == 0
+
+
 @pytest.mark.parametrize(
     ("name", "cause"),
     [

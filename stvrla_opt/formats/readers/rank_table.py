@@ -95,7 +95,8 @@ def open_ranks(table: Table, columns: RankColumns, dialect: Dialect) -> Contents
 
     def read(requests: Sequence[Wanted]) -> list[Pending]:
         wanted = [ranked_rows(*request) for request in requests]
-        pictures = _pictured_write_ins(table, columns, [c for w in wanted for c in w.ranks])
+        seen = (w for w, asked in zip(wanted, requests, strict=True) if asked.options.sees_pictures)
+        pictures = _pictured_write_ins(table, columns, [c for w in seen for c in w.ranks])
         filled = table.filled(pictures) if pictures else table
         table.header_line = columns.line
         cards, notes = CardCollector(), list[str]()
