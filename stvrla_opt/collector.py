@@ -1,8 +1,14 @@
 """Python's collector, held back while a job makes many objects that last."""
 
 import gc
-from collections.abc import Iterator
+import weakref
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import MethodType
+from typing import ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 NEVER = 0
 SELDOM = 100_000
@@ -17,3 +23,10 @@ def collecting_every(allocations: int) -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def weakly(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A bound method that its object may cache, and still be freed with no collection."""
+    assert isinstance(method, MethodType)
+    function, owner = method.__func__, weakref.ref(method.__self__)
+    return lambda *given, **named: function(owner(), *given, **named)

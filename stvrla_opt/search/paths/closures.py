@@ -10,6 +10,7 @@ import numpy as np
 
 from stvrla_opt.assertions.moments import NOBODY, Moment, holder_sequences
 from stvrla_opt.assertions.terms import Claim, Votes
+from stvrla_opt.collector import weakly
 from stvrla_opt.plan.proofs import Event
 from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.balance import Closure, close
@@ -62,8 +63,8 @@ def _claim_at(time: int, greater: int, lesser: int) -> Claim:
 class Closures:
     def __init__(self, tallies: Tallies, steps: Steps) -> None:
         self.tallies, self.steps = tallies, steps
-        self._objections = cache(self._event_objections)
-        self._widths = cache(self._combined_widths)
+        self._objections = cache(weakly(self._event_objections))
+        self._widths = cache(weakly(self._combined_widths))
         self._closures: dict[object, Closure] = {}
 
     def best(

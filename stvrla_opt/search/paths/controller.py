@@ -7,7 +7,7 @@ affords, until an exploration falls short. Then the search looks closer, or else
 import math
 import time
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from stvrla_opt.assertions.moments import NOBODY
@@ -68,7 +68,7 @@ class Controller:
         self._detail, self._cost = _FIRST_DETAIL, 0.0
         self._in_vain = 0
         self._lead: list[NextStep] = []
-        self._tallies = lru_cache(1)(lambda target: Tallies(task, self.work, target))
+        self._tallies = lru_cache(1)(partial(Tallies, task, self.work))
         self._built: tuple[Exploration, Attempt] | None = None
         self._built_at, self._report_at = -math.inf, 0.0
 

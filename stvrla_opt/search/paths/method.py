@@ -2,6 +2,7 @@
 
 from stvrla_opt.assertions.moments import NOBODY
 from stvrla_opt.assertions.path_sentences import claim_phrase
+from stvrla_opt.collector import NEVER, collecting_every
 from stvrla_opt.counting import Count
 from stvrla_opt.rules.coverage import PATHS
 from stvrla_opt.search.effort import Budget, Effort
@@ -27,6 +28,7 @@ class PathMethod:
         budget = Budget(share * allowance(self.task), self.effort)
         return Controller(self.task, budget, goal, self.losers, least)
 
+    @collecting_every(NEVER)
     def full(self, ceiling: float) -> Attempt:
         """A plan for all the winners. No margin is above `ceiling`."""
         controller = self._controller(frozenset(self.task.winners))
@@ -35,12 +37,14 @@ class PathMethod:
             return Attempt("paths", closest_step=_closest_step(controller.blocked))
         return controller.attempt()
 
+    @collecting_every(NEVER)
     def above(self, least: float, ceiling: float, share: float) -> Attempt:
         """The same on a share of the work, giving up at once if `least` is out of reach."""
         controller = self._controller(frozenset(self.task.winners), least, share)
         controller.maximise(ceiling)
         return controller.attempt()
 
+    @collecting_every(NEVER)
     def partial(self, least: float) -> Attempt:
         """Add winners, in their order of election, while the margin stays at `least` or more."""
         winners, best, goal, share = self.task.winners, None, NOBODY, _FOR_WINNERS

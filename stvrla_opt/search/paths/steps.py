@@ -7,6 +7,7 @@ from functools import cache
 from itertools import combinations, islice
 
 from stvrla_opt.assertions.moments import NOBODY, Moment
+from stvrla_opt.collector import weakly
 from stvrla_opt.plan.proofs import Event, StepKind
 from stvrla_opt.rules.order import Due, surpluses_due
 from stvrla_opt.search.paths.tallies import QUOTA, Bounds, Tallies
@@ -58,8 +59,8 @@ class Steps:
             tallies.contest.rules,
             tallies.target,
         )
-        self.branches = cache(self._branches)
-        self.vacancies = cache(lambda seatings: self.contest.seats - len(_seated(seatings)))
+        self.branches = cache(weakly(self._branches))
+        self.vacancies = cache(lambda seatings: tallies.contest.seats - len(_seated(seatings)))
 
     def unseated(self, seatings: Seatings) -> frozenset[int]:
         return self.goal - _seated(seatings)

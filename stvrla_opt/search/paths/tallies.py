@@ -12,6 +12,7 @@ from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.parcels import Codes, Route, routes_of
 from stvrla_opt.assertions.path import Parcels, PathStatement
 from stvrla_opt.assertions.scoring import VOTE, Scorer
+from stvrla_opt.collector import weakly
 from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.transfer_values import Seatings, TransferValues
 from stvrla_opt.search.paths.work import Work
@@ -68,13 +69,13 @@ class Tallies:
     def __init__(self, task: Task, work: Work, target: float) -> None:
         self.task, self.work, self.target = task, work, target
         self.contest, self.ballots = task.contest, task.ballots
-        self.surpluses = TransferValues(task, work, target, self.parcels)
-        self.view = cache(self._view)
-        self.least = cache(self._least)
-        self.most = cache(self._most)
-        self._credit = cache(self._parcel_credit)
-        self._routes = cache(self._listed_routes)
-        self._values = lru_cache(self.ballots.cache_size(40))(self._ballot_values)
+        self.surpluses = TransferValues(task, work, target, weakly(self.parcels))
+        self.view = cache(weakly(self._view))
+        self.least = cache(weakly(self._least))
+        self.most = cache(weakly(self._most))
+        self._credit = cache(weakly(self._parcel_credit))
+        self._routes = cache(weakly(self._listed_routes))
+        self._values = lru_cache(self.ballots.cache_size(40))(weakly(self._ballot_values))
 
     def release(self) -> None:
         """Free the arrays that have an entry for each ranking."""

@@ -13,6 +13,7 @@ from stvrla_opt.assertions.moments import Moment, last_before_move
 from stvrla_opt.assertions.path import Parcels, PathStatement
 from stvrla_opt.assertions.scoring import VOTE
 from stvrla_opt.assertions.terms import RATE_PLACES, Pile
+from stvrla_opt.collector import weakly
 from stvrla_opt.risk.functions import Floats
 from stvrla_opt.search.paths.evaluation import (
     Evaluation,
@@ -75,8 +76,8 @@ class TransferValues:
         # A pile's excess is straight in its transfer value, unless that replaces other values.
         points = 12 if task.contest.rules.resets_values else 2
         self._grid = [self._rounded(x, round) for x in np.linspace(0, float(self.ceiling), points)]
-        self._surplus = cache(self._bounded)
-        self.moved = cache(self._moved)
+        self._surplus = cache(weakly(self._bounded))
+        self.moved = cache(weakly(self._moved))
 
     def _moved(self, seatings: Seatings, moved: frozenset[int]) -> tuple[Surplus, ...]:
         """The surpluses that have moved, in order of seating."""
