@@ -132,8 +132,12 @@ class Assertion:
         return self.statement.wording(self.contest).gist
 
     @cached_property
+    def _own_range(self) -> tuple[Fraction, Fraction]:
+        return self.statement.score_range(self.contest)
+
+    @property
     def _range(self) -> tuple[Fraction, Fraction]:
-        return self.figures[:2] if self.figures else self.statement.score_range(self.contest)
+        return self.figures[:2] if self.figures else self._own_range
 
     @property
     def lo(self) -> Fraction:
@@ -158,7 +162,7 @@ class Assertion:
             ones = np.ones(len(rankings), np.int64)
             rankings = Ballots(rankings, ones, len(self.contest.candidates))
         values, which = self.statement.scores(rankings, self.contest)
-        if self.hi < self.statement.score_range(self.contest)[1]:
+        if self.hi < self._own_range[1]:
             values = tuple(min(value, self.hi) for value in values)
         return Scores(values, which)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from operator import mul
 from typing import NamedTuple
 
@@ -174,16 +174,11 @@ class PathStatement:
         return Fraction(low, VOTE), Fraction(high, VOTE)
 
     def score_range(self, contest: Contest) -> tuple[Fraction, Fraction]:
-        return _score_range(self, contest)
+        low, high = self.valid_range(contest)
+        shift, informal = self.shifts(contest)
+        # An assorter needs a lowest score below 0, even for a claim that no ballots could break.
+        lo = min(low + shift, informal) or Fraction(-1, contest.cards)
+        return lo, max(high + shift, informal)
 
     def wording(self, contest: Contest) -> Wording:
         return path_wording(self.moments, self.claims, self.piles, contest)
-
-
-@lru_cache(maxsize=16384)
-def _score_range(statement: PathStatement, contest: Contest) -> tuple[Fraction, Fraction]:
-    low, high = statement.valid_range(contest)
-    shift, informal = statement.shifts(contest)
-    # An assorter needs a lowest score below 0, even for a claim that no ballots could break.
-    lo = min(low + shift, informal) or Fraction(-1, contest.cards)
-    return lo, max(high + shift, informal)

@@ -97,7 +97,7 @@ def each_result(
 def _tidily(work: Callable[[_Task], Result], item: _Task) -> Result:
     started = time.process_time()
     result = work(item)
-    # A search's caches refer to one another, so only a collection frees them.
+    # Some caches refer to their owners, so only a collection frees their arrays.
     gc.collect(2 if time.process_time() - started > _BRIEF_SECONDS else 1)
     return result
 

@@ -8,10 +8,13 @@ import pytest
 
 from benchmarks.common import baseline, election_of
 from stvrla_opt import Election, InputError, read_election, solve, verify
-from stvrla_opt.collector import SELDOM
+from stvrla_opt.collector import NEVER, SELDOM, collecting_every
 from stvrla_opt.search.effort import Budget, Effort
+from stvrla_opt.search.paths.closures import Closures
 from stvrla_opt.search.paths.explore import Exploration
+from stvrla_opt.search.paths.steps import Steps
 from stvrla_opt.search.paths.tallies import Tallies
+from stvrla_opt.search.paths.transfer_values import TransferValues
 from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.request import Request
 from stvrla_opt.search.solving import Solver
@@ -266,3 +269,16 @@ def test_the_raw_senate_file_gives_the_margin_of_the_papers(data):
         solve(read_election(data / "elections" / f, 2, "senate"), "cover") for f in files
     )
     assert raw.margin == cached.margin > 8000
+
+
+@pytest.mark.parametrize("rules", ["weighted", "senate", "nsw", "minneapolis"])
+@pytest.mark.parametrize("goal", ["full", "partial"])
+def test_the_path_search_leaves_nothing_for_the_collector_that_it_holds_back(rules, goal):
+    solver = Solver(random_election(1, 6, 4, rules, ballots=30_000), Request())
+    ceiling = 2.0 * solver.most_changed
+    gc.collect()
+    with collecting_every(NEVER):
+        attempt = solver.paths.full(ceiling) if goal == "full" else solver.paths.partial(1)
+        kinds = {type(each) for each in gc.get_objects()}
+    assert attempt.assertions
+    assert kinds.isdisjoint({Exploration, Tallies, Steps, Closures, TransferValues})

@@ -30,6 +30,8 @@ _NEAR = 1.08
 """Only with a target within this factor of the margin is more detail tried."""
 _MOST_IN_VAIN = 4
 """So many closer looks in a row may gain nothing."""
+_RETRACED = 2 / 3
+"""An exploration spends at least this share of the best proof's cost before it can gain."""
 _FEW_STATES = 50
 """Beyond these, a proof must gain that factor for each doubling of its states."""
 _MOST_STATES = 1600
@@ -120,6 +122,8 @@ class Controller:
             # A proof that there was no time to build is dropped, which may leave none.
             if not self.best or (target := self._affordable(target)) < _CLOSE_ENOUGH * self.margin:
                 return
+            if not self._could_gain(target):
+                return
             earlier, run = self.margin, self._explore(target, self._detail)
 
     def _affordable(self, target: float) -> float:
@@ -146,6 +150,9 @@ class Controller:
         worth = self.work.ungrudged + self.work.worth(margin, target)
         return min(worth, self.budget.limit * min(2 * (self._ceiling / margin - 1), 2 / 3))
 
+    def _could_gain(self, target: float) -> bool:
+        return self._patience(self.margin, target) >= _RETRACED * self._cost
+
     def _aim_at(self, target: float) -> Exploration:
         """Look for a first proof."""
         run = self._explore(target, self._detail)
@@ -158,6 +165,8 @@ class Controller:
         detail = self._detail
         while run.blocked_by and self.margin < target and (closer := self._closer(run, detail)):
             if self.best and (self._in_vain == _MOST_IN_VAIN or not self._affords(self._cost)):
+                break
+            if not self._could_gain(target):
                 break
             run = self._explore(target, detail := closer)
             self._in_vain = 0 if self.best in (run, None) else self._in_vain + 1

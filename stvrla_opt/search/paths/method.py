@@ -17,6 +17,8 @@ _FOR_WINNERS, _FOR_MARGIN = 0.6, 0.2
 
 
 class PathMethod:
+    """Its caches hold their owners weakly, so a search needs no garbage collection."""
+
     def __init__(self, task: Task, count: Count, effort: Effort) -> None:
         PATHS.require(task.contest.rules)
         self.task, self.effort = task, effort

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.assertions.ballots import Mask
+from stvrla_opt.assertions.holders import HOLDER
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.parcels import Codes, Route, routes_of
 from stvrla_opt.assertions.path import Parcels, PathStatement
@@ -20,6 +21,7 @@ from stvrla_opt.search.task import Task
 
 QUOTA = -1
 """Stands for the quota where a candidate's number would go."""
+_FOR_AND_AGAINST = np.array([[VOTE], [-VOTE]])
 
 
 def gap_margin(lower: float, upper: float, greater: int, lesser: int) -> float:
@@ -133,20 +135,20 @@ class Tallies:
         cases = tuple(s.pile for s in surpluses), tuple(s.likely_pile for s in surpluses)
         classes = PathStatement(seatings, (), cases[0]).classes(self.ballots, self.contest)
         # Score a last moment at which one candidate holds every ballot that is not waiting.
+        # Each class comes twice: with a holder who counts for it, and with one who counts against.
         moments = (*seatings, Moment(NOBODY, moved=moved))
-        found = np.vstack([classes.holdings, np.zeros(classes.size, np.int32)])
-
-        def extreme(sign: int) -> Floats:
-            weights = [*({} for _ in seatings), {0: sign}]
-            scores = Scorer(self.contest.rules, moments, weights, cases, found).scores()
-            return np.asarray(
-                (scores / (sign * VOTE)).take(classes.member, 1) * self.ballots.weights
-            )
-
+        weights = [*({} for _ in seatings), {0: 1, 1: -1}]
+        found = np.zeros((len(moments), 2, classes.size), np.int32)
+        found[:-1], found[-1, 1] = classes.holdings[:, None], 1 << HOLDER
+        scorer = Scorer(
+            self.contest.rules, moments, weights, cases, found.reshape(len(moments), -1)
+        )
+        scores = scorer.scores().reshape(2, 2, -1) / _FOR_AND_AGAINST
+        values = scores.take(classes.member, 2) * self.ballots.weights
         self.work.count("values")
         self.work.count("pile scored", 2 * (1 + len(surpluses)))
         transferred = (classes.holdings.max(axis=0, initial=-1) >= 0).take(classes.member)
-        return _Values(extreme(1), extreme(-1), transferred)
+        return _Values(values[:, 0], values[:, 1], transferred)
 
     def _unsure(self, moment: Moment, values: _Values) -> Mask:
         """The rankings that may not be with their first choice of those who are sure."""
