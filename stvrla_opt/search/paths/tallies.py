@@ -8,20 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stvrla_opt.assertions.ballots import Mask
-from stvrla_opt.assertions.holders import HOLDER
 from stvrla_opt.assertions.moments import NOBODY, Moment
 from stvrla_opt.assertions.parcels import Codes, Route, routes_of
-from stvrla_opt.assertions.path import Parcels, PathStatement
-from stvrla_opt.assertions.scoring import VOTE, Scorer
+from stvrla_opt.assertions.path import Parcels
 from stvrla_opt.collector import weakly
 from stvrla_opt.risk.functions import Floats
+from stvrla_opt.search.paths.ballot_values import BallotValues
 from stvrla_opt.search.paths.transfer_values import Seatings, TransferValues
 from stvrla_opt.search.paths.work import Work
 from stvrla_opt.search.task import Task
 
 QUOTA = -1
 """Stands for the quota where a candidate's number would go."""
-_FOR_AND_AGAINST = np.array([[VOTE], [-VOTE]])
 
 
 def gap_margin(lower: float, upper: float, greater: int, lesser: int) -> float:
@@ -47,15 +45,6 @@ class View(NamedTuple):
     worst: Bounds
     likely: Bounds
     """At the transfer values of the records: what a balanced assertion can hope for."""
-
-
-class _Values(NamedTuple):
-    """What each ranking's ballots are worth in all: at worst, and at the records' values."""
-
-    least: Floats
-    most: Floats
-    transferred: Mask
-    """Whether they may have been in a pile."""
 
 
 class _Credit(NamedTuple):
@@ -112,7 +101,7 @@ class Tallies:
         )
         codes, parcel = np.unique(routes.codes(earlier, rows, leader[rows]), return_inverse=True)
         shares = np.where(sure[rows], 1, 0.5) if moment.seated else 1
-        sums = [np.bincount(parcel, least[rows] * shares, len(codes)) for least in values.least]
+        sums = [np.bincount(parcel, least * shares, len(codes)) for least in values.least_of(rows)]
         holders = np.zeros(len(codes), np.intp)
         holders[parcel] = ballots.candidate(leader[rows])
         listed = (sums[1] > 1) & (codes <= routes.longest)
@@ -130,27 +119,14 @@ class Tallies:
         cut = float(self.contest.value_cut) * self.task.election.valid
         return len(moment.moved) * (cut + self.contest.floored_parcels(len(excluded)))
 
-    def _ballot_values(self, seatings: Seatings, moved: frozenset[int]) -> _Values:
+    def _ballot_values(self, seatings: Seatings, moved: frozenset[int]) -> BallotValues:
         surpluses = self.surpluses.moved(seatings, moved)
         cases = tuple(s.pile for s in surpluses), tuple(s.likely_pile for s in surpluses)
-        classes = PathStatement(seatings, (), cases[0]).classes(self.ballots, self.contest)
-        # Score a last moment at which one candidate holds every ballot that is not waiting.
-        # Each class comes twice: with a holder who counts for it, and with one who counts against.
-        moments = (*seatings, Moment(NOBODY, moved=moved))
-        weights = [*({} for _ in seatings), {0: 1, 1: -1}]
-        found = np.zeros((len(moments), 2, classes.size), np.int32)
-        found[:-1], found[-1, 1] = classes.holdings[:, None], 1 << HOLDER
-        scorer = Scorer(
-            self.contest.rules, moments, weights, cases, found.reshape(len(moments), -1)
-        )
-        scores = scorer.scores().reshape(2, 2, -1) / _FOR_AND_AGAINST
-        values = scores.take(classes.member, 2) * self.ballots.weights
         self.work.count("values")
         self.work.count("pile scored", 2 * (1 + len(surpluses)))
-        transferred = (classes.holdings.max(axis=0, initial=-1) >= 0).take(classes.member)
-        return _Values(values[:, 0], values[:, 1], transferred)
+        return BallotValues(self.task, seatings, moved, cases)
 
-    def _unsure(self, moment: Moment, values: _Values) -> Mask:
+    def _unsure(self, moment: Moment, values: BallotValues) -> Mask:
         """The rankings that may not be with their first choice of those who are sure."""
         leader = self.ballots.leader(moment.sure)
         unsure: Mask = self.ballots.leader(moment.maybe) < leader
@@ -163,7 +139,7 @@ class Tallies:
         columns = ballots.nobody + 1
         cell = ballots.candidate(ballots.leader(moment.sure)).astype(np.intp)
         cell += columns * self._unsure(moment, values)
-        sums = np.array([np.bincount(cell, v, 2 * columns) for v in (*values.least, *values.most)])
+        sums = values.sums_by(cell, 2 * columns)
         lower = sums[:2, :columns] - self._slack(seatings, moment)
         upper = sums[2:, :columns] + sums[2:, columns:]
         lower[:, QUOTA], upper[:, QUOTA] = self.quota(moment)
@@ -199,7 +175,7 @@ class Tallies:
         slack = self._slack(seatings, moment)
         self.work.count("bound")
         lost = slack[0, candidate] if isinstance(slack, np.ndarray) else slack
-        return float(np.einsum("i,i", values.least[0], held) - lost)
+        return float(np.einsum("i,i", values.least, held) - lost)
 
     def _most(
         self, seatings: Seatings, moved: frozenset[int], group: frozenset[int], rest: frozenset[int]
@@ -210,4 +186,4 @@ class Tallies:
         self.work.count("bound")
         # Unlike `@`, einsum starts no BLAS threads, which crawl when a core is busy.
         ahead = first < ballots.leader(rest)
-        return float(np.einsum("i,i", self._values(seatings, moved).most[0], ahead))
+        return float(np.einsum("i,i", self._values(seatings, moved).most, ahead))
