@@ -18,10 +18,11 @@ _HOMOGLYPHS = str.maketrans(
     "abekmhopctyxiabeikmnoptx",
 )
 """Cyrillic and Greek letters that print like Latin ones."""
-_SPREADSHEET_FORMS = re.compile(r"(?<=\d)(\.0+$|,(?=\d{3}\b))", re.MULTILINE)
-_LETTER_FOR_DIGIT = re.compile(r"(?<![^\W\d])(?<=[ #\d-])l(?![^\W\d])")
+# A pattern that begins with a literal, and only then looks behind, is many times quicker.
+_SPREADSHEET_FORMS = re.compile(r"\.(?<=\d\.)0+$|,(?<=\d,)(?=\d{3}\b)", re.MULTILINE)
+_LETTER_FOR_DIGIT = re.compile(r"l(?<=[ #\d-]l)(?![^\W\d])")
 _PUNCTUATION = re.compile(r"[^\w\n]+|_")
-_NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d) +| +(?![\d ])")
+_NOT_BETWEEN_DIGITS = re.compile(r" (?:(?<!\d ) *| *(?![\d ]))")
 _PADDING = re.compile(r"0(?<!\d0)0*(?=\d)")
 _CODE = re.compile(r"[0-9a-z]+|[0-9a-f-]{32,}")
 _SPACE = re.compile(r"[^\S\n]")
