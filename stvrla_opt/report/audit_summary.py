@@ -73,7 +73,7 @@ def audit_summary(state: AuditState) -> AuditSummary:
         is_finished=is_finished,
         sample=counted(state.checked, "card") + (f" ({twice:,} entered twice)" if twice else ""),
         waiting=None if is_finished else _waiting(state),
-        cast=facts({"Cards cast": f"{cast:,}, by --cards." if cast else None}),
+        cast=facts({"Cards cast": f"{cast:,}, by an outside count." if cast else None}),
         settings=_shared(contests, lambda each: [Fact("Settings", each.settings)]),
         warnings=warnings,
         notes=gathered(further_notes),

@@ -120,7 +120,7 @@ def _assumptions(contest: Verified, given: ContestInputs) -> Iterator[str]:
     if plan.confirmed and not plan.assertions:
         yield "The records name everyone who stood or was written in. No card tests that."
     if given.bound is not None and not plan.settings.is_pooled:
-        yield f"At most {counted(given.bound, 'card')} hold the contest, as --cards says."
+        yield f"At most {counted(given.bound, 'card')} hold the contest, by an outside count."
     if plan.commitment is None:
         from stvrla_opt.legacy.plans.checking import UNCOMMITTED
 
