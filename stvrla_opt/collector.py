@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from types import MethodType
 from typing import ParamSpec, TypeVar
 
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+_Given = ParamSpec("_Given")
+_Returned = TypeVar("_Returned")
 
 NEVER = 0
 SELDOM = 100_000
@@ -25,7 +25,7 @@ def collecting_every(allocations: int) -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def weakly(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def weakly(method: Callable[_Given, _Returned]) -> Callable[_Given, _Returned]:
     """A bound method that its object may cache, and still be freed with no collection."""
     assert isinstance(method, MethodType)
     function, owner = method.__func__, weakref.ref(method.__self__)
