@@ -141,6 +141,7 @@ def main() -> int:
     results = [measure(arguments.data, file) for file in PUBLISHED]
     print("ASN: published / ours for the greedy methods, and (assertions) for the others.\n")
     header = ("Election", *GREEDY, "cover", "paths", "floor", "Seconds")
+    print("inf: no sample will do. -: the method does not apply, or no figure was published.")
     print(table(header, [_line(result) for result in results], "<>>>>>>>"), end="\n\n")
     if arguments.plot:
         costs = {r.name: (r.asn(*GREEDY), r.asn("cover"), r.asn("paths"), r.floor) for r in results}

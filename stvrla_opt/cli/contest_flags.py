@@ -50,15 +50,20 @@ class ContestsFlags(ReadingFlags, _CountsFlags):
 
     def for_one(self) -> BallotFlags:
         """For a single contest, whose flags need no name before them."""
-        seats, informal = (_once(name, getattr(self, name)) for name in ("seats", "informal"))
-        how: dict[str, Any] = reading(self) | {"contest": _once("contest", self.contest)}
+        contest = _once("contest", self.contest)
+        how: dict[str, Any] = reading(self) | {"contest": contest}
+        seats, informal, rules, winners = (
+            _once(flag, _unnamed(getattr(self, flag), contest))
+            for flag in ("seats", "informal", "rules", "winners")
+        )
         return BallotFlags(
             seats=None if seats is None else _whole("seats", seats),
             informal=None if informal is None else _whole("informal", informal),
-            rules=_once("rules", self.rules),
-            winners=_once("winners", self.winners),
+            rules=rules,
+            winners=winners,
+            # A title is any text, so it is taken whole.
             name=_once("name", self.name),
-            ties=self.ties,
+            ties=_unnamed(self.ties, contest),
             **how,
         )
 
@@ -106,6 +111,11 @@ class ContestsFlags(ReadingFlags, _CountsFlags):
         return elections
 
 
+def _unnamed(texts: Texts, contest: str | None) -> Texts:
+    """Without `CONTEST=`, where that is the one contest that was asked for."""
+    return texts and [text.removeprefix(f"{contest}=") if contest else text for text in texts]
+
+
 def _once(flag: str, texts: Texts) -> str | None:
     if texts and len(texts) > 1:
         raise given_again(f"--{flag}", len(texts))
@@ -116,7 +126,7 @@ def _whole(flag: str, text: str) -> int:
     try:
         return int(text)
     except ValueError:
-        hint = "; CONTEST=N is for several contests" if "=" in text else ""
+        hint = "; CONTEST=N needs --contest CONTEST, or --all-contests" if "=" in text else ""
         raise InputError(f"--{flag} must be a whole number, not {text!r}{hint}") from None
 
 

@@ -163,14 +163,13 @@ def _all_risks(summary: ContestSummary, sample: str, width: int | None) -> Itera
             risk_text(each.risk),
             "not yet" if each.met_at is None else f"draw {each.met_at:,}",
             f"{each.margin:,.1f}",
-            f"{each.upper_bound:.3g}",
             f"{each.asn:,}",
             each.sentence,
         )
         for each in sorted(summary.contest.assertions, key=lambda each: -each.risk)
     ]
-    header = ("No.", "Risk", "Limit met", "Margin", "Bound", "ASN", "Assertion")
-    yield table(header, rows, ">>>>>><", width)
+    header = ("No.", "Risk", "Limit met", "Margin in votes", "ASN", "Assertion")
+    yield table(header, rows, ">>>>><", width)
 
 
 def _discrepancies(summary: ContestSummary, show_all: bool, name: str = "") -> list[str]:

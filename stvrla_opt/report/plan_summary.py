@@ -43,7 +43,10 @@ def plan_summary(
         tone="plan" if is_whole and not unfit else "caution",
         headline=plan_wording.headline(plan),
         unfit=unfit,
-        advice=plan_wording.advice(plan),
+        advice=[
+            *filter(None, [plan_wording.wider_draw(plan, choices)]),
+            *plan_wording.advice(plan),
+        ],
         figures=list(_figures(plan, choices)),
         closeness=facts(closeness),
         costs=None if unfit else _costs(plan, choices),

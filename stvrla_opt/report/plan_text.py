@@ -91,7 +91,7 @@ def comparison_text(
         *(str(fact) for fact in summary.closeness if fact.label != "Obstacle"),
         summary.costs,
         notes(plan.notes),
-        "ASN is the expected sample, and margins are in votes.",
+        "ASN is the median sample, and margins are in votes.",
     ]
     if plan.election.seats != 2:
         parts.append("The cover and the greedy methods are for 2 seats only.")
@@ -118,7 +118,7 @@ def _claims(plan: Plan, show_all: bool) -> Sequence[Part]:
     entries = [claim_entry(claim, show_all) for claim in claims]
     title = "The hardest claims set the cost" if claims[1:] else "The one claim to test"
     return [
-        f"{title} (margin in votes; ASN, the expected sample):",
+        f"{title} (margin in votes; ASN, the median sample):",
         Listing(entries, HARDEST_SHOWN, _rest),
     ]
 

@@ -26,14 +26,16 @@ class AuditChoices(NamedTuple):
     costs: Mapping[str, int]
     row_numbers: bool = False
     """Whether the card ids only number the file's rows."""
+    all_cards: int | None = None
+    """The file's cards, if some of them lack the contest."""
 
 
 def audit_choices(plan: Plan, election: Election, deadline: float = math.inf) -> AuditChoices:
     costs = audit_costs(plan.assertions, election, plan.settings, deadline)
-    records = election.records
-    if records is None or not records.identified or records.locations is not None:
-        return AuditChoices(costs)
-    return AuditChoices(costs, only_count_rows(records.ids))
+    records, exported = election.records, len(election.export.ids) if election.export else 0
+    by_id = records is not None and records.identified and records.locations is None
+    row_numbers = records is not None and by_id and only_count_rows(records.ids)
+    return AuditChoices(costs, row_numbers, exported if exported > election.cards else None)
 
 
 def headline(plan: Plan) -> str:
@@ -91,7 +93,7 @@ def unfit_records(plan: Plan, choices: AuditChoices | None = None) -> str | None
     allowed = plan.election.audits
     if not allowed or not plan.assertions or plan.needs_recount:
         return None
-    costs, row_numbers = choices or AuditChoices({}, ROW_NUMBERS in plan.election.notes)
+    costs, row_numbers, _ = choices or AuditChoices({}, ROW_NUMBERS in plan.election.notes)
     if plan.audit not in allowed:
         text = f"This audit needs {AUDIT_NEEDS[plan.audit]}, which these records lack."
     elif row_numbers and plan.audit == "comparison":
@@ -111,6 +113,16 @@ def unfit_records(plan: Plan, choices: AuditChoices | None = None) -> str | None
     if plan.audit in allowed:
         return f"{text} Unless it is printed on the card, use {others}."
     return f"{text} They allow {others}{'' if len(costs) > 1 else ', which takes more cards'}."
+
+
+def wider_draw(plan: Plan, choices: AuditChoices | None) -> str | None:
+    """A warning that the sample will be larger than the plan's, which knows one contest's cards."""
+    if not (choices and choices.all_cards and plan.settings.is_pooled) or plan.needs_recount:
+        return None
+    return (
+        f"A {AUDIT_NAMES[plan.audit]} draws from all {choices.all_cards:,} cards of the file, so "
+        "it will take more. `audit start --dry-run` says how many."
+    )
 
 
 def advice(plan: Plan) -> list[str]:

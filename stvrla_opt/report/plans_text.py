@@ -14,6 +14,7 @@ from stvrla_opt.report.plan_wording import (
     headline,
     settings_text,
     unfit_records,
+    wider_draw,
 )
 from stvrla_opt.report.screen import Listing, Part, fits, fitted
 from stvrla_opt.wording import counted, listed
@@ -95,6 +96,8 @@ def _one_line(solved: SolvedContest) -> str:
         cost = "the records do not allow this audit"
     elif plan.needs_recount:
         cost = "a full count"
+    elif wider_draw(plan, solved.choices):
+        cost += ", and more for the cards that lack it"
     unfinished = " The search did not finish." * plan.stopped_early
     return f"{solved.name}: {listed(plan.winners)}; {cost}.{unfinished}"
 
@@ -105,6 +108,7 @@ def _brief(solved: SolvedContest) -> str:
         result_text(plan.winners, election.reported),
         headline(plan),
         unfit_records(plan, solved.choices),
+        wider_draw(plan, solved.choices),
         "The search did not finish." if plan.stopped_early else None,
         *notes([*plan.notes, *election.notes])._replace(most=1).lines(),
         solved.path and f"SHA-256 of {solved.path.name}: {solved.digest}",

@@ -206,3 +206,22 @@ def test_one_failure_loses_no_other_row(wards, monkeypatch):
 def test_a_mistaken_call_of_survey_is_an_error(wards, arguments):
     with pytest.raises(InputError):
         survey(**{"paths": wards / "c.json"} | arguments)
+
+
+def test_a_flag_may_name_the_one_contest_that_is_asked_for(cli, export):
+    named = ("--seats", "Mayor=1", "--rules", "Mayor=portland", "--winners", "Mayor=Oak")
+    plain = [text.removeprefix("Mayor=") for text in named]
+    one, other = (cli("solve", export, "--contest", "Mayor", *f, "--json") for f in (named, plain))
+    assert (one.returncode, one.stdout) == (0, other.stdout)
+    wrong = cli("solve", export, "--contest", "Mayor", "--seats", "Ward 1/North=2")
+    assert (wrong.returncode, "needs --contest CONTEST" in wrong.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("audit", ["comparison", "oneaudit", "polling"])
+@pytest.mark.parametrize("contests", [["Ward 1/North"], ["Mayor"], ["Mayor", "Ward 1/North"]])
+def test_solve_warns_that_a_pooled_audit_draws_other_contests_cards(cli, export, contests, audit):
+    flags = [part for name in contests for part in ("--contest", name)]
+    said = " ".join(cli("solve", export, *flags, "--seats", 2, "--audit", audit).stdout.split())
+    assert "Plan: draw about" in said
+    is_wider = audit != "comparison" and "Ward 1/North" in contests
+    assert said.count("draws from all 300 cards of the file") == is_wider

@@ -138,7 +138,7 @@ def _about_styles(
     is_pooled, held = contest.plan.settings.is_pooled, contest.election.cards
     flag = command_text("--cards", f"{given.name or 'CONTEST'}=N")
     if is_pooled and given.bound is not None:
-        yield f"A {contest.plan.audit} audit draws from all the cards, whatever its bound."
+        yield "This kind of audit draws from all the cards, whatever the contest's bound."
     elif not is_pooled and given.bound is None and counts.without_contest:
         yield (
             f"It is drawn from all {counts.total:,} cards, though the records put it on {held:,}. "
