@@ -22,7 +22,7 @@ from stvrla_opt.output import (
 from stvrla_opt.output.kinds import kind_at
 from stvrla_opt.plan import Plan
 from stvrla_opt.plan.writing import plan_json_text
-from stvrla_opt.report.plan_wording import audit_choices
+from stvrla_opt.report.plan_wording import AuditChoices, all_cards_of, audit_choices
 from stvrla_opt.report.plans_text import SolvedContest, plans_text
 from stvrla_opt.risk.costs import cheapest_audit
 from stvrla_opt.search.request import Request
@@ -65,13 +65,11 @@ def solve_contests(
         if path is not None:
             texts[path] = plan_json_text(plan)
             digest = hashlib.sha256(texts[path].encode()).hexdigest()
-        draws_others = plan.settings.is_pooled and election.export is not None
-        wanted = not as_json and (show_all or draws_others or _is_unfit(plan, election))
-        choices = (
-            audit_choices(plan, election, time.monotonic() + effort.seconds_left())
-            if wanted
-            else None
-        )
+        choices = None
+        if not as_json and (show_all or _is_unfit(plan, election)):
+            choices = audit_choices(plan, election, time.monotonic() + effort.seconds_left())
+        elif plan.settings.is_pooled:
+            choices = AuditChoices({}, all_cards=all_cards_of(election))
         solved.append(SolvedContest(name, plan, choices, path, digest))
     if folder is not None:
         _write(folder, texts, file)

@@ -32,10 +32,15 @@ class AuditChoices(NamedTuple):
 
 def audit_choices(plan: Plan, election: Election, deadline: float = math.inf) -> AuditChoices:
     costs = audit_costs(plan.assertions, election, plan.settings, deadline)
-    records, exported = election.records, len(election.export.ids) if election.export else 0
-    by_id = records is not None and records.identified and records.locations is None
-    row_numbers = records is not None and by_id and only_count_rows(records.ids)
-    return AuditChoices(costs, row_numbers, exported if exported > election.cards else None)
+    records, all_cards = election.records, all_cards_of(election)
+    if records is None or not records.identified or records.locations is not None:
+        return AuditChoices(costs, all_cards=all_cards)
+    return AuditChoices(costs, only_count_rows(records.ids), all_cards)
+
+
+def all_cards_of(election: Election) -> int | None:
+    exported = len(election.export.ids) if election.export else 0
+    return exported if exported > election.cards else None
 
 
 def headline(plan: Plan) -> str:
